@@ -1,0 +1,41 @@
+# Entry points. Each folder keeps its own rules in a rules.mk; everything built goes to build/.
+#
+#   make              build the tools into build/bin/
+#   make run          compile and co-simulate a racy example; PROG=file.c runs your own
+#   make test         lint and the tests
+#   make verify       the long checks
+#
+# The entry points install what the machine lacks, then build in a second make, so that rules
+# may ask the tools that were just installed for their flags.
+
+VERSION := 0.1.0
+JOBS ?= $(shell nproc)
+SUBMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+.PHONY: all run test lint verify format clean
+all:
+	@.make/setup.sh build
+	@$(SUBMAKE) tools
+
+run: all
+	@$(SUBMAKE) run-program
+
+lint:
+	@.make/setup.sh build test python
+	@$(SUBMAKE) lint-all
+
+test: lint
+	@$(SUBMAKE) tools test-programs
+	@$(PYTEST) -n $(JOBS) -m 'not verify' $(TESTS)
+
+verify:
+	@.make/setup.sh build test python
+	@$(SUBMAKE) tools test-programs
+	@$(PYTEST) -n $(JOBS) -m verify $(TESTS)
+
+clean:
+	rm -rf build
+
+include .make/common.mk
+include $(wildcard $(addsuffix /rules.mk,rtl cmodel verilator fw sw-compiler boards tests))
+include .make/lint.mk
