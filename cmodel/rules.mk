@@ -1,0 +1,32 @@
+# The C library: every cmodel/*/*.c, and the built-in machine descriptions.
+
+CMODEL_SOURCES := $(wildcard cmodel/*/*.c)
+CMODEL := build/lib/libopenbulk.a
+CMODEL_SAN := build/san/libopenbulk.a
+CMODEL_LIBS := -lfdt -ldw -lelf -ljansson
+
+MACHINES := $(wildcard cmodel/machines/*.dts)
+MACHINE_BLOBS := $(MACHINES:cmodel/machines/%.dts=build/gen/machines/%.inc)
+
+tools: $(CMODEL) $(MACHINES:cmodel/%=build/share/openbulk/%)
+$(call tidy,$(CMODEL_SOURCES))
+
+$(CMODEL): $(CMODEL_SOURCES:%.c=build/obj/%.o)
+$(CMODEL_SAN): $(CMODEL_SOURCES:%.c=build/san/%.o)
+$(CMODEL) $(CMODEL_SAN):
+	$(call say,AR,$@)
+	@mkdir -p $(@D)
+	$(Q)rm -f $@ && $(AR) qcs $@ $^
+
+build/share/openbulk/machines/%.dts: cmodel/machines/%.dts
+	$(Q)install -D -m 644 $< $@
+
+# The library holds the built-in descriptions as blobs, so it needs no file at run time.
+build/gen/machines/%.inc: cmodel/machines/%.dts $(MACHINES)
+	@mkdir -p $(@D)
+	$(Q)dtc -o $(@:.inc=.dtb) $<
+	$(Q)od -An -v -tu1 $(@:.inc=.dtb) | sed 's/[0-9][0-9]*/&,/g' >$@
+
+$(call host_flags,cmodel/machine/%,-Ibuild/gen)
+$(addprefix build/,obj/cmodel/machine/describe.o san/cmodel/machine/describe.o \
+                   tidy/cmodel/machine/describe.c.ok): $(MACHINE_BLOBS)
