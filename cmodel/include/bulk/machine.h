@@ -1,0 +1,95 @@
+// A machine description. The RTL's parameters, the C model's configuration and the devicetree
+// that firmware sees all come from this one structure. docs/machines.md explains each key.
+#ifndef BULK_MACHINE_H
+#define BULK_MACHINE_H
+
+#include <bulk/error.h>
+#include <bulk/spec/isa.h>
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    BULK_MAX_HARTS = 64,
+    BULK_MAX_RTL_HARTS = 8,
+    BULK_MAX_DESCRIPTION_BYTES = 1 << 20,
+    BULK_MAX_ARGUMENT_BYTES = 32 << 10, // the program's arguments, all together
+};
+
+enum {
+    BULK_MACHINE_BLOOM,
+    BULK_MACHINE_EXACT
+};
+enum {
+    BULK_MACHINE_STATIC = 1,
+    BULK_MACHINE_DYNAMIC = 2
+}; // bits of `private_data`
+enum {
+    BULK_MACHINE_BASELINE,
+    BULK_MACHINE_READSPEC,
+    BULK_MACHINE_WRITEAHEAD,
+    BULK_MACHINE_SELECTIVE,
+    BULK_MACHINE_COMBINED,
+    BULK_MACHINE_FREE,
+};
+
+// Every field is a key; see bulk_machine_keys.
+struct bulk_machine {
+    uint32_t harts;
+    uint32_t ordering; // BULK_ORDERING_*
+    uint32_t clock_frequency;
+    uint32_t memory_size, memory_latency;
+    uint32_t l1_size, l1_ways;
+    uint32_t chunk_size, chunks;
+    uint32_t signature_bits, signature;
+    uint32_t private_data, rsig;
+    uint32_t directories, directory_entries;
+    uint32_t fence;
+    uint32_t jitter;
+};
+
+struct bulk_machine_key {
+    const char *name;
+    size_t offset;
+    const char *const *words; // the names of the values, ending in NULL; NULL for a number
+    uint32_t least, most;
+    bool power_of_two;
+    const char *help;
+};
+
+extern const struct bulk_machine_key bulk_machine_keys[]; // ends with a NULL name
+
+uint32_t bulk_machine_get(const struct bulk_machine *machine, const struct bulk_machine_key *key);
+const struct bulk_machine_key *bulk_machine_key(const char *name, struct bulk_error *error);
+bool bulk_machine_set(struct bulk_machine *machine, const char *key, const char *value,
+                      struct bulk_error *error);
+// The values that a key takes, for people. The caller frees the text.
+char *bulk_machine_key_values(const struct bulk_machine_key *key);
+
+// Refuses combinations that cannot work, on any engine or on the RTL.
+bool bulk_machine_check(const struct bulk_machine *machine, struct bulk_error *error);
+bool bulk_machine_check_rtl(const struct bulk_machine *machine, struct bulk_error *error);
+
+const char *bulk_ordering_name(unsigned ordering); // NULL past the last
+
+// Reads "default", "paper", "ulx3s", or a .dts or .dtb file. A key that a description leaves out
+// is as in "default".
+bool bulk_machine_load(struct bulk_machine *machine, const char *name, struct bulk_error *error);
+bool bulk_machine_parse(struct bulk_machine *machine, const void *blob, size_t size,
+                        struct bulk_error *error);
+
+// What firmware learns from /chosen.
+struct bulk_boot {
+    int argc;
+    char *const *argv;
+    bool semihosting;
+};
+
+// The blob that firmware sees, which is a machine description too. The caller frees it.
+void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct bulk_boot *boot,
+                              size_t *size, struct bulk_error *error);
+
+// Where it goes: 64 KiB below the end of RAM, whatever its size.
+uint32_t bulk_machine_devicetree_address(const struct bulk_machine *machine);
+
+#endif

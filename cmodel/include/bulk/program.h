@@ -1,0 +1,70 @@
+// A program to run: a checked RV32IMA ELF executable, with its symbols and source lines.
+#ifndef BULK_PROGRAM_H
+#define BULK_PROGRAM_H
+
+#include <bulk/error.h>
+#include <bulk/machine.h>
+#include <bulk/memory.h>
+
+#include <stddef.h>
+
+enum {
+    BULK_MAX_ELF_BYTES = 256 << 20,
+    BULK_MAX_SEGMENTS = 256,
+};
+
+struct bulk_segment {
+    uint32_t address;
+    uint32_t size;      // in memory
+    uint32_t data_size; // the rest is zeros
+    const uint8_t *data;
+};
+
+struct bulk_symbol {
+    const char *name;
+    uint32_t address, size;
+    bool is_code;
+};
+
+struct bulk_program {
+    uint32_t entry;
+    uint32_t orderings;        // a bit for each BULK_ORDERING_* that it may run on
+    uint32_t tohost, fromhost; // 0 without such a symbol
+    uint64_t hash;             // of the entry and the segments, so stripping does not change it
+    size_t segment_count;
+    struct bulk_segment segments[BULK_MAX_SEGMENTS];
+    size_t symbol_count;
+    struct bulk_symbol *symbols; // by address
+
+    void *image;
+    struct Elf *elf;
+    struct Dwarf *dwarf;
+};
+
+struct bulk_program *bulk_program_open(const char *path, struct bulk_error *error);
+struct bulk_program *bulk_program_parse(const void *data, size_t size, struct bulk_error *error);
+void bulk_program_free(struct bulk_program *program);
+
+// Checks that the machine gives the ordering that the program needs, and has RAM where it lies.
+bool bulk_program_fits(const struct bulk_program *program, const struct bulk_machine *machine,
+                       struct bulk_error *error);
+
+// The address just past the highest segment.
+uint64_t bulk_program_end(const struct bulk_program *program);
+
+// Copies a program that fits into memory that is all zeros.
+void bulk_program_load(const struct bulk_program *program, struct bulk_memory *memory);
+
+// These return NULL if there is none. `program` may be NULL.
+const struct bulk_symbol *bulk_program_find(const struct bulk_program *program, const char *name);
+const struct bulk_symbol *bulk_program_symbol_at(const struct bulk_program *program,
+                                                 uint32_t address);
+const char *bulk_program_line(const struct bulk_program *program, uint32_t pc, int *line);
+
+// Text for messages, such as "0x80000124 (main+0x14, prog.c:7)". Control characters become ?.
+struct bulk_place {
+    char text[320];
+};
+struct bulk_place bulk_program_place(const struct bulk_program *program, uint32_t address);
+
+#endif

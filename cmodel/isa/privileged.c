@@ -1,0 +1,199 @@
+// Machine mode: CSRs, traps and interrupts.
+#include "privileged.h"
+#include "encoding.h"
+
+#include <bulk/spec/map.h>
+
+enum {
+    MSTATUS_MIE = 1 << 3,
+    MSTATUS_MPIE = 1 << 7,
+    MSTATUS_MPP = 3 << 11, // always machine mode
+    MISA = 1 << 30 | 1 << ('I' - 'A') | 1 << ('M' - 'A') | 1 << ('A' - 'A'),
+    MIE_BITS = 1 << BULK_IRQ_SOFTWARE | 1 << BULK_IRQ_TIMER | 1 << BULK_IRQ_EXTERNAL,
+    MTVEC_VECTORED = 1,
+};
+
+void bulk_hart_reset(struct bulk_hart *hart, uint32_t id, uint32_t pc, uint32_t devicetree,
+                     bool has_chunks)
+{
+    *hart = (struct bulk_hart){.id = id, .pc = pc, .has_chunks = has_chunks};
+    hart->x[BULK_REG_A0] = id;
+    hart->x[BULK_REG_A1] = devicetree;
+}
+
+// The standard CSRs that exist only to read as zero.
+static bool reads_as_zero(uint32_t number)
+{
+    bool is_identity = number >= 0xf11 && number <= 0xf15; // mvendorid to mconfigptr
+    bool is_event = number >= 0x323 && number <= 0x33f;    // mhpmevent3 to 31
+    return is_identity || is_event || number == 0x310;     // mstatush
+}
+
+// The counters, both halves, and their read-only shadows. `time` exists only as a shadow.
+static bool is_counter(uint32_t number)
+{
+    uint32_t low = number & ~BULK_COUNTER_HIGH;
+    return (low & ~31u) == BULK_STD_CYCLE ||
+           ((low & ~31u) == BULK_STD_MCYCLE && low != BULK_STD_MCYCLE + 1);
+}
+
+bool bulk_hart_read_csr(const struct bulk_hart *hart, uint32_t number, uint32_t *value)
+{
+    const struct {
+        uint32_t number, value;
+    } held[] = {
+        {BULK_STD_MSTATUS, hart->mstatus | MSTATUS_MPP},
+        {BULK_STD_MISA, MISA},
+        {BULK_STD_MIE, hart->mie},
+        {BULK_STD_MTVEC, hart->mtvec},
+        {BULK_STD_MSCRATCH, hart->mscratch},
+        {BULK_STD_MEPC, hart->mepc},
+        {BULK_STD_MCAUSE, hart->mcause},
+        {BULK_STD_MTVAL, hart->mtval},
+        {BULK_STD_MHARTID, hart->id},
+        {BULK_CSR_MPRIVBASE, hart->mprivbase},
+        {BULK_CSR_MPRIVLIMIT, hart->mprivlimit},
+        {BULK_CSR_MSTACKLIMIT, hart->mstacklimit},
+    };
+    *value = 0;
+    for (size_t i = 0; i < sizeof held / sizeof held[0]; i++) {
+        if (held[i].number == number) {
+            *value = held[i].value;
+            return true;
+        }
+    }
+    return reads_as_zero(number);
+}
+
+static void write_csr(struct bulk_hart *hart, uint32_t number, uint32_t value)
+{
+    switch (number) {
+    case BULK_STD_MSTATUS:
+        hart->mstatus = value & (MSTATUS_MIE | MSTATUS_MPIE);
+        break;
+    case BULK_STD_MIE:
+        hart->mie = value & MIE_BITS;
+        break;
+    case BULK_STD_MTVEC:
+        hart->mtvec = value & ~2u;
+        break;
+    case BULK_STD_MSCRATCH:
+        hart->mscratch = value;
+        break;
+    case BULK_STD_MEPC:
+        hart->mepc = value & ~3u;
+        break;
+    case BULK_STD_MCAUSE:
+        hart->mcause = value & (BULK_INTERRUPT | 31);
+        break;
+    case BULK_STD_MTVAL:
+        hart->mtval = value;
+        break;
+    case BULK_CSR_MPRIVBASE:
+        hart->mprivbase = value & -BULK_LINE_BYTES;
+        break;
+    case BULK_CSR_MPRIVLIMIT:
+        hart->mprivlimit = value & -BULK_LINE_BYTES;
+        break;
+    case BULK_CSR_MSTACKLIMIT:
+        hart->mstacklimit = value;
+        break;
+    // The write takes the place of the instruction's own count.
+    case BULK_STD_MINSTRET:
+        hart->minstret = (hart->minstret - 1) >> 32 << 32 | value;
+        break;
+    case BULK_STD_MINSTRET + BULK_COUNTER_HIGH:
+        hart->minstret = (uint64_t)value << 32 | (uint32_t)(hart->minstret - 1);
+        break;
+    }
+}
+
+static bool plan_csr(const struct bulk_hart *hart, struct bulk_step *step)
+{
+    uint32_t insn = step->instruction, number = CSR(insn), old;
+    bool is_read_only = number >> 10 == 3;
+    step->address = number;
+    step->data = FUNCT3(insn) & 4 ? RS1(insn) : hart->x[RS1(insn)];
+    step->writes = (FUNCT3(insn) & 3) == 1 || RS1(insn) != 0;
+    if (step->writes && is_read_only)
+        return false;
+    if (is_counter(number) || number == BULK_STD_MIP) {
+        step->kind = BULK_STEP_OUTSIDE;
+        return true;
+    }
+    if (!bulk_hart_read_csr(hart, number, &old))
+        return false;
+    step->kind = BULK_STEP_CSR;
+    bulk_step_complete(step, old);
+    return true;
+}
+
+bool bulk_plan_system(const struct bulk_hart *hart, struct bulk_step *step)
+{
+    switch (step->instruction) {
+    case INSN_ECALL:
+        return bulk_step_trap(step, BULK_TRAP_ECALL, 0);
+    case INSN_EBREAK:
+        return bulk_step_trap(step, BULK_TRAP_BREAKPOINT, 0);
+    case INSN_WFI:
+        step->kind = BULK_STEP_WFI;
+        return true;
+    case INSN_MRET:
+        step->kind = BULK_STEP_MRET;
+        step->next_pc = hart->mepc;
+        return true;
+    default:
+        return FUNCT3(step->instruction) & 3 && plan_csr(hart, step);
+    }
+}
+
+bool bulk_step_trap(struct bulk_step *step, uint32_t cause, uint32_t tval)
+{
+    *step = (struct bulk_step){
+        .pc = step->pc,
+        .instruction = step->instruction,
+        .kind = BULK_STEP_TRAP,
+        .cause = cause,
+        .address = tval,
+    };
+    return true;
+}
+
+void bulk_hart_plan_trap(const struct bulk_hart *hart, uint32_t cause, uint32_t tval,
+                         struct bulk_step *step)
+{
+    *step = (struct bulk_step){.pc = hart->pc};
+    bulk_step_trap(step, cause, tval);
+}
+
+uint32_t bulk_hart_interrupt(const struct bulk_hart *hart, uint32_t mip)
+{
+    uint32_t due = hart->mstatus & MSTATUS_MIE ? mip & hart->mie : 0;
+    if (due == 0)
+        return 0;
+    return BULK_INTERRUPT | (due >> BULK_IRQ_EXTERNAL & 1   ? BULK_IRQ_EXTERNAL
+                             : due >> BULK_IRQ_SOFTWARE & 1 ? BULK_IRQ_SOFTWARE
+                                                            : BULK_IRQ_TIMER);
+}
+
+static void enter_handler(struct bulk_hart *hart, const struct bulk_step *step)
+{
+    hart->minstret--; // an instruction that traps does not retire
+    hart->mepc = step->pc;
+    hart->mcause = step->cause;
+    hart->mtval = step->address;
+    hart->mstatus = hart->mstatus & MSTATUS_MIE ? MSTATUS_MPIE : 0;
+    hart->pc = hart->mtvec & ~3u;
+    if (hart->mtvec & MTVEC_VECTORED && step->cause & BULK_INTERRUPT)
+        hart->pc += 4 * (step->cause & ~BULK_INTERRUPT);
+}
+
+void bulk_hart_retire_system(struct bulk_hart *hart, const struct bulk_step *step)
+{
+    if (step->kind == BULK_STEP_TRAP)
+        enter_handler(hart, step);
+    else if (step->kind == BULK_STEP_MRET)
+        hart->mstatus = MSTATUS_MPIE | (hart->mstatus & MSTATUS_MPIE ? MSTATUS_MIE : 0);
+    else if (step->writes)
+        write_csr(hart, step->address, step->data);
+}
