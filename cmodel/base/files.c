@@ -173,3 +173,12 @@ void bulk_output_discard(struct bulk_output *output)
     free(output->path);
     *output = (struct bulk_output){0};
 }
+
+bool bulk_write_file(const char *path, const void *data, size_t size, struct bulk_error *error)
+{
+    struct bulk_output output;
+    if (!bulk_output_open(&output, path, error))
+        return false;
+    fwrite(data, 1, size, output.stream);
+    return bulk_output_commit(&output, error);
+}

@@ -99,3 +99,19 @@ bool bulk_run_command(const struct bulk_command *command, struct bulk_error *err
         return bulk_fail(error, "%s failed with status %d", name, WEXITSTATUS(status));
     return true;
 }
+
+void bulk_print_shell_word(FILE *to, const char *word)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/";
+    if (*word && !word[strspn(word, plain)]) {
+        fputs(word, to);
+        return;
+    }
+    fputc('\'', to);
+    for (; *word; word++) {
+        if (*word == '\'')
+            fputs("'\\'", to);
+        fputc(*word, to);
+    }
+    fputc('\'', to);
+}

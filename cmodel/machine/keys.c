@@ -27,17 +27,21 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"ordering", WORD(ordering, orderings), "how accesses are ordered"},
     {"clock-frequency", NUMBER(clock_frequency, 1000, 4000000000), "hertz"},
     {"memory-size", NUMBER(memory_size, 1 << 20, 1 << 30), "bytes of RAM"},
-    {"memory-latency", NUMBER(memory_latency, 1, 10000), "cycles"},
+    {"memory-latency", NUMBER(memory_latency, 1, 1000), "cycles"},
     {"l1-size", POWER_OF_TWO(l1_size, 64, 1 << 20), "bytes of each data cache"},
     {"l1-ways", POWER_OF_TWO(l1_ways, 1, 8), "its associativity"},
-    {"chunk-size", NUMBER(chunk_size, 1, 65535), "instructions"},
+    {"icache-size", POWER_OF_TWO(icache_size, 256, 1 << 20), "bytes of each instruction cache"},
+    {"chunk-size", NUMBER(chunk_size, 1, (1 << 20) - 1), "instructions"},
     {"chunks", NUMBER(chunks, 1, 2), "in flight per hart"},
     {"signature-bits", POWER_OF_TWO(signature_bits, 64, 4096), "size of each signature"},
     {"signature", WORD(signature, signatures), "exact has no aliases"},
     {"private", WORD(private_data, private_modes), "private-data optimisation"},
+    {"private-lines", NUMBER(private_lines, 1, 32), "in each chunk's Private Buffer"},
     {"rsig", WORD(rsig, switches), "send R only on demand"},
+    {"linger", NUMBER(linger, 0, 255), "cycles that a chunk runs on after a shared write"},
     {"directories", POWER_OF_TWO(directories, 1, 4), "each with its arbiter"},
-    {"directory-entries", POWER_OF_TWO(directory_entries, 4, 1 << 18), "in each directory cache"},
+    {"directory-entries", POWER_OF_TWO(directory_entries, 16, 1 << 18), "in each directory cache"},
+    {"commits", NUMBER(commits, 1, 8), "under way at once in each arbiter"},
     {"fence", WORD(fence, fences), "policy under rc"},
     {"jitter", NUMBER(jitter, 0, 255), "most cycles of random delay per message"},
     {0},
@@ -149,4 +153,13 @@ bool bulk_machine_check_rtl(const struct bulk_machine *machine, struct bulk_erro
     if (machine->signature == BULK_MACHINE_EXACT)
         return bulk_fail(error, "no hardware can hold signature=exact; it needs --engine model");
     return true;
+}
+
+uint64_t bulk_machine_options(const struct bulk_machine *machine)
+{
+#define OPTION(name, value) ((uint64_t)(value) << BULK_OPTION_##name##_LSB)
+    return OPTION(CHUNK_SIZE, machine->chunk_size) | OPTION(TWO_CHUNKS, machine->chunks == 2) |
+           OPTION(PRIVATE, machine->private_data) | OPTION(PRIVATE_LINES, machine->private_lines) |
+           OPTION(RSIG, machine->rsig) | OPTION(FENCE, machine->fence) |
+           OPTION(LINGER, machine->linger) | OPTION(JITTER, machine->jitter);
 }

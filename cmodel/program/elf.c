@@ -258,6 +258,12 @@ bool bulk_program_fits(const struct bulk_program *program, const struct bulk_mac
                              "the segment at 0x%08x-0x%08" PRIx64
                              " lies outside RAM, which is 0x%08x-0x%08" PRIx64,
                              segment->address, end - 1, BULK_RAM_BASE, ram_end - 1);
+        if (segment->data_size &&
+            segment->address + segment->data_size > bulk_machine_devicetree_address(machine))
+            return bulk_fail(error,
+                             "the segment at 0x%08x reaches into the last 64 KiB of RAM, which "
+                             "hold the devicetree; raise memory-size",
+                             segment->address);
         holds_entry |= program->entry - segment->address < segment->size;
     }
     if (!holds_entry || program->entry % 4)

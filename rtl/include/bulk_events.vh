@@ -2,7 +2,7 @@
 `ifndef BULK_EVENTS_VH
 `define BULK_EVENTS_VH
 
-`define BULK_CACHE_EVENTS           9
+`define BULK_CACHE_EVENTS           10
 `define BULK_CACHE_MISS             0
 // A store missed and the core ran on.
 `define BULK_CACHE_POSTED_STORE     1
@@ -17,9 +17,11 @@
 `define BULK_CACHE_BUFFER_OVERFLOW  6
 // A snoop got its data from the Private Buffer.
 `define BULK_CACHE_BUFFER_SUPPLY    7
-`define BULK_CACHE_RESERVATION_LOST 8
+// A FETCH was put off, so that the chunk that owns its line could commit first.
+`define BULK_CACHE_DEFERRAL         8
+`define BULK_CACHE_BULK_INVALIDATION 9
 
-`define BULK_BDM_EVENTS              14
+`define BULK_BDM_EVENTS              13
 // A chunk's first write to a line: into W, or into Wpriv.
 `define BULK_BDM_SHARED_WRITE        0
 `define BULK_BDM_PRIVATE_WRITE       1
@@ -35,10 +37,9 @@
 `define BULK_BDM_DISPLACEMENT_SQUASH 9
 // A squash that spared the older chunk.
 `define BULK_BDM_YOUNGER_SQUASH      10
-`define BULK_BDM_BULK_INVALIDATION   11
 // A squash brought a line back from the Private Buffer.
-`define BULK_BDM_RESTORE             12
-`define BULK_BDM_PREARBITRATION      13
+`define BULK_BDM_RESTORE             11
+`define BULK_BDM_PREARBITRATION      12
 
 `define BULK_DIRECTORY_EVENTS       8
 `define BULK_DIRECTORY_REQUEST      0
@@ -52,5 +53,16 @@
 // Expansion tested an entry against W, and changed one.
 `define BULK_DIRECTORY_LOOKUP       6
 `define BULK_DIRECTORY_UPDATE       7
+
+`define BULK_FENCE_EVENTS      7
+`define BULK_FENCE_BUFFERED    0
+`define BULK_FENCE_COMBINED_STORE 1
+`define BULK_FENCE_FORWARDED   2
+`define BULK_FENCE_SPECULATION 3
+`define BULK_FENCE_ROLLBACK    4
+// While a fence is active: some store that it orders has not performed.
+`define BULK_FENCE_ACTIVE      5
+// An access to the private range went past an active fence.
+`define BULK_FENCE_EXEMPTED    6
 
 `endif

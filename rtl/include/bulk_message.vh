@@ -8,11 +8,10 @@
 
 // A signature has four banks of 16-bit words. A slice holds one word of each bank with its index;
 // a signature travels as the slices that its non-zero words need, and one line is one slice.
-`define BULK_BANKS      4
-`define BULK_LANE_W     22
-`define BULK_LANE_WORD  15:0
-`define BULK_LANE_INDEX 21:16
-`define BULK_SLICE_W    88
+`define BULK_BANKS         4
+`define BULK_SLICE_W       88
+`define BULK_SLICE_WORDS   63:0
+`define BULK_SLICE_INDEXES 87:64
 
 // Up: from a tile to a directory.
 `define BULK_UP_W    100
@@ -28,7 +27,7 @@
 `define BULK_UP_READ_EXCLUSIVE 4'd1
 `define BULK_UP_UPGRADE        4'd2
 `define BULK_UP_READ_CODE      4'd3
-// Raised by the host's port, never sent by a tile.
+// Raised by the host's port; never sent by a tile.
 `define BULK_UP_FLUSH          4'd4
 // A dirty line for memory. The directory's entry stays as it is.
 `define BULK_UP_WRITEBACK      4'd5
@@ -77,6 +76,16 @@
 `define BULK_VERDICT_GRANT  2'd0
 `define BULK_VERDICT_DENY   2'd1
 `define BULK_VERDICT_NEED_R 2'd2
+
+// Memory: from a directory. A write is four flits. A read is one, and says how to answer it.
+`define BULK_MEMORY_W     92
+`define BULK_MEMORY_DATA  63:0
+`define BULK_MEMORY_TAG   2:0
+`define BULK_MEMORY_KIND  6:3
+`define BULK_MEMORY_HART  12:7
+`define BULK_MEMORY_LINE  89:64
+`define BULK_MEMORY_WRITE 90:90
+`define BULK_MEMORY_LAST  91:91
 
 // The state of a line in an L1.
 `define BULK_STATE_INVALID   2'd0

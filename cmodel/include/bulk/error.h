@@ -13,7 +13,7 @@ enum {
 };
 
 struct bulk_error {
-    char message[2048];
+    char message[8192];
 };
 
 // Sets the message and returns false. An argument may be the old message, to add context to it.

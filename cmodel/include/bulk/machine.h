@@ -4,7 +4,9 @@
 #define BULK_MACHINE_H
 
 #include <bulk/error.h>
+#include <bulk/spec/access.h>
 #include <bulk/spec/isa.h>
+#include <bulk/spec/map.h>
 
 #include <stddef.h>
 #include <stdint.h>
@@ -12,6 +14,9 @@
 enum {
     BULK_MAX_HARTS = 64,
     BULK_MAX_RTL_HARTS = 8,
+    BULK_MAX_DIRECTORIES = 4,
+    BULK_MAX_COMMITS = 8,
+    BULK_DIRECTORY_WAYS = 8,
     BULK_MAX_DESCRIPTION_BYTES = 1 << 20,
     BULK_MAX_ARGUMENT_BYTES = 32 << 10, // the program's arguments, all together
 };
@@ -20,18 +25,6 @@ enum {
     BULK_MACHINE_BLOOM,
     BULK_MACHINE_EXACT
 };
-enum {
-    BULK_MACHINE_STATIC = 1,
-    BULK_MACHINE_DYNAMIC = 2
-}; // bits of `private_data`
-enum {
-    BULK_MACHINE_BASELINE,
-    BULK_MACHINE_READSPEC,
-    BULK_MACHINE_WRITEAHEAD,
-    BULK_MACHINE_SELECTIVE,
-    BULK_MACHINE_COMBINED,
-    BULK_MACHINE_FREE,
-};
 
 // Every field is a key; see bulk_machine_keys.
 struct bulk_machine {
@@ -39,12 +32,13 @@ struct bulk_machine {
     uint32_t ordering; // BULK_ORDERING_*
     uint32_t clock_frequency;
     uint32_t memory_size, memory_latency;
-    uint32_t l1_size, l1_ways;
+    uint32_t l1_size, l1_ways, icache_size;
     uint32_t chunk_size, chunks;
     uint32_t signature_bits, signature;
-    uint32_t private_data, rsig;
-    uint32_t directories, directory_entries;
-    uint32_t fence;
+    uint32_t private_data; // a mask of 1 << BULK_PRIVATE_*
+    uint32_t private_lines, rsig, linger;
+    uint32_t directories, directory_entries, commits;
+    uint32_t fence; // BULK_FENCE_*
     uint32_t jitter;
 };
 
@@ -69,6 +63,27 @@ char *bulk_machine_key_values(const struct bulk_machine_key *key);
 // Refuses combinations that cannot work, on any engine or on the RTL.
 bool bulk_machine_check(const struct bulk_machine *machine, struct bulk_error *error);
 bool bulk_machine_check_rtl(const struct bulk_machine *machine, struct bulk_error *error);
+
+// What follows from the keys.
+static inline unsigned bulk_machine_l1_sets(const struct bulk_machine *machine)
+{
+    return machine->l1_size / machine->l1_ways / BULK_LINE_BYTES;
+}
+
+static inline unsigned bulk_machine_directory_sets(const struct bulk_machine *machine)
+{
+    return machine->directory_entries / BULK_DIRECTORY_WAYS;
+}
+
+// The directory of a line. They take turns at 64 KiB, or at as much as one of their ways covers.
+static inline unsigned bulk_machine_home(const struct bulk_machine *machine, uint32_t line)
+{
+    unsigned sets = bulk_machine_directory_sets(machine);
+    return line >> __builtin_ctz(sets > 2048 ? sets : 2048) & (machine->directories - 1);
+}
+
+// The run-time keys, packed for the RTL's options_i.
+uint64_t bulk_machine_options(const struct bulk_machine *machine);
 
 const char *bulk_ordering_name(unsigned ordering); // NULL past the last
 

@@ -50,6 +50,11 @@ bool bulk_output_open(struct bulk_output *output, const char *path, struct bulk_
 bool bulk_output_commit(struct bulk_output *output, struct bulk_error *error);
 void bulk_output_discard(struct bulk_output *output); // harmless when it is not open
 
+bool bulk_write_file(const char *path, const void *data, size_t size, struct bulk_error *error);
+
+// Prints a word so that a shell reads it back as it is.
+void bulk_print_shell_word(FILE *to, const char *word);
+
 // A command, run without a shell. The three descriptors become its standard streams.
 struct bulk_command {
     const char *const *argv;

@@ -1,0 +1,364 @@
+// The fence unit. Loads perform in order, and stores that cannot perform at once wait in a write
+// buffer. A fence that follows waiting stores starts a new epoch for the stores after it, and marks
+// the waiting ones for the loads after it. The policy says what those later accesses may do.
+#include <bulk/fence.h>
+#include <bulk/spec/events.h>
+
+enum {
+    EPOCHS = 8,
+    AGE_LIMIT = 7,
+
+    // What an access may have to wait for.
+    FOR_MARKED_STORES = 1,
+    FOR_EARLIER_EPOCHS = 2,
+    FOR_ALL_STORES = 4,
+};
+
+// An entry of a buffer, as a mask; 0 for none.
+struct place {
+    unsigned buffer, entry;
+};
+
+void bulk_fence_init(struct bulk_fence *fence, const struct bulk_machine *machine)
+{
+    *fence = (struct bulk_fence){.machine = machine, .buffers = {{.depth = 16}, {.depth = 8}}};
+}
+
+// ---- The policies
+
+static bool policy_is(const struct bulk_fence *fence, unsigned one, unsigned other)
+{
+    return fence->machine->fence == one || fence->machine->fence == other;
+}
+
+static bool is_selective(const struct bulk_fence *fence)
+{
+    return policy_is(fence, BULK_FENCE_SELECTIVE, BULK_FENCE_COMBINED);
+}
+
+static bool writes_ahead(const struct bulk_fence *fence)
+{
+    return policy_is(fence, BULK_FENCE_WRITEAHEAD, BULK_FENCE_COMBINED);
+}
+
+static bool speculates(const struct bulk_fence *fence)
+{
+    return writes_ahead(fence) || fence->machine->fence == BULK_FENCE_READSPEC;
+}
+
+static bool orders(const struct bulk_fence *fence)
+{
+    return fence->machine->fence != BULK_FENCE_FREE;
+}
+
+static bool is_exempt(const struct bulk_fence *fence, unsigned buffer)
+{
+    return buffer == BULK_LOCAL_BUFFER && is_selective(fence);
+}
+
+// ---- The buffers
+
+static struct place find(const struct bulk_fence *fence, uint32_t address)
+{
+    for (unsigned b = 0; b < 2; b++)
+        for (unsigned left = fence->buffers[b].valid; left; left &= left - 1)
+            if (fence->buffers[b].entries[__builtin_ctz(left)].address == address)
+                return (struct place){b, bulk_lowest(left)};
+    return (struct place){0, 0};
+}
+
+const struct bulk_buffered_word *bulk_fence_find(const struct bulk_fence *fence, uint32_t address)
+{
+    struct place place = find(fence, address);
+    return place.entry ? &fence->buffers[place.buffer].entries[__builtin_ctz(place.entry)] : NULL;
+}
+
+// An exempt buffer's entries belong to every epoch.
+static unsigned in_epoch(const struct bulk_fence *fence, unsigned b, unsigned epoch)
+{
+    unsigned entries = fence->buffers[b].valid;
+    for (unsigned left = is_exempt(fence, b) ? 0 : entries; left; left &= left - 1)
+        if (fence->buffers[b].entries[__builtin_ctz(left)].epoch != epoch)
+            entries &= ~bulk_lowest(left);
+    return entries;
+}
+
+// Of the entries that fences apply to, is there one in the masks of the two buffers?
+static bool any_ordered(const struct bulk_fence *fence, unsigned shared, unsigned local)
+{
+    return shared & fence->buffers[0].valid || (local & fence->buffers[1].valid && !is_selective(fence));
+}
+
+static bool epoch_has_stores(const struct bulk_fence *fence, unsigned epoch)
+{
+    return any_ordered(fence, in_epoch(fence, 0, epoch), in_epoch(fence, 1, epoch));
+}
+
+static bool occupied(const struct bulk_fence *fence)
+{
+    return any_ordered(fence, ~0U, ~0U);
+}
+
+static bool loads_wait(const struct bulk_fence *fence)
+{
+    return any_ordered(fence, fence->buffers[0].fenced, fence->buffers[1].fenced);
+}
+
+static bool stores_wait(const struct bulk_fence *fence)
+{
+    return fence->head != fence->tail;
+}
+
+// The store to send to the L1 next. It waits for others to combine with, unless somebody is waiting
+// for it, half the buffer is in use, or the age limit is reached.
+static struct place pick(const struct bulk_fence *fence)
+{
+    for (unsigned b = 0; b < 2; b++) {
+        const struct bulk_write_buffer *buffer = &fence->buffers[b];
+        if (!(buffer->valid & ~buffer->parked))
+            continue;
+        unsigned ready = in_epoch(fence, b, fence->head) & ~buffer->parked & ~buffer->speculative;
+        if (ready && (loads_wait(fence) || stores_wait(fence) || fence->waits ||
+                      buffer->age == AGE_LIMIT || buffer->last_count >= buffer->depth / 2))
+            return (struct place){b, bulk_lowest(ready)};
+    }
+    return (struct place){0, 0};
+}
+
+static bool has_read(const struct bulk_fence *fence, uint32_t line)
+{
+    for (unsigned i = 0; i < fence->read_count; i++)
+        if (fence->read_lines[i] == line)
+            return true;
+    return false;
+}
+
+// ---- The access in W
+
+static bool orders_later_stores(const struct bulk_fence *fence, uint32_t instruction)
+{
+    return orders(fence) && instruction >> 24 & instruction >> 20 & 1;
+}
+
+static bool orders_later_loads(const struct bulk_fence *fence, uint32_t instruction)
+{
+    bool is_tso = instruction >> 28 == 8;
+    return orders(fence) && instruction >> 24 & instruction >> 21 & 1 && !is_tso;
+}
+
+static bool needs_epoch(const struct bulk_fence *fence, uint32_t instruction)
+{
+    return orders_later_stores(fence, instruction) && epoch_has_stores(fence, fence->tail);
+}
+
+static unsigned must_wait(const struct bulk_fence *fence, const struct bulk_access *access)
+{
+    bool exempt = is_exempt(fence, access->ranged), ordered = stores_wait(fence) && !exempt;
+    switch (access->op) {
+    case BULK_OP_LOAD:
+        if (exempt || !fence->speculating)
+            return !exempt && loads_wait(fence) ? FOR_MARKED_STORES : 0;
+        return fence->read_count == BULK_READ_QUEUE_LINES && !has_read(fence, fence->w_address / 8)
+                   ? FOR_MARKED_STORES
+                   : 0;
+    case BULK_OP_STORE:
+        return writes_ahead(fence) ? 0 : ordered * FOR_EARLIER_EPOCHS | fence->speculating;
+    case BULK_OP_FENCE:
+        // There is one checkpoint, so speculation cannot wait for speculative stores.
+        return (needs_epoch(fence, access->data) && (fence->tail + 1) % EPOCHS == fence->head) *
+                   FOR_EARLIER_EPOCHS |
+               (orders_later_loads(fence, access->data) &&
+                any_ordered(fence, fence->buffers[0].speculative, fence->buffers[1].speculative));
+    default:
+        return (orders(fence) && access->release && occupied(fence) && !exempt) * FOR_ALL_STORES |
+               (ordered && access->op != BULK_OP_LR) * FOR_EARLIER_EPOCHS |
+               (fence->speculating || (loads_wait(fence) && !exempt));
+    }
+}
+
+static bool is_covered(const struct bulk_buffered_word *word, const struct bulk_access *access)
+{
+    return word && !(access->strobe & ~word->strobe);
+}
+
+// A store or an atomic that may not perform yet still fetches its line.
+struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
+                                          const struct bulk_fence_inputs *in)
+{
+    const struct bulk_access *access = &in->w;
+    if (!fence->w_drains && (!in->w_access || access->op == BULK_OP_FENCE))
+        return (struct bulk_l1_request){0};
+    const struct bulk_buffered_word *word = bulk_fence_find(fence, fence->w_address);
+    if (fence->w_drains)
+        return (struct bulk_l1_request){true, true, false, BULK_OP_STORE, word->strobe, word->data};
+
+    bool perform = !must_wait(fence, access);
+    if (access->op == BULK_OP_LOAD)
+        perform &= !is_covered(word, access) && !fence->stale;
+    else
+        perform &= !word;
+    if (access->op == BULK_OP_STORE)
+        perform &= !fence->speculating && (!stores_wait(fence) || is_exempt(fence, access->ranged));
+    return (struct bulk_l1_request){perform || (access->op != BULK_OP_LOAD && !word), perform,
+                                    perform && access->op != BULK_OP_STORE, access->op,
+                                    access->strobe, access->data};
+}
+
+// Returns false if the store must wait for an entry, or for an older store to its word.
+static bool buffer_store(struct bulk_fence *fence, const struct bulk_fence_inputs *in)
+{
+    struct bulk_write_buffer *buffer = &fence->buffers[in->w.ranged];
+    unsigned entry = find(fence, fence->w_address).entry;
+    if (entry) {
+        unsigned alike = fence->speculating ? buffer->speculative : ~buffer->speculative;
+        if (!(entry & alike & in_epoch(fence, in->w.ranged, fence->tail)))
+            return false;
+        fence->events |= 1 << BULK_FENCE_COMBINED_STORE;
+    } else {
+        entry = bulk_lowest(~buffer->valid & ((1U << buffer->depth) - 1));
+        if (!entry)
+            return false;
+        buffer->entries[__builtin_ctz(entry)] = (struct bulk_buffered_word){0};
+        buffer->valid |= entry;
+        buffer->fenced &= ~entry;
+        buffer->parked = (buffer->parked & ~entry) | (in->l1_missing ? entry : 0);
+        buffer->speculative = (buffer->speculative & ~entry) | (fence->speculating ? entry : 0);
+        fence->events |= 1 << BULK_FENCE_BUFFERED;
+    }
+    struct bulk_buffered_word *word = &buffer->entries[__builtin_ctz(entry)];
+    uint32_t mask = bulk_strobe_mask(in->w.strobe);
+    *word = (struct bulk_buffered_word){fence->w_address, (word->data & ~mask) | (in->w.data & mask),
+                                        word->strobe | in->w.strobe, fence->tail};
+    return true;
+}
+
+// Returns whether speculation begins.
+static bool take_fence(struct bulk_fence *fence, uint32_t instruction)
+{
+    if (needs_epoch(fence, instruction))
+        fence->tail = (fence->tail + 1) % EPOCHS;
+    if (!orders_later_loads(fence, instruction) || !occupied(fence) || fence->speculating)
+        return false;
+    for (unsigned b = 0; b < 2; b++)
+        fence->buffers[b].fenced = fence->buffers[b].valid;
+    return speculates(fence);
+}
+
+static bool take_load(struct bulk_fence *fence, const struct bulk_fence_inputs *in)
+{
+    const struct bulk_buffered_word *word = bulk_fence_find(fence, fence->w_address);
+    if (fence->stale || (in->l1_retry && !is_covered(word, &in->w)))
+        return false;
+    uint32_t line = fence->w_address / 8;
+    if (fence->speculating && !is_exempt(fence, in->w.ranged) && !has_read(fence, line))
+        fence->read_lines[fence->read_count++] = line;
+    fence->events |= (word != NULL) << BULK_FENCE_FORWARDED;
+    return true;
+}
+
+static void take_access(struct bulk_fence *fence, const struct bulk_fence_inputs *in,
+                        struct bulk_fence_outputs *out)
+{
+    bool performed = out->l1.perform && !in->l1_retry, active = loads_wait(fence) || stores_wait(fence);
+    fence->waits = must_wait(fence, &in->w);
+    if (fence->waits)
+        out->w_retry = true;
+    else if (in->w.op == BULK_OP_FENCE)
+        out->cut = take_fence(fence, in->w.data);
+    else if (in->w.op == BULK_OP_LOAD)
+        out->w_retry = !take_load(fence, in);
+    else
+        out->w_retry = !performed && !(in->w.op == BULK_OP_STORE && buffer_store(fence, in));
+    if (!out->w_retry && active && in->w.op != BULK_OP_FENCE && is_exempt(fence, in->w.ranged))
+        fence->events |= 1 << BULK_FENCE_EXEMPTED;
+}
+
+// A store that missed stays parked until a fill comes.
+static void take_drain(struct bulk_fence *fence, const struct bulk_fence_inputs *in)
+{
+    struct place place = find(fence, fence->w_address);
+    if (!in->l1_retry)
+        fence->buffers[place.buffer].valid &= ~place.entry;
+    if (!in->l1_missing)
+        fence->buffers[place.buffer].parked &= ~place.entry;
+}
+
+bool bulk_fence_stalled(const struct bulk_fence *fence)
+{
+    return fence->waits && fence->waits & (occupied(fence) * FOR_ALL_STORES |
+                                           stores_wait(fence) * FOR_EARLIER_EPOCHS |
+                                           (loads_wait(fence) || fence->speculating));
+}
+
+static void show(const struct bulk_fence *fence, const struct bulk_fence_inputs *in,
+                 struct bulk_fence_outputs *out)
+{
+    const struct bulk_buffered_word *word = bulk_fence_find(fence, fence->m_address);
+    *out = (struct bulk_fence_outputs){
+        .closed = fence->speculating,
+        .commit = fence->commit,
+        .squash = fence->squash,
+        .quiet = !(fence->buffers[0].valid | fence->buffers[1].valid),
+        .stalled = bulk_fence_stalled(fence),
+        .m_strobe = word ? word->strobe : 0,
+        .m_data = word ? word->data : 0,
+        .l1 = bulk_fence_request(fence, in),
+        .events = fence->events,
+    };
+    out->x_ready = in->l1_ready && !in->l1_waiting && !out->stalled;
+}
+
+void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *in,
+                     struct bulk_fence_outputs *out)
+{
+    show(fence, in, out);
+
+    // X: a buffered store takes any slot that the core does not.
+    bool core_goes = in->x_access && out->x_ready;
+    struct place picked = in->l1_ready && !core_goes ? pick(fence) : (struct place){0, 0};
+    out->l1_x_access = core_goes || picked.entry;
+    out->l1_x_address =
+        picked.entry ? fence->buffers[picked.buffer].entries[__builtin_ctz(picked.entry)].address
+                     : in->x_address;
+
+    // Speculation lasts until the marked stores have performed, or a line that it read is lost.
+    bool marked = loads_wait(fence), goes_on = fence->speculating && !fence->squash;
+    bool confirms = goes_on && !marked;
+    bool violates = goes_on && marked && in->l1_lost && has_read(fence, in->l1_lost_line);
+    bool epoch_ends = stores_wait(fence) && !epoch_has_stores(fence, fence->head);
+    bool active = marked || stores_wait(fence) || (fence->waits & FOR_ALL_STORES && occupied(fence));
+    fence->events = active << BULK_FENCE_ACTIVE | violates << BULK_FENCE_ROLLBACK;
+    for (struct bulk_write_buffer *buffer = fence->buffers; buffer < fence->buffers + 2; buffer++) {
+        buffer->last_count = __builtin_popcount(buffer->valid);
+        buffer->age = buffer->valid ? buffer->age + (buffer->age < AGE_LIMIT) : 0;
+    }
+
+    if (in->w_access)
+        take_access(fence, in, out);
+    else if (!out->stalled)
+        fence->waits = 0;
+    if (fence->w_drains)
+        take_drain(fence, in);
+
+    for (struct bulk_write_buffer *buffer = fence->buffers; buffer < fence->buffers + 2; buffer++) {
+        buffer->parked = in->l1_answered ? 0 : buffer->parked;
+        buffer->valid &= fence->squash ? ~buffer->speculative : ~0U;
+        buffer->speculative = confirms ? 0 : buffer->speculative;
+    }
+    fence->buffers[picked.buffer].parked |= picked.entry;
+    fence->head = (fence->head + epoch_ends) % EPOCHS;
+
+    // A load in M has missed the store that has just been buffered.
+    unsigned buffered = 1 << BULK_FENCE_BUFFERED | 1 << BULK_FENCE_COMBINED_STORE;
+    fence->stale = fence->events & buffered && fence->m_address == fence->w_address;
+    fence->w_address = fence->m_address;
+    fence->w_drains = fence->m_drains;
+    fence->m_address = out->l1_x_address;
+    fence->m_drains = picked.entry;
+
+    fence->events |= out->cut << BULK_FENCE_SPECULATION;
+    fence->read_count = fence->speculating ? fence->read_count : 0;
+    fence->commit = confirms || fence->squash;
+    fence->speculating = out->cut || (goes_on && !confirms);
+    fence->squash = violates;
+}

@@ -1,0 +1,88 @@
+// The twin of rtl/fence/bulk_fence.v. The unit stands between the core and the L1, so many of its
+// outputs follow from the inputs of the same cycle: bulk_fence_step() gives them, and then takes
+// the clock edge. docs/fence.md describes the ports.
+#ifndef BULK_FENCE_H
+#define BULK_FENCE_H
+
+#include <bulk/message.h>
+
+// An access in W. For a fence, `data` is the instruction.
+struct bulk_access {
+    uint8_t op, strobe;
+    bool ranged, release;
+    uint32_t data;
+};
+
+struct bulk_fence_inputs {
+    bool x_access, w_access;
+    uint32_t x_address; // of a word, counted from the start of RAM
+    struct bulk_access w;
+    bool l1_ready, l1_waiting, l1_retry, l1_missing, l1_answered, l1_lost;
+    uint32_t l1_lost_line;
+};
+
+// What the L1 is asked in W.
+struct bulk_l1_request {
+    bool valid, perform, demand;
+    uint8_t op, strobe;
+    uint32_t data;
+};
+
+struct bulk_fence_outputs {
+    bool x_ready, w_retry, cut, closed, commit, squash, quiet, stalled, l1_x_access;
+    uint8_t m_strobe;
+    uint32_t m_data, l1_x_address;
+    struct bulk_l1_request l1;
+    uint32_t events;
+};
+
+// Each mask has a bit for each entry.
+struct bulk_write_buffer {
+    unsigned depth, age, last_count;
+    unsigned valid, parked, fenced, speculative;
+    struct bulk_buffered_word {
+        uint32_t address, data;
+        uint8_t strobe, epoch;
+    } entries[16];
+};
+
+enum {
+    BULK_SHARED_BUFFER,
+    BULK_LOCAL_BUFFER,
+    BULK_READ_QUEUE_LINES = 8
+};
+
+struct bulk_fence {
+    const struct bulk_machine *machine;
+    struct bulk_write_buffer buffers[2];
+    uint8_t head, tail; // the epoch that may perform, and that of new stores
+    unsigned waits;     // what the core is stalled for
+
+    uint32_t m_address, w_address;
+    bool m_drains, w_drains, stale;
+
+    bool speculating, commit, squash;
+    uint32_t read_lines[BULK_READ_QUEUE_LINES];
+    unsigned read_count;
+    uint32_t events;
+};
+
+// The machine must outlive the twin.
+void bulk_fence_init(struct bulk_fence *fence, const struct bulk_machine *machine);
+void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *in,
+                     struct bulk_fence_outputs *out);
+
+// For a caller that needs these before it can know the L1's answers.
+bool bulk_fence_stalled(const struct bulk_fence *fence);
+struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
+                                          const struct bulk_fence_inputs *in);
+// The entry for a word, or NULL.
+const struct bulk_buffered_word *bulk_fence_find(const struct bulk_fence *fence, uint32_t address);
+
+// The bits of a word that a strobe names.
+static inline uint32_t bulk_strobe_mask(unsigned strobe)
+{
+    return (strobe * 0x00204081U & 0x01010101U) * 0xff;
+}
+
+#endif

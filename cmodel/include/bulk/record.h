@@ -1,0 +1,54 @@
+// One step of a hart, as an engine saw it. The checker compares it with the interpreter's.
+#ifndef BULK_RECORD_H
+#define BULK_RECORD_H
+
+#include <bulk/hart.h>
+
+enum bulk_record_kind {
+    BULK_RECORD_INSTRUCTION,
+    BULK_RECORD_HOST_CALL,    // a semihosting ebreak, which writes a0
+    BULK_RECORD_TRAP,         // or an interrupt: `data` is the cause and `address` is mtval
+    BULK_RECORD_SAFE_VERSION, // the beginAtomic at `pc` goes to its Safe Version
+};
+
+struct bulk_record {
+    uint32_t pc, instruction;
+    uint32_t value;   // written to rd
+    uint32_t address; // of an access
+    uint32_t data;    // what it wrote, in the low bytes
+    uint8_t kind;
+    uint8_t rd;   // 0 if no register is written
+    uint8_t size; // 0 unless it is an access
+    bool writes;
+    uint64_t cycle; // when it retired; the monitor fills it in
+};
+
+static inline struct bulk_record bulk_record_of(const struct bulk_step *step)
+{
+    bool is_trap = step->kind == BULK_STEP_TRAP;
+    return (struct bulk_record){
+        .pc = step->pc,
+        .instruction = step->instruction,
+        .value = step->value,
+        .address = step->address,
+        .data = is_trap ? step->cause : step->data,
+        .kind = is_trap ? BULK_RECORD_TRAP : BULK_RECORD_INSTRUCTION,
+        .rd = step->rd,
+        .size = step->size,
+        .writes = step->size && step->writes,
+    };
+}
+
+// Whether it counts as a retired instruction.
+static inline bool bulk_record_retires(const struct bulk_record *record)
+{
+    return record->kind <= BULK_RECORD_HOST_CALL;
+}
+
+// One line of text, such as "lw a0,0(a1)  a0=0x00000005  [0x80001000]".
+struct bulk_record_text {
+    char text[160];
+};
+struct bulk_record_text bulk_record_text(const struct bulk_record *record);
+
+#endif

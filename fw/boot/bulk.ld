@@ -1,0 +1,69 @@
+/* The image of a program: code, data, then its function names. The loader zeroes what the file
+ * does not hold. The heap and the stacks take the rest of RAM at run time. */
+#include <bulk/spec/map.h>
+
+OUTPUT_ARCH(riscv)
+ENTRY(_start)
+INPUT(firmware.o)
+GROUP(libc.a libgcc.a)
+
+PHDRS
+{
+    text PT_LOAD FLAGS(5);
+    data PT_LOAD FLAGS(6);
+    symbols PT_LOAD FLAGS(4);
+    tls PT_TLS;
+    note PT_NOTE;
+}
+
+SECTIONS
+{
+    . = BULK_RAM_BASE;
+    .text : {
+        KEEP(*(.text.bulk_start))
+        *(.text .text.*)
+        __bulk_text_end = .;
+    } :text
+    .note.openbulk : { KEEP(*(.note.openbulk)) } :text :note
+    .rodata : { *(.rodata .rodata.*) *(.data.rel.ro .data.rel.ro.*) *(.got .got.*) } :text
+    .init_array : ALIGN(4) {
+        __preinit_array_start = .;
+        KEEP(*(.preinit_array))
+        __preinit_array_end = .;
+        __init_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*)) *(.init_array))
+        __init_array_end = .;
+        __fini_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*)) *(.fini_array))
+        __fini_array_end = .;
+    }
+
+    /* The template that each thread's own copy starts from. */
+    .tdata : { *(.tdata .tdata.*) } :text :tls
+    .tbss : { *(.tbss .tbss.* .tcommon) } :text :tls
+    __bulk_tls_template = ADDR(.tdata);
+    __bulk_tls_initialised = SIZEOF(.tdata);
+    __bulk_tls_size = ADDR(.tbss) + SIZEOF(.tbss) - ADDR(.tdata);
+    __bulk_tls_alignment = MAX(ALIGNOF(.tdata), ALIGNOF(.tbss));
+
+    /* The firmware's variables share no line with the program's, nor (on QEMU) a page with code. */
+    . = ALIGN(4096);
+    .data : {
+        *firmware.o(.data .data.* .bss .bss.*)
+        . = ALIGN(BULK_LINE_BYTES);
+        *(.data .data.*)
+        __global_pointer$ = . + 0x800;
+        *(.srodata .srodata.*)
+        . = ALIGN(BULK_LINE_BYTES);
+        *(.sdata .sdata.*)
+    } :data
+    .bss : { *(.sbss .sbss.* .scommon) *(.bss .bss.* COMMON) } :data
+
+    /* An empty table, which embed-symbols replaces. It is last so that it can grow. */
+    .bulk_symbols : ALIGN(BULK_LINE_BYTES) {
+        __bulk_symbols = .;
+        LONG(8) LONG(0)
+    } :symbols
+
+    /DISCARD/ : { *(.eh_frame .eh_frame_hdr .note.GNU-stack) }
+}

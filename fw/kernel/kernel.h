@@ -1,0 +1,113 @@
+// The scheduler's interface: threads, waiting on a word, and reports of fatal errors.
+#ifndef BULK_FW_KERNEL_H
+#define BULK_FW_KERNEL_H
+
+#include "kernel/machine.h"
+
+// struct bulk_context, for assembly.
+#define CONTEXT_RA          0
+#define CONTEXT_SP          4
+#define CONTEXT_TP          8
+#define CONTEXT_STACK_LIMIT 12
+#define CONTEXT_SAVED       16
+
+#define EXIT_DOUBLE_FAULT 139 // as for a wild pointer, the usual cause
+
+#ifndef __ASSEMBLER__
+
+#include <bulk/chunk.h>
+#include <limits.h>
+#include <stdatomic.h>
+
+#define FOREVER UINT64_MAX
+
+#define load_relaxed(object)         atomic_load_explicit(object, memory_order_relaxed)
+#define load_acquire(object)         atomic_load_explicit(object, memory_order_acquire)
+#define store_relaxed(object, value) atomic_store_explicit(object, value, memory_order_relaxed)
+#define store_release(object, value) atomic_store_explicit(object, value, memory_order_release)
+
+// What a function call preserves. The rest is on the thread's stack, if it was interrupted.
+struct bulk_context {
+    uintptr_t ra, sp, tp;
+    uintptr_t stack_limit; // zero where the machine has no mstacklimit
+    uintptr_t saved[12];
+};
+
+_Static_assert(offsetof(struct bulk_context, ra) == CONTEXT_RA, "see switch.S");
+_Static_assert(offsetof(struct bulk_context, sp) == CONTEXT_SP, "see switch.S");
+_Static_assert(offsetof(struct bulk_context, tp) == CONTEXT_TP, "see switch.S");
+_Static_assert(offsetof(struct bulk_context, stack_limit) == CONTEXT_STACK_LIMIT, "see switch.S");
+_Static_assert(offsetof(struct bulk_context, saved) == CONTEXT_SAVED, "see switch.S");
+
+enum bulk_run_state { STRAND_READY, STRAND_RUNNING, STRAND_BLOCKED, STRAND_ENDED };
+
+// The part of a thread that the scheduler knows. The scheduler's lock guards all of it.
+struct bulk_strand {
+    struct bulk_context context;
+    enum bulk_run_state state;
+    struct bulk_hart *hart;   // where it runs, or last ran
+    struct bulk_strand *next; // in the ready queue or a wait queue
+    const atomic_uint *awaited;
+    struct bulk_strand *next_timer;
+    int wake_reason;
+    uint64_t deadline;
+    uint64_t affinity;
+    uint64_t ticks_run; // up to the start of its current turn
+};
+
+extern _Thread_local struct bulk_strand *bulk_current;
+
+// scheduler.c
+
+_Noreturn void bulk_boot(void *devicetree);
+bool bulk_scheduler_init(void);
+_Noreturn void bulk_scheduler_start(struct bulk_strand *first);
+_Noreturn void bulk_hart_main(struct bulk_hart *hart);
+
+// Makes a new strand ready. Its context's `ra` must first call bulk_strand_begin().
+void bulk_strand_launch(struct bulk_strand *strand);
+void bulk_strand_begin(void);
+// Ends the current strand, sets *ended to 1 and wakes those who wait on it.
+_Noreturn void bulk_strand_end(atomic_uint *ended);
+// Returns once every strand that has announced its end is off its stack.
+void bulk_strands_settle(void);
+// Makes the strand call bulk_thread_attend() soon, whatever it is doing.
+void bulk_strand_poke(struct bulk_strand *strand);
+void bulk_strand_set_affinity(struct bulk_strand *strand, uint64_t harts);
+uint64_t bulk_strand_affinity(const struct bulk_strand *strand);
+// Where it runs or last ran. Unless it is blocked, that may change at once.
+unsigned bulk_strand_hart(const struct bulk_strand *strand);
+// The time spent running by one strand or, with NULL, by all.
+uint64_t bulk_ticks_run(const struct bulk_strand *strand);
+void bulk_yield(void);
+
+// wait.c
+
+enum bulk_wait_kind { WAIT_PLAIN, WAIT_CANCELLABLE };
+
+// Blocks while *word is `value`. Returns 0 (look at the word again), ETIMEDOUT, EINTR after a
+// signal handler, or, from a cancellable wait, ECANCELED: the caller tidies up and then exits.
+int bulk_wait(const atomic_uint *word, unsigned value, uint64_t deadline, enum bulk_wait_kind kind);
+
+// Wakes the longest waiters. The word itself is not touched, and may have been freed.
+#define WAKE_ALL UINT_MAX
+void bulk_wake(const atomic_uint *word, unsigned count);
+
+// Spins a short while for (*word & mask) to differ from `value`, and says whether it did.
+bool bulk_spin_while(const atomic_uint *word, unsigned mask, unsigned value);
+
+// What the scheduler asks of the thread library, about the current thread.
+
+bool bulk_thread_needs_attention(enum bulk_wait_kind kind);
+// Runs signal handlers and asynchronous cancellation. Returns 0, EINTR or ECANCELED.
+int bulk_thread_attend(enum bulk_wait_kind kind);
+
+// report.c
+
+// Prints one line on standard error and stops the machine. Takes no lock and no heap.
+__attribute__((format(printf, 2, 3))) _Noreturn void bulk_fatal(int status, const char *format, ...);
+_Noreturn void bulk_report_trap(uintptr_t ra, uintptr_t sp);
+_Noreturn void bulk_report_deadlock(void);
+
+#endif
+#endif

@@ -1,0 +1,131 @@
+// malloc and its family. Each thread keeps some small blocks, cut from runs of its own, so that
+// threads seldom meet on the heap's lock or share a line by accident.
+#include "libc/heap.h"
+#include "thread/thread.h"
+
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CLASSES     16 // of 16 bytes each
+#define RUN_BLOCKS  8
+#define MOST_CACHED 32
+
+static _Thread_local struct {
+    void *first[CLASSES];
+    uint8_t count[CLASSES];
+} cache;
+
+static size_t class_of(size_t bytes)
+{
+    return bytes / HEAP_ALIGNMENT + (bytes % HEAP_ALIGNMENT + HEAP_OVERHEAD - 1) / HEAP_ALIGNMENT;
+}
+
+static void keep(void *block, size_t class)
+{
+    *(void **)block = cache.first[class];
+    cache.first[class] = block;
+    cache.count[class]++;
+}
+
+static void *checked(void *block)
+{
+    if (!block)
+        errno = ENOMEM;
+    return block;
+}
+
+void *malloc(size_t bytes)
+{
+    size_t class = class_of(bytes);
+    if (class >= CLASSES)
+        return checked(bulk_heap_allocate(bytes, HEAP_ALIGNMENT));
+    if (!cache.first[class]) {
+        size_t stride = (class + 1) * HEAP_ALIGNMENT;
+        char *run = bulk_heap_allocate_run(stride, RUN_BLOCKS);
+        if (!run)
+            return checked(bulk_heap_allocate(bytes, HEAP_ALIGNMENT));
+        for (unsigned i = RUN_BLOCKS; i-- > 0;)
+            keep(run + i * stride, class);
+    }
+    void *block = cache.first[class];
+    cache.first[class] = *(void **)block;
+    cache.count[class]--;
+    return block;
+}
+
+void free(void *block)
+{
+    if (!block)
+        return;
+    size_t class = class_of(bulk_heap_capacity(block));
+    if (class < CLASSES && cache.first[class] == block)
+        bulk_fatal(134, "heap: %p was freed twice", block);
+    if (class < CLASSES && cache.count[class] < MOST_CACHED)
+        keep(block, class);
+    else
+        bulk_heap_release(block);
+}
+
+void bulk_heap_leave(void)
+{
+    for (size_t class = 0; class < CLASSES; class++) {
+        for (void *block; (block = cache.first[class]); bulk_heap_release(block))
+            cache.first[class] = *(void **)block;
+        cache.count[class] = 0;
+    }
+}
+
+void *calloc(size_t count, size_t size)
+{
+    size_t bytes;
+    uint32_t *words = __builtin_mul_overflow(count, size, &bytes) ? checked(NULL) : malloc(bytes);
+    return words ? memset(words, 0, bytes) : NULL;
+}
+
+void *realloc(void *block, size_t bytes)
+{
+    if (!block)
+        return malloc(bytes);
+    size_t capacity = bulk_heap_capacity(block);
+    if (class_of(bytes) == class_of(capacity) || bulk_heap_resize(block, bytes))
+        return block;
+    void *larger = malloc(bytes);
+    if (larger) {
+        memcpy(larger, block, capacity < bytes ? capacity : bytes);
+        free(block);
+    }
+    return larger;
+}
+
+void *memalign(size_t alignment, size_t bytes)
+{
+    if (!alignment || alignment & (alignment - 1)) {
+        errno = EINVAL;
+        return NULL;
+    }
+    return checked(bulk_heap_allocate(bytes, alignment));
+}
+
+void *aligned_alloc(size_t alignment, size_t bytes)
+{
+    return memalign(alignment, bytes);
+}
+
+int posix_memalign(void **result, size_t alignment, size_t bytes)
+{
+    void *block = alignment < sizeof(void *) ? NULL : memalign(alignment, bytes);
+    if (block)
+        *result = block;
+    return block ? 0 : alignment < sizeof(void *) ? EINVAL : errno;
+}
+
+void *valloc(size_t bytes)
+{
+    return memalign(PAGE_BYTES, bytes);
+}
+
+size_t malloc_usable_size(void *block)
+{
+    return block ? bulk_heap_capacity(block) : 0;
+}

@@ -1,0 +1,88 @@
+# The firmware, as bulkcc finds it in build/lib/openbulk/:
+#   include/                the headers, searched before picolibc's
+#   cc.options, ld.options  response files for clang and GNU ld
+#   bulk.ld, firmware.o     the linker script, and the code that it pulls in
+#   locks.bc                the lock fast paths, for inlining into programs
+#   embed-symbols           puts a program's function names into its image, for trap reports
+
+FW := build/lib/openbulk
+PICOLIBC ?= /usr/lib/picolibc/riscv64-unknown-elf
+TARGET_PREFIX ?= riscv64-unknown-elf-
+
+FW_TARGET := --target=riscv32-unknown-elf -march=rv32ima -mabi=ilp32 -ftls-model=local-exec \
+             -nostdlibinc -isystem $(PICOLIBC)/include/release -D__openbulk__
+FW_FLAGS := -Ifw/include -Ifw -Ibuild/include $(FW_TARGET) -D_GNU_SOURCE
+FW_CFLAGS := $(FW_FLAGS) -std=c11 $(WARNINGS) -O2 -fno-builtin -ffunction-sections -fdata-sections \
+             -msmall-data-limit=0
+
+FW_SOURCES := $(filter-out fw/examples/% fw/host/%,$(wildcard fw/*/*.c fw/*/*.S))
+FW_OBJECTS := $(FW_SOURCES:%=build/%.o)
+FW_HEADERS := $(patsubst fw/%,$(FW)/%,$(shell find fw/include -name '*.h')) \
+              $(FW)/include/bulk/spec/isa.h $(FW)/include/bulk/spec/map.h
+FIRMWARE := $(FW_HEADERS) \
+            $(addprefix $(FW)/,cc.options ld.options bulk.ld firmware.o locks.bc embed-symbols)
+
+.PHONY: firmware
+tools firmware: $(FIRMWARE)
+
+build/fw/%.c.o: fw/%.c fw/rules.mk | $(SPEC_HEADERS)
+	$(call say,CC,$<)
+	@mkdir -p $(@D)
+	$(Q)$(CLANG) $(FW_CFLAGS) -g -ffile-prefix-map="$(CURDIR)"=. -MMD -MP -c $< -o $@
+
+build/fw/%.S.o: fw/%.S fw/rules.mk | $(SPEC_HEADERS)
+	$(call say,AS,$<)
+	@mkdir -p $(@D)
+	$(Q)$(CLANG) $(FW_FLAGS) -MMD -MP -c $< -o $@
+
+-include $(FW_OBJECTS:.o=.d)
+
+# One object and not an archive, so that picolibc's own malloc or fdopen is never chosen instead.
+$(FW)/firmware.o: $(FW_OBJECTS)
+	@mkdir -p $(@D)
+	$(Q)$(TARGET_PREFIX)ld -m elf32lriscv -r --unique='.text.*' $^ -o $@
+
+$(FW)/locks.bc: fw/thread/fast_locks.c build/fw/thread/fast_locks.c.o
+	@mkdir -p $(@D)
+	$(Q)$(CLANG) $(FW_FLAGS) -std=c11 -O2 -Xclang -disable-llvm-passes -emit-llvm -c $< -o $@
+
+$(FW)/cc.options: fw/rules.mk
+	@mkdir -p $(@D)
+	$(Q)printf '%s\n' $(FW_TARGET) >$@
+
+# A program may define a name that the firmware has too, as it may with a shared C library.
+$(FW)/ld.options: fw/libc/stdio_locks.c fw/rules.mk
+	@mkdir -p $(@D)
+	$(Q)printf '%s\n' -m elf32lriscv --gc-sections --allow-multiple-definition \
+	    --no-warn-rwx-segments -L$(PICOLIBC)/lib/release/rv32im/ilp32 \
+	    -L$$(dirname $$($(TARGET_PREFIX)gcc -march=rv32im -mabi=ilp32 -print-libgcc-file-name)) >$@
+	$(Q)sed -n 's/^LOCKED([^,]*, \([a-z]*\),.*/--wrap=\1/p' $< >>$@
+	$(Q)echo --wrap=fflush >>$@
+
+$(FW)/bulk.ld: fw/boot/bulk.ld $(SPEC_HEADERS)
+	@mkdir -p $(@D)
+	$(Q)$(CLANG) -E -P -undef -x assembler-with-cpp -Ibuild/include $< -o $@
+
+$(FW)/include/bulk/spec/%.h: build/include/bulk/spec/%.h
+	$(Q)install -D -m 644 $< $@
+
+$(FW)/include/%.h: fw/include/%.h
+	$(Q)install -D -m 644 $< $@
+
+$(call host_flags,fw/host/%,-Ifw)
+$(FW)/embed-symbols: build/obj/fw/host/embed_symbols.o
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(LDFLAGS) $^ -lelf -o $@
+
+FW_TIDIED := $(filter %.c,$(FW_SOURCES)) $(wildcard fw/examples/*.c)
+$(FW_TIDIED:%=build/tidy/%.ok): HOST_FLAGS = $(FW_FLAGS) -std=c11
+$(call tidy,$(FW_TIDIED) fw/host/embed_symbols.c)
+
+# `make run`. The name reaches the shell through the environment, so any character may be in it.
+PROG ?= fw/examples/peterson.c
+run-program: export BULK_PROGRAM := $(value PROG)
+run-program: tools
+	@mkdir -p build/run
+	@printf '  %-8s %s\n' BULKCC "$$BULK_PROGRAM" >&2
+	$(Q)build/bin/bulkcc -O2 -g "$$BULK_PROGRAM" -o build/run/program.elf
+	$(Q)build/bin/bulksim $(SIMFLAGS) build/run/program.elf $(ARGS)

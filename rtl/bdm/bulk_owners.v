@@ -1,0 +1,51 @@
+// Exactly which lines of the L1 each chunk has written: a bit for each, at set * WAYS + way.
+// A signature could not tell a speculative line from a committed one that aliases with it.
+module bulk_owners #(
+    parameter SETS    = 128,
+    parameter WAYS    = 4,
+    parameter SET_W   = $clog2(SETS),
+    parameter WORDS   = (SETS * WAYS + 15) / 16,
+    parameter INDEX_W = WORDS > 1 ? $clog2(WORDS) : 1
+) (
+    input  wire               clk_i,
+    input  wire               clear_i,
+
+    input  wire [SET_W-1:0]   set_i,
+    output wire [WAYS-1:0]    ways_o,    // of the set given a cycle before
+    input  wire [WAYS-1:0]    mark_i,    // in that set
+
+    // For the undo, which takes the place of the lookup.
+    input  wire               walking_i,
+    input  wire [INDEX_W-1:0] walk_index_i,
+    output wire [15:0]        word_o,
+    output wire [WORDS-1:0]   used_o
+);
+    wire [31:0]        position = {{32 - SET_W{1'b0}}, set_i} * WAYS;
+    wire [INDEX_W-1:0] index    = position[4 +: INDEX_W];
+
+    reg [INDEX_W-1:0] index_q;
+    reg [3:0]         shift_q;
+    reg [15:0]        word_q;
+
+    wire [15:0] marked = word_q | {{16 - WAYS{1'b0}}, mark_i} << shift_q;
+
+    bulk_bank #(.WORDS(WORDS)) bank (
+        .clk_i(clk_i), .clear_i(clear_i), .read_index_i(walking_i ? walk_index_i : index),
+        .word_o(word_o), .used_o(used_o), .write_i(mark_i != 0), .write_index_i(index_q),
+        .word_i(marked)
+    );
+
+    wire [15:0] word = clear_i || walking_i ? 16'd0 : mark_i != 0 && index == index_q ? marked : word_o;
+    reg  [WAYS-1:0] ways_q;
+
+    assign ways_o = ways_q;
+
+    always @(posedge clk_i) begin
+        index_q <= index;
+        shift_q <= position[3:0];
+        word_q  <= word;
+        ways_q  <= word[position[3:0] +: WAYS];
+    end
+
+    wire unused = &{1'b0, position};
+endmodule

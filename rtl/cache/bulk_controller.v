@@ -1,0 +1,291 @@
+// Everything that the L1 does apart from the core's accesses: fills, write-backs, snoops, bulk
+// invalidation and the undoing of a squash. One job runs at a time, with the core shut out.
+//
+// A job sends its line down the lookup pipeline. Two cycles later it is "settled": the core's last
+// accesses have finished, and the w_ inputs describe that line.
+`include "bulk_access.vh"
+`include "bulk_message.vh"
+
+module bulk_controller #(
+    parameter BULK = 1,
+    parameter SETS = 128,
+    parameter WAYS = 4
+) (
+    input  wire                    clk_i,
+    input  wire                    rst_i,
+    output reg                     idle_o,
+    input  wire                    busy_i,          // the core has an access in M or W
+
+    input  wire                    down_i,
+    input  wire [`BULK_DOWN_W-1:0] down_flit_i,
+    output wire                    down_pop_o,
+
+    input  wire                    up_room_i,       // for a whole line
+    output wire                    up_claimed_o,
+    output wire                    up_o,
+    output reg  [3:0]              up_kind_o,
+    output wire                    up_last_o,
+    output reg  [2:0]              tag_o,
+    output reg  [1:0]              directory_o,
+
+    // The arrays.
+    output reg  [`BULK_LINE_W-1:0] line_o,
+    output reg  [1:0]              beat_o,
+    output reg  [WAYS-1:0]         way_o,
+    input  wire [WAYS-1:0]         w_hit_i,
+    input  wire [WAYS-1:0]         w_near_i,
+    input  wire [WAYS-1:0]         w_valid_i,
+    input  wire [WAYS-1:0]         w_exclusive_i,
+    input  wire [WAYS-1:0]         w_dirty_i,
+    output wire                    streaming_o,
+    output wire                    filling_o,       // a beat of data
+    output wire                    filled_o,
+    output reg  [WAYS-1:0]         state_ways_o,
+    output reg  [1:0]              state_o,
+
+    // A dirty line to write back, and then to drop or to keep.
+    input  wire                    clean_i,
+    input  wire [`BULK_LINE_W-1:0] clean_line_i,
+    input  wire [WAYS-1:0]         clean_way_i,
+    input  wire                    clean_drops_i,
+    output wire                    cleaned_o,
+
+    // The misses.
+    input  wire [1:0]              misses_i,
+    output wire                    miss_tag_o,
+    input  wire [`BULK_LINE_W-1:0] miss_line_i,
+    input  wire [WAYS-1:0]         miss_way_i,
+    input  wire                    miss_merges_i,
+    input  wire                    miss_closed_i,
+    input  wire                    miss_stale_i,
+    output wire                    spoil_o,
+    output wire                    answered_o,
+
+    input  wire                    grace_i,
+    input  wire                    may_defer_i,
+    output wire                    deferred_o,
+    output wire                    lost_o,          // this cache will hear no more of the line
+    output wire                    supplied_o,
+    output wire                    swept_o,
+
+    // The BDM.
+    output reg  [3:0]              ask_o,
+    output wire                    watching_o,      // the ask is about a miss's line
+    output wire                    snooping_o,
+    output wire                    undo_o,
+    input  wire                    requesting_i,
+    input  wire                    recovering_i,
+    input  wire [WAYS-1:0]         owned_i,
+    input  wire                    backed_i,
+    input  wire                    hit_i,
+    input  wire                    set_valid_i,
+    input  wire                    sets_done_i,
+    input  wire [`BULK_LINE_W-1:0] set_i
+);
+    localparam SET_W = $clog2(SETS);
+    localparam [3:0] RESET = 0, IDLE = 1, UNDO = 2, FILL = 3, LOOK = 4, ASK = 5, CHECK = 6,
+                     ANSWER = 7, STREAM = 8, BEGIN = 9, RECEIVE = 10, ACK = 11, WATCH = 12,
+                     NEXT = 13, SCAN = 14, TEST = 15;
+
+    reg [3:0]      state_q, state_d, kind_q;
+    reg [1:0]      age_q, deferrals_q, watch_q;
+    reg [WAYS-1:0] candidates_q;
+    reg            cleaning_q, owned_q, keep_q;
+
+    wire [3:0] kind      = down_flit_i[`BULK_DOWN_KIND];
+    wire [2:0] tag       = down_flit_i[`BULK_DOWN_TAG];
+    wire       last      = down_flit_i[`BULK_DOWN_LAST];
+    wire       is_answer = down_i && kind < `BULK_DOWN_CODE;
+    wire       is_snoop  = down_i && kind > `BULK_DOWN_CODE && !grace_i;
+    wire       settled   = age_q == 2;
+
+    // A snoop and a commit request exclude each other: the arbiter's verdict must be on a chunk
+    // that is still alive, and on all of its W.
+    assign snooping_o = state_q >= LOOK && !cleaning_q || idle_o && is_snoop;
+    assign undo_o     = state_q == UNDO && settled;
+
+    // ---- Fills
+    wire takes_beat = state_q == FILL && down_i && !busy_i && (!last || settled);
+
+    assign miss_tag_o = state_q == IDLE ? tag[0] : state_q == FILL ? tag_o[0] : !watch_q[0];
+    assign filling_o  = takes_beat && !miss_stale_i && kind_q != `BULK_DOWN_UPGRADED;
+    assign answered_o = takes_beat && last;
+    assign filled_o   = answered_o && !miss_stale_i;
+
+    // ---- Snoops and write-backs
+    wire fetches   = !cleaning_q && kind_q == `BULK_DOWN_FETCH;
+    wire reclaims  = !cleaning_q && kind_q == `BULK_DOWN_RECLAIM;
+    wire displaces = !cleaning_q && kind_q == `BULK_DOWN_DISPLACE || reclaims;
+    wire owned     = (owned_i & w_hit_i) != 0;
+    wire dirty     = (w_dirty_i & way_o) != 0;
+    wire exclusive = (w_exclusive_i & way_o) != 0;
+    wire has_data  = owned_q ? backed_i
+                   : !keep_q && (dirty || exclusive && !displaces && !cleaning_q);
+    wire answers   = state_q == ANSWER && up_room_i;
+    wire finishes  = answers && !has_data || streaming_o && beat_o == 0;
+
+    assign deferred_o  = state_q == LOOK && settled && fetches && owned && may_defer_i
+                         && deferrals_q != 2;
+    assign streaming_o = state_q == STREAM;
+    assign cleaned_o   = finishes && cleaning_q;
+    assign supplied_o  = answers && owned_q && backed_i;
+    assign lost_o      = finishes && !cleaning_q && !keep_q && (!fetches || way_o == 0);
+
+    assign up_claimed_o = state_q == ANSWER || streaming_o || state_q == ACK;
+    assign up_o         = streaming_o || finishes && !cleaning_q || state_q == ACK && up_room_i;
+    assign up_last_o    = !streaming_o || beat_o == 0;
+    assign down_pop_o   = takes_beat || finishes && !cleaning_q || state_q == RECEIVE && down_i;
+
+    always @*
+        if (state_q == ACK)
+            up_kind_o = `BULK_UP_ACK;
+        else if (!streaming_o)
+            up_kind_o = keep_q ? `BULK_UP_REPLY_KEEP : `BULK_UP_REPLY_NONE;
+        else
+            up_kind_o = cleaning_q ? `BULK_UP_WRITEBACK
+                      : dirty ? `BULK_UP_REPLY_DIRTY : `BULK_UP_REPLY_CLEAN;
+
+    // ---- Bulk invalidation. Only shared lines go: any other is this cache's own, and only an alias.
+    wire [WAYS-1:0] candidates = state_q == SCAN ? w_valid_i & ~w_exclusive_i & w_near_i
+                                                 : candidates_q & ~way_o;
+    wire            tested     = state_q == TEST && settled;
+
+    assign watching_o = watch_q != 0;
+    assign spoil_o    = tested && watching_o && hit_i;
+    assign swept_o    = tested && !watching_o && hit_i;
+
+    always @* begin
+        {state_ways_o, state_o} = {way_o, `BULK_STATE_INVALID};
+        if (state_q == RESET)
+            state_ways_o = {WAYS{1'b1}};
+        else if (filled_o)
+            state_o = miss_merges_i ? `BULK_STATE_MODIFIED
+                    : kind_q == `BULK_DOWN_SHARED ? `BULK_STATE_SHARED : `BULK_STATE_EXCLUSIVE;
+        else if (cleaned_o && !clean_drops_i)
+            {state_ways_o, state_o} = {way_o & w_dirty_i, `BULK_STATE_EXCLUSIVE};
+        else if (finishes && fetches && !owned_q)
+            state_o = `BULK_STATE_SHARED;
+        else if (!(finishes && !owned_q && !keep_q || swept_o))
+            state_ways_o = 0;
+    end
+
+    always @* begin
+        state_d = state_q;
+        ask_o   = `BULK_ASK_NOTHING;
+        case (state_q)
+            RESET:
+                if (&line_o[SET_W-1:0])
+                    state_d = IDLE;
+            IDLE:
+                if (recovering_i)
+                    state_d = UNDO;
+                else if (clean_i)
+                    state_d = LOOK;
+                else if (is_answer)
+                    state_d = FILL;
+                else if (is_snoop && !requesting_i)
+                    state_d = BULK && kind == `BULK_DOWN_SIGNATURE ? BEGIN : LOOK;
+            UNDO:
+                if (!recovering_i)
+                    state_d = IDLE;
+            FILL: begin
+                if (filled_o && miss_merges_i)
+                    ask_o = miss_closed_i ? `BULK_ASK_MERGE_CLOSED : `BULK_ASK_MERGE;
+                if (answered_o)
+                    state_d = IDLE;
+            end
+            LOOK:
+                if (settled)
+                    state_d = deferred_o ? IDLE : BULK && (displaces || fetches && owned) ? ASK : ANSWER;
+            ASK: begin
+                if (displaces)
+                    ask_o = reclaims ? `BULK_ASK_PROBE : `BULK_ASK_EVICT;
+                state_d = displaces ? CHECK : ANSWER;
+            end
+            // A displacement that squashes is answered later, once the undo has restored its line.
+            CHECK:
+                if (age_q == 1)
+                    state_d = hit_i && !reclaims ? IDLE : ANSWER;
+            ANSWER, STREAM: begin
+                if (finishes && owned_q)
+                    ask_o = `BULK_ASK_SHARE;
+                state_d = finishes ? IDLE : answers ? STREAM : state_q;
+            end
+            BEGIN:
+                if (settled)
+                    {state_d, ask_o} = {RECEIVE, `BULK_ASK_BEGIN};
+            RECEIVE:
+                if (down_i)
+                    {state_d, ask_o} = last ? {ACK, `BULK_ASK_LAST_SLICE} : {RECEIVE, `BULK_ASK_SLICE};
+            // The acknowledgement need not wait: the core gets no access in before the job ends.
+            ACK:
+                if (up_room_i)
+                    state_d = WATCH;
+            WATCH:
+                {state_d, ask_o} = watching_o ? {TEST, `BULK_ASK_NOTHING} : {NEXT, `BULK_ASK_EXPAND};
+            NEXT:
+                if (set_valid_i)
+                    {state_d, ask_o} = {SCAN, `BULK_ASK_NEXT_SET};
+                else if (sets_done_i)
+                    state_d = IDLE;
+            SCAN:
+                if (settled)
+                    state_d = candidates != 0 ? TEST : NEXT;
+            TEST:
+                if (age_q == 0)
+                    ask_o = `BULK_ASK_MEMBER;
+                else if (settled)
+                    state_d = watching_o ? WATCH : candidates != 0 ? TEST : NEXT;
+        endcase
+    end
+
+    always @(posedge clk_i) begin
+        state_q <= state_d;
+        idle_o  <= state_d == IDLE;
+        age_q   <= state_d != state_q || tested ? 2'd0 : age_q + {1'b0, !settled};
+        if (takes_beat || answers || streaming_o)
+            beat_o <= beat_o + 1'b1;
+        if (deferred_o || down_pop_o)
+            deferrals_q <= deferred_o ? deferrals_q + 1'b1 : 2'd0;
+
+        case (state_q)
+            RESET:
+                line_o[SET_W-1:0] <= line_o[SET_W-1:0] + 1'b1;
+            IDLE: begin
+                line_o      <= clean_i ? clean_line_i
+                             : is_answer ? miss_line_i : down_flit_i[`BULK_DOWN_LINE];
+                way_o       <= clean_i ? clean_way_i : miss_way_i;
+                cleaning_q  <= clean_i;
+                kind_q      <= kind;
+                tag_o       <= tag;
+                directory_o <= down_flit_i[`BULK_DOWN_DIR];
+                beat_o      <= 0;
+            end
+            LOOK: begin
+                if (!cleaning_q)
+                    way_o <= w_hit_i;
+                owned_q <= fetches && owned;
+                keep_q  <= reclaims && w_hit_i != 0;
+            end
+            CHECK:
+                if (age_q == 1)
+                    keep_q <= keep_q || hit_i;
+            ACK:
+                watch_q <= misses_i;
+            NEXT:
+                line_o <= set_i;
+            SCAN, TEST:
+                if (settled) begin
+                    watch_q      <= watch_q & (watch_q - 1'b1);
+                    candidates_q <= candidates;
+                    way_o        <= candidates & -candidates;
+                end
+            default: ;
+        endcase
+
+        if (rst_i)
+            {state_q, idle_o, line_o, beat_o, deferrals_q, watch_q} <= {RESET, 33'd0};
+    end
+
+    wire unused = &{1'b0, down_flit_i[`BULK_DOWN_SLICE]};
+endmodule

@@ -1,0 +1,25 @@
+// A fair choice: the first requester above the one that was served last, or else the lowest.
+module bulk_round_robin #(
+    parameter WIDTH   = 4,
+    parameter INDEX_W = WIDTH > 1 ? $clog2(WIDTH) : 1
+) (
+    input  wire               clk_i,
+    input  wire               rst_i,
+    input  wire [WIDTH-1:0]   requests_i,
+    output wire [WIDTH-1:0]   one_hot_o,
+    output wire [INDEX_W-1:0] index_o,
+    input  wire               served_i   // the choice was taken
+);
+    reg  [WIDTH-1:0] above_q;
+    wire [WIDTH-1:0] preferred = requests_i & above_q;
+
+    bulk_pick #(.WIDTH(WIDTH), .INDEX_W(INDEX_W)) pick (
+        .bits_i(|preferred ? preferred : requests_i), .one_hot_o(one_hot_o), .index_o(index_o)
+    );
+
+    always @(posedge clk_i)
+        if (rst_i)
+            above_q <= 0;
+        else if (served_i)
+            above_q <= -(one_hot_o << 1);
+endmodule

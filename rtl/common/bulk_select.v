@@ -1,0 +1,17 @@
+// The word that a one-hot mask names; 0 if the mask is empty.
+module bulk_select #(
+    parameter PORTS = 4,
+    parameter WIDTH = 8
+) (
+    input  wire [PORTS-1:0]       one_hot_i,
+    input  wire [PORTS*WIDTH-1:0] words_i,
+    output reg  [WIDTH-1:0]       word_o
+);
+    integer port;
+    always @* begin
+        word_o = 0;
+        for (port = 0; port < PORTS; port = port + 1)
+            if (one_hot_i[port])
+                word_o = word_o | words_i[port*WIDTH +: WIDTH];
+    end
+endmodule

@@ -1,0 +1,56 @@
+// The register file, with two checkpoints that cost one cycle each to take or to restore.
+//
+// Each register has three banks. A checkpoint is only the number of the bank that each register
+// was in, and a write goes to the bank that neither checkpoint uses.
+module bulk_registers (
+    input  wire        clk_i,
+    input  wire        rst_i,
+
+    input  wire [4:0]  rs1_i,
+    input  wire [4:0]  rs2_i,
+    output wire [31:0] rs1_o,
+    output wire [31:0] rs2_o,
+
+    input  wire        write_i,
+    input  wire [4:0]  rd_i,
+    input  wire [31:0] value_i,
+
+    input  wire        checkpoint_i,   // of the state before this cycle's write
+    input  wire        rollback_i,
+    input  wire        to_older_i
+);
+    reg [31:0] banks_q [0:95];
+
+    // Bank numbers as two bit planes: {high bits, low bits}.
+    reg [63:0] current_q, newer_q, older_q;
+
+    function [1:0] bank(input [63:0] planes, input [4:0] register);
+        bank = {planes[{1'b1, register}], planes[{1'b0, register}]};
+    endfunction
+
+    assign rs1_o = banks_q[{bank(current_q, rs1_i), rs1_i}];
+    assign rs2_o = banks_q[{bank(current_q, rs2_i), rs2_i}];
+
+    wire [1:0] first  = bank(newer_q, rd_i);
+    wire [1:0] second = checkpoint_i ? bank(current_q, rd_i) : bank(older_q, rd_i);
+    wire [1:0] spare  = first != 0 && second != 0 ? 2'd0 : first != 1 && second != 1 ? 2'd1 : 2'd2;
+
+    always @(posedge clk_i) begin
+        if (write_i) begin
+            banks_q[{spare, rd_i}]  <= value_i;
+            current_q[{1'b1, rd_i}] <= spare[1];
+            current_q[{1'b0, rd_i}] <= spare[0];
+        end
+        if (checkpoint_i) begin
+            older_q <= newer_q;
+            newer_q <= current_q;
+        end
+        if (rollback_i) begin
+            current_q <= to_older_i ? older_q : newer_q;
+            if (to_older_i)
+                newer_q <= older_q;
+        end
+        if (rst_i)
+            {current_q, newer_q, older_q} <= 0;
+    end
+endmodule

@@ -1,0 +1,123 @@
+// Stores that have retired but not performed. An entry is one word, and no two entries have the
+// same word, so a store either combines with its entry or waits for it to leave.
+module bulk_write_buffer #(
+    parameter DEPTH   = 16,
+    parameter INDEX_W = $clog2(DEPTH)
+) (
+    input  wire             clk_i,
+    input  wire             rst_i,
+    input  wire             exempt_i,       // fences do not apply to this buffer
+    input  wire [2:0]       head_i,         // the epoch that may perform
+    input  wire [2:0]       tail_i,         // the epoch of new stores
+    input  wire             speculating_i,
+
+    // Forwarding, in M.
+    input  wire [30:2]      m_address_i,
+    output wire [3:0]       m_strobe_o,
+    output wire [31:0]      m_data_o,
+
+    // The access in W.
+    input  wire [30:2]      w_address_i,
+    output wire             match_o,
+    output wire [3:0]       match_strobe_o,
+    output wire             combinable_o,
+    output wire             full_o,
+    input  wire             store_i,
+    input  wire             parks_i,
+    input  wire [3:0]       strobe_i,
+    input  wire [31:0]      data_i,
+
+    // An entry is picked in X, and parked until it has failed for a passing reason or a fill comes.
+    input  wire             pressed_i,
+    output wire             ready_o,
+    output wire [30:2]      pick_address_o,
+    input  wire             pick_i,
+    input  wire             performed_i,    // the match in W
+    input  wire             unpark_i,
+    input  wire             unpark_all_i,
+    output wire [31:0]      match_data_o,
+
+    input  wire             fence_i,        // later loads wait for what is here now
+    input  wire             confirm_i,
+    input  wire             discard_i,
+    output wire             any_o,
+    output wire             in_head_o,      // these four leave out an exempt buffer
+    output wire             in_tail_o,
+    output wire             fenced_o,
+    output wire             speculative_o
+);
+    localparam [2:0] AGE_LIMIT = 7;
+
+    reg [30:2]        addresses_q [0:DEPTH-1];
+    reg [31:0]        data_q [0:DEPTH-1];
+    reg [3:0]         strobes_q [0:DEPTH-1];
+    reg [2:0]         epochs_q [0:DEPTH-1];
+    reg [DEPTH-1:0]   valid_q, parked_q, fenced_q, speculative_q, match_q;
+    reg [INDEX_W:0]   count_q;
+    reg [2:0]         age_q;
+
+    wire [DEPTH-1:0]   m_match, in_head, in_tail, vacant, picked;
+    wire [INDEX_W-1:0] m_index, match_index, vacant_index, pick_index;
+    wire [DEPTH-1:0]   match = match_q & valid_q;
+
+    genvar i;
+    generate for (i = 0; i < DEPTH; i = i + 1) begin : entries
+        assign m_match[i] = valid_q[i] && addresses_q[i] == m_address_i;
+        assign in_head[i] = exempt_i || epochs_q[i] == head_i;
+        assign in_tail[i] = exempt_i || epochs_q[i] == tail_i;
+    end endgenerate
+
+    wire [DEPTH-1:0] ready = valid_q & in_head & ~parked_q & ~speculative_q;
+
+    bulk_encode #(.WIDTH(DEPTH)) encode_m (.one_hot_i(m_match), .index_o(m_index));
+    bulk_encode #(.WIDTH(DEPTH)) encode_w (.one_hot_i(match), .index_o(match_index));
+    bulk_pick #(.WIDTH(DEPTH)) pick_vacant (.bits_i(~valid_q), .one_hot_o(vacant), .index_o(vacant_index));
+    bulk_pick #(.WIDTH(DEPTH)) pick_ready (.bits_i(ready), .one_hot_o(picked), .index_o(pick_index));
+
+    assign m_strobe_o     = m_match != 0 ? strobes_q[m_index] : 4'd0;
+    assign m_data_o       = data_q[m_index];
+    assign match_o        = match != 0;
+    assign match_strobe_o = match_o ? strobes_q[match_index] : 4'd0;
+    assign match_data_o   = data_q[match_index];
+    assign combinable_o   = (match & in_tail & (speculating_i ? speculative_q : ~speculative_q)) != 0;
+    assign full_o         = &valid_q;
+    assign any_o          = valid_q != 0;
+    assign in_head_o      = !exempt_i && (valid_q & in_head) != 0;
+    assign in_tail_o      = !exempt_i && (valid_q & in_tail) != 0;
+    assign fenced_o       = (valid_q & fenced_q) != 0;
+    assign speculative_o  = !exempt_i && (valid_q & speculative_q) != 0;
+    assign pick_address_o = addresses_q[pick_index];
+
+    // Stores wait for more to combine with until half the entries are in use, or the age limit.
+    assign ready_o = ready != 0 && (pressed_i || age_q == AGE_LIMIT || count_q >= DEPTH / 2);
+
+    wire [DEPTH-1:0]   added   = store_i && !match_o ? vacant : 0;
+    wire [DEPTH-1:0]   removed = (performed_i ? match : 0) | (discard_i ? speculative_q : 0);
+    wire [INDEX_W-1:0] index   = match_o ? match_index : vacant_index;
+    wire [31:0]        mask    = {{8{strobe_i[3]}}, {8{strobe_i[2]}}, {8{strobe_i[1]}}, {8{strobe_i[0]}}};
+
+    integer n;
+    reg [INDEX_W:0] count;
+    always @* begin
+        count = 0;
+        for (n = 0; n < DEPTH; n = n + 1)
+            count = count + {{INDEX_W{1'b0}}, valid_q[n]};
+    end
+
+    always @(posedge clk_i) begin
+        if (store_i) begin
+            addresses_q[index] <= w_address_i;
+            data_q[index]      <= data_i & mask | (match_o ? match_data_o & ~mask : 32'd0);
+            strobes_q[index]   <= strobe_i | match_strobe_o;
+            epochs_q[index]    <= tail_i;
+        end
+        match_q       <= m_match | (m_address_i == w_address_i ? added : 0);
+        valid_q       <= rst_i ? 0 : valid_q & ~removed | added;
+        parked_q      <= (unpark_all_i ? 0 : parked_q & ~added & ~(unpark_i ? match : 0))
+                         | (parks_i ? added : 0) | (pick_i ? picked : 0);
+        fenced_q      <= fence_i && !exempt_i ? valid_q : fenced_q & ~added;
+        speculative_q <= confirm_i ? 0 : speculative_q & ~added | (speculating_i ? added : 0);
+        count_q       <= count;
+        age_q         <= !any_o || rst_i ? 3'd0 : age_q + {2'd0, age_q != AGE_LIMIT};
+    end
+endmodule

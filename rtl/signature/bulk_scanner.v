@@ -1,0 +1,44 @@
+// Reads a signature out as slices, skipping its empty words: the compression on the wire.
+// An empty signature gives one empty slice.
+`include "bulk_message.vh"
+
+module bulk_scanner #(
+    parameter BITS  = 2048,
+    parameter WORDS = BITS / 64
+) (
+    input  wire                     clk_i,
+    input  wire                     start_i,   // wins over next_i
+    input  wire [4*WORDS-1:0]       used_i,
+
+    output wire [23:0]              indexes_o,
+    input  wire [63:0]              words_i,
+
+    output wire [`BULK_SLICE_W-1:0] slice_o,
+    output wire                     last_o,
+    input  wire                     next_i
+);
+    wire [3:0]  more;
+    wire [63:0] words;
+
+    genvar b;
+    generate for (b = 0; b < 4; b = b + 1) begin : banks
+        reg  [WORDS-1:0] pending_q;
+        wire [WORDS-1:0] first;
+
+        bulk_pick #(.WIDTH(WORDS), .INDEX_W(6)) pick (
+            .bits_i(pending_q), .one_hot_o(first), .index_o(indexes_o[6*b +: 6])
+        );
+
+        assign more[b] = pending_q != first;
+        assign words[16*b +: 16] = pending_q != 0 ? words_i[16*b +: 16] : 16'd0;
+
+        always @(posedge clk_i)
+            if (start_i)
+                pending_q <= used_i[WORDS*b +: WORDS];
+            else if (next_i)
+                pending_q <= pending_q & ~first;
+    end endgenerate
+
+    assign slice_o = {indexes_o, words};
+    assign last_o  = more == 0;
+endmodule

@@ -1,0 +1,13 @@
+// Thread-escape analysis: which objects can more than one thread reach?
+#ifndef BULKCC_ANALYSIS_ESCAPE_H
+#define BULKCC_ANALYSIS_ESCAPE_H
+
+#include "analysis/points_to.h"
+
+// Sets `shared` in every object.
+void escape_analyse(LLVMModuleRef module, const struct points_to *points_to);
+
+// Whether the access may touch a shared object that is not a constant.
+bool escape_is_shared(const struct points_to *points_to, struct access access);
+
+#endif

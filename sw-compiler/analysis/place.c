@@ -1,0 +1,125 @@
+// Types serve here only to measure address arithmetic. The one promise taken from C is that an
+// index into a structure's array member stays inside that member.
+#include "analysis/place.h"
+
+#include "analysis/access.h"
+#include "ir/target.h"
+
+// The span of an array that ends a structure and may be longer than declared.
+#define OPEN_SPAN (1U << 30)
+
+static uint32_t gcd(uint32_t a, uint32_t b)
+{
+    return b ? gcd(b, a % b) : a;
+}
+
+bool shape_is_exact(struct shape shape)
+{
+    return !shape.stride && !shape.period;
+}
+
+struct shape shape_add(struct shape base, struct shape step)
+{
+    struct shape sum = {
+        .offset = base.offset + step.offset,
+        .stride = gcd(base.stride, step.stride),
+        .span = MIN((uint64_t)base.span + step.span, OPEN_SPAN),
+        .period = gcd(base.period, step.period),
+    };
+    if (sum.period && sum.span + sum.stride >= sum.period)
+        sum = (struct shape){.offset = sum.offset, .period = gcd(sum.period, sum.stride)};
+    if (sum.period) {
+        int64_t remainder = (int32_t)sum.offset % (int64_t)sum.period;
+        sum.offset = remainder < 0 ? remainder + sum.period : remainder;
+    }
+    return sum;
+}
+
+static bool is_struct(LLVMTypeRef type)
+{
+    return LLVMGetTypeKind(type) == LLVMStructTypeKind;
+}
+
+// Whether `pointer` was made by naming a structure's member, or a row of such a member.
+static bool is_member(LLVMValueRef pointer)
+{
+    if (LLVMIsAGlobalVariable(pointer))
+        return is_struct(LLVMGlobalGetValueType(pointer));
+    if (LLVMIsAAllocaInst(pointer))
+        return is_struct(LLVMGetAllocatedType(pointer));
+    if (ir_opcode(pointer) != LLVMGetElementPtr)
+        return false;
+    if (LLVMGetNumOperands(pointer) > 2 && is_struct(LLVMGetGEPSourceElementType(pointer)))
+        return true;
+    return (LLVMGetNumOperands(pointer) > 2 || LLVMIsAConstant(pointer)) &&
+           is_member(LLVMGetOperand(pointer, 0));
+}
+
+static struct shape array_step(LLVMTypeRef array, LLVMValueRef index, bool in_struct)
+{
+    uint32_t size = ir_size_of(LLVMGetElementType(array));
+    uint64_t length = LLVMGetArrayLength2(array);
+    int64_t constant;
+    if (ir_constant(index, &constant))
+        return (struct shape){.offset = constant * size};
+    if (!in_struct)
+        return (struct shape){.period = size};
+    return (struct shape){.stride = size, .span = length > 1 ? (length - 1) * size : OPEN_SPAN};
+}
+
+struct shape shape_of_gep(LLVMValueRef gep)
+{
+    LLVMTypeRef type = LLVMGetGEPSourceElementType(gep);
+    if (LLVMGetNumOperands(gep) < 2)
+        return (struct shape){0};
+
+    // Even a constant step may be taken again and again in a loop, except at compile time.
+    int64_t constant;
+    struct shape shape = {0};
+    if (ir_constant(LLVMGetOperand(gep, 1), &constant) && (!constant || LLVMIsAConstant(gep)))
+        shape.offset = constant * ir_size_of(type);
+    else
+        shape.period = ir_size_of(type);
+
+    bool in_struct = is_member(LLVMGetOperand(gep, 0));
+    for (int i = 2; i < LLVMGetNumOperands(gep); i++) {
+        LLVMValueRef index = LLVMGetOperand(gep, i);
+        if (is_struct(type) && ir_constant(index, &constant)) {
+            uint32_t offset = LLVMOffsetOfElement(target_layout(), type, constant);
+            shape = shape_add(shape, (struct shape){.offset = offset});
+            type = LLVMStructGetTypeAtIndex(type, constant);
+            in_struct = true;
+        } else if (LLVMGetTypeKind(type) == LLVMArrayTypeKind) {
+            shape = shape_add(shape, array_step(type, index, in_struct));
+            type = LLVMGetElementType(type);
+        } else {
+            return SHAPE_ANYWHERE;
+        }
+    }
+    return shape;
+}
+
+// Whether two ranges meet on a circle of `modulus` bytes, or on a line if that is 0.
+static bool ranges_meet(int64_t a, int64_t a_size, int64_t b, int64_t b_size, int64_t modulus)
+{
+    if (!modulus)
+        return a < b + b_size && b < a + a_size;
+    int64_t ahead = ((b - a) % modulus + modulus) % modulus;
+    return ahead < a_size || modulus - ahead < b_size;
+}
+
+bool shapes_overlap(struct shape a, uint32_t a_size, struct shape b, uint32_t b_size)
+{
+    int32_t a_start = a.offset, b_start = b.offset;
+    uint32_t period = gcd(a.period, b.period), step = gcd(period, gcd(a.stride, b.stride));
+    return ranges_meet(a_start, (int64_t)a.span + a_size, b_start, (int64_t)b.span + b_size,
+                       period) &&
+           ranges_meet(a_start, a_size, b_start, b_size, step);
+}
+
+bool places_overlap(const struct place *a, uint32_t a_size, const struct place *b, uint32_t b_size)
+{
+    if (a->object->kind == OBJECT_UNKNOWN || b->object->kind == OBJECT_UNKNOWN)
+        return a->object->external && b->object->external;
+    return a->object == b->object && shapes_overlap(a->shape, a_size, b->shape, b_size);
+}

@@ -1,0 +1,274 @@
+// Turns the program's values and instructions into rules, and answers questions from the result.
+#include "analysis/constraints.h"
+
+#include "ir/target.h"
+
+static bool type_holds(LLVMTypeRef type, bool pointers)
+{
+    switch (LLVMGetTypeKind(type)) {
+    case LLVMArrayTypeKind:
+    case LLVMVectorTypeKind:
+        return type_holds(LLVMGetElementType(type), pointers);
+    case LLVMStructTypeKind:
+        for (unsigned i = 0; i < LLVMCountStructElementTypes(type); i++)
+            if (type_holds(LLVMStructGetTypeAtIndex(type, i), pointers))
+                return true;
+        return false;
+    default:
+        return (LLVMGetTypeKind(type) == LLVMPointerTypeKind) == pointers;
+    }
+}
+
+bool type_holds_pointers(LLVMTypeRef type)
+{
+    return type_holds(type, true);
+}
+
+struct place *place_made_by(struct points_to *analysis, enum object_kind kind, LLVMValueRef site)
+{
+    struct object *object = map_get(&analysis->objects, site);
+    if (!object) {
+        object = solver_new_object(&analysis->solver, kind, site);
+        map_put(&analysis->objects, site, object);
+    }
+    return solver_place(&analysis->solver, object, (struct shape){0});
+}
+
+struct routine *routine_of(struct points_to *analysis, LLVMValueRef function)
+{
+    struct routine *routine = map_get(&analysis->routines, function);
+    if (!routine)
+        map_put(&analysis->routines, function, routine = NEW(struct routine));
+    return routine;
+}
+
+// Comparing or subtracting two addresses gives neither away.
+static bool only_measures(LLVMValueRef cast)
+{
+    FOR_EACH_USE (use, cast) {
+        LLVMValueRef user = LLVMGetUser(use);
+        bool is_difference = ir_opcode(user) == LLVMSub &&
+                             ir_opcode(LLVMGetOperand(user, 0)) == LLVMPtrToInt &&
+                             ir_opcode(LLVMGetOperand(user, 1)) == LLVMPtrToInt;
+        // C subtracts pointers only within one object, but a program may subtract the integers of
+        // any two, and add the result to one of them. That sum uses a cast again, and escapes.
+        if (ir_opcode(user) != LLVMICmp && !is_difference)
+            return false;
+    }
+    return true;
+}
+
+// An operation that neither touches memory nor calls: an instruction, or a constant.
+static void constrain_operation(struct points_to *analysis, LLVMValueRef value)
+{
+    struct solver *solver = &analysis->solver;
+    struct node *result = node_of(analysis, value);
+    LLVMOpcode opcode = ir_opcode(value);
+    if (opcode == LLVMGetElementPtr && !LLVMIsNull(LLVMGetOperand(value, 0))) {
+        solver_offset(solver, result, node_of(analysis, LLVMGetOperand(value, 0)),
+                      shape_of_gep(value));
+    } else if (opcode == LLVMGetElementPtr || opcode == LLVMIntToPtr || opcode == LLVMVAArg) {
+        solver_copy(solver, result, &solver->outside);
+    } else if (opcode == LLVMPtrToInt ? !only_measures(value) : result != &solver->outside) {
+        for (int i = 0; i < LLVMGetNumOperands(value); i++)
+            if (type_holds_pointers(LLVMTypeOf(LLVMGetOperand(value, i))))
+                solver_copy(solver, result, node_of(analysis, LLVMGetOperand(value, i)));
+    }
+}
+
+static void visit_constant_operands(struct points_to *analysis, LLVMValueRef user)
+{
+    for (int i = 0; i < LLVMGetNumOperands(user); i++)
+        if (LLVMIsAConstant(LLVMGetOperand(user, i)))
+            node_of(analysis, LLVMGetOperand(user, i));
+}
+
+static void constrain_constant(struct points_to *analysis, LLVMValueRef value, struct node *node)
+{
+    struct solver *solver = &analysis->solver;
+    if (LLVMIsAFunction(value)) {
+        solver_add(solver, node, place_made_by(analysis, OBJECT_FUNCTION, value));
+    } else if (LLVMIsAGlobalVariable(value)) {
+        solver_add(solver, node, place_made_by(analysis, OBJECT_GLOBAL, value));
+    } else if (!LLVMIsABlockAddress(value)) {
+        visit_constant_operands(analysis, value);
+        constrain_operation(analysis, value);
+    }
+}
+
+struct node *node_of(struct points_to *analysis, LLVMValueRef value)
+{
+    bool is_pointer = type_holds_pointers(LLVMTypeOf(value));
+    bool is_compound_constant = LLVMIsAConstant(value) && LLVMGetNumOperands(value) > 0;
+    if (!is_pointer && !is_compound_constant)
+        return &analysis->solver.outside;
+    struct node *node = map_get(&analysis->nodes, value);
+    if (node)
+        return node;
+    node = is_pointer ? NEW(struct node) : &analysis->solver.outside;
+    map_put(&analysis->nodes, value, node);
+    if (LLVMIsAConstant(value))
+        constrain_constant(analysis, value, node);
+    return node;
+}
+
+static void constrain_access(struct points_to *analysis, LLVMValueRef instruction)
+{
+    struct solver *solver = &analysis->solver;
+    struct node *address = node_of(analysis, ir_address_of(instruction));
+    LLVMOpcode opcode = LLVMGetInstructionOpcode(instruction);
+    unsigned operand = opcode == LLVMAtomicCmpXchg ? 2 : opcode == LLVMAtomicRMW;
+    LLVMValueRef value = opcode == LLVMLoad ? instruction : LLVMGetOperand(instruction, operand);
+    uint32_t size = ir_size_of(LLVMTypeOf(value));
+    bool has_numbers = type_holds(LLVMTypeOf(value), false);
+    bool has_pointers = type_holds_pointers(LLVMTypeOf(value));
+
+    if (opcode != LLVMStore && has_numbers)
+        solver_load(solver, &solver->outside, address, size);
+    if (opcode != LLVMStore && has_pointers)
+        solver_load(solver, node_of(analysis, instruction), address, size);
+    if (opcode != LLVMLoad && has_numbers && !LLVMIsNull(value))
+        solver_store(solver, address, size, &solver->outside);
+    if (opcode != LLVMLoad && has_pointers)
+        solver_store(solver, address, size, node_of(analysis, value));
+}
+
+static void constrain_instruction(struct points_to *analysis, LLVMValueRef instruction)
+{
+    struct solver *solver = &analysis->solver;
+    visit_constant_operands(analysis, instruction);
+    if (ir_address_of(instruction)) {
+        constrain_access(analysis, instruction);
+    } else if (ir_is_call(instruction)) {
+        calls_constrain(analysis, instruction);
+    } else if (LLVMIsAAllocaInst(instruction)) {
+        solver_add(solver, node_of(analysis, instruction),
+                   place_made_by(analysis, OBJECT_LOCAL, instruction));
+    } else if (LLVMIsAReturnInst(instruction) && LLVMGetNumOperands(instruction)) {
+        solver_copy(solver, &routine_of(analysis, ir_function_of(instruction))->result,
+                    node_of(analysis, LLVMGetOperand(instruction, 0)));
+    } else {
+        constrain_operation(analysis, instruction);
+    }
+}
+
+static void constrain_initializer(struct points_to *analysis, struct object *object,
+                                  struct shape where, LLVMValueRef value)
+{
+    LLVMTypeRef type = LLVMTypeOf(value);
+    if (LLVMIsNull(value) || LLVMIsUndef(value))
+        return;
+    if (!LLVMIsAConstantStruct(value) && !LLVMIsAConstantArray(value)) {
+        struct node *address = NEW(struct node);
+        solver_add(&analysis->solver, address, solver_place(&analysis->solver, object, where));
+        solver_store(&analysis->solver, address, ir_size_of(type), node_of(analysis, value));
+        return;
+    }
+    // The elements of a long array share their places.
+    enum { SHORT_ARRAY = 8 };
+    unsigned count = LLVMGetNumOperands(value);
+    for (unsigned i = 0; i < count; i++) {
+        LLVMValueRef element = LLVMGetOperand(value, i);
+        uint32_t size = ir_size_of(LLVMTypeOf(element));
+        struct shape step = {.stride = size, .span = (count - 1) * size};
+        if (LLVMIsAConstantStruct(value))
+            step = (struct shape){.offset = LLVMOffsetOfElement(target_layout(), type, i)};
+        else if (count <= SHORT_ARRAY)
+            step = (struct shape){.offset = i * size};
+        constrain_initializer(analysis, object, shape_add(where, step), element);
+    }
+}
+
+// A variable in a section of its own can be found through the linker's symbols for that section.
+static bool is_visible_outside(LLVMValueRef symbol)
+{
+    const char *section = LLVMIsAGlobalVariable(symbol) ? LLVMGetSection(symbol) : NULL;
+    return !ir_is_local_symbol(symbol) || (section && *section);
+}
+
+struct points_to *points_to_solve(LLVMModuleRef module, bool main_has_other_callers)
+{
+    struct points_to *analysis = NEW(struct points_to);
+    struct solver *solver = &analysis->solver;
+    solver_start(solver);
+    calls_start(analysis);
+
+    value_list symbols = ir_symbols(module);
+    FOR_EACH (symbol, symbols) {
+        struct node *node = node_of(analysis, symbol);
+        if (LLVMIsAFunction(symbol) && equal(ir_name(symbol), "main") && !main_has_other_callers)
+            for (LLVMValueRef p = LLVMGetFirstParam(symbol); p; p = LLVMGetNextParam(p))
+                solver_copy(solver, node_of(analysis, p), &solver->outside);
+        else if (is_visible_outside(symbol))
+            solver_copy(solver, &solver->outside, node);
+    }
+    free(symbols.items);
+    FOR_EACH_GLOBAL (global, module)
+        if (LLVMGetInitializer(global))
+            constrain_initializer(analysis, points_to_object(analysis, global), (struct shape){0},
+                                  LLVMGetInitializer(global));
+    FOR_EACH_FUNCTION (function, module)
+        FOR_EACH_INSTRUCTION (instruction, function)
+            constrain_instruction(analysis, instruction);
+    solver_run(solver);
+    return analysis;
+}
+
+place_list points_to_places(const struct points_to *analysis, LLVMValueRef pointer)
+{
+    const struct node *node = pointer ? map_get(&analysis->nodes, pointer) : NULL;
+    return node ? node->places : analysis->solver.outside.places;
+}
+
+object_list points_to_objects(const struct points_to *analysis)
+{
+    return analysis->solver.objects;
+}
+
+struct object *points_to_object(const struct points_to *analysis, LLVMValueRef site)
+{
+    return map_get(&analysis->objects, site);
+}
+
+static void append_objects(const struct node *node, object_list *objects)
+{
+    FOR_EACH (place, node->places)
+        PUSH(*objects, place->object);
+}
+
+void points_to_contents(const struct points_to *analysis, const struct object *object,
+                        object_list *contents)
+{
+    (void)analysis;
+    FOR_EACH (cell, object->cells)
+        append_objects(&cell->stored, contents);
+}
+
+void points_to_handed_over(const struct points_to *analysis, object_list *objects)
+{
+    append_objects(&analysis->thread_arguments, objects);
+    append_objects(&analysis->thread_results, objects);
+}
+
+bool points_to_may_overlap(const struct points_to *analysis, struct access a, struct access b)
+{
+    place_list first = points_to_places(analysis, a.pointer);
+    place_list second = points_to_places(analysis, b.pointer);
+    FOR_EACH (one, first)
+        FOR_EACH (other, second)
+            if (places_overlap(one, a.size, other, b.size))
+                return true;
+    return false;
+}
+
+value_list points_to_callers(const struct points_to *analysis, LLVMValueRef function)
+{
+    const struct routine *routine = map_get(&analysis->routines, function);
+    return routine ? routine->callers : (value_list){0};
+}
+
+bool points_to_has_unseen_callers(const struct points_to *analysis, LLVMValueRef function)
+{
+    const struct object *object = points_to_object(analysis, function);
+    return !object || object->external;
+}

@@ -1,0 +1,330 @@
+// bulkcc's own options are checked here. Those of `cc` are sorted into clang's and the linker's.
+#include "driver/options.h"
+
+#include "support/files.h"
+
+#include <stdio.h>
+
+#define MAX_RESPONSE_FILES 1000
+
+static const char usage[] =
+    "Usage: bulkcc [cc options] [--sc=MODE] FILES -o prog.elf\n"
+    "Compiles threaded C for OpenBulk, and keeps it sequentially consistent.\n"
+    "\n"
+    "  --sc=regions      atomic regions, optimised inside; for --ordering bulk (default)\n"
+    "  --sc=order        shared accesses keep their order; for bulk and sc\n"
+    "  --sc=fences       order and fences; for any ordering and any RISC-V\n"
+    "  --sc=off          no promise beyond C11\n"
+    "  --analysis=LEVEL  none, escape, delay or full (default)\n"
+    "  --regions=WHERE   profitable (default); all; safe, which forces the Safe Versions;\n"
+    "                    elide-only, which removes locks but optimises no shared access\n"
+    "  --profile=FILE    lock contention, from bulksim --stats\n"
+    "  --l1-size=BYTES, --l1-ways=N\n"
+    "                    the cache that regions must fit (16384, 4)\n"
+    "  --report=FILE     each region and fence, with its source line and reason, as JSON\n"
+    "  -Rpass=regions, -Rpass-missed=regions\n"
+    "                    say where regions are and why they end; where there is none, and why\n"
+    "  --no-private-stacks\n"
+    "                    leave escaping locals on the stack, and use no private range\n"
+    "  --dump-after=PASS print the IR after that pass\n"
+    "  -v                show the commands that run\n"
+    "  --help, --version\n"
+    "\n"
+    "As for cc: -c -S -E -o -I -D -U -O -g -std= -W -f -M -MD -x -L -l -Wl, -T -nostdlib @FILE.\n"
+    "FILES are C, assembly, objects and archives.\n";
+
+// In the order of each setting's enumeration.
+static const struct {
+    const char *option, *values[5];
+    unsigned usual;
+} settings[SETTING_COUNT] = {
+    [SETTING_SC] = {"--sc", {"regions", "order", "fences", "off"}, SC_ORDER},
+    [SETTING_ANALYSIS] = {"--analysis", {"none", "escape", "delay", "full"}, ANALYSIS_FULL},
+    [SETTING_REGIONS] = {"--regions", {"profitable", "all", "safe", "elide-only"}, 0},
+};
+
+struct parser {
+    struct options *options;
+    string_list words;
+    unsigned next;
+    const char *word;
+    const char *language;
+    bool whole_archive;
+};
+
+const char *setting_name(enum setting setting)
+{
+    return settings[setting].option;
+}
+
+static unsigned setting_index(enum setting setting, const char *value)
+{
+    const char *const *values = settings[setting].values;
+    if (!value)
+        return settings[setting].usual;
+    for (unsigned i = 0; values[i]; i++)
+        if (equal(value, values[i]))
+            return i;
+    fatal("unknown value '%s' for %s: choose %s, %s, %s or %s", value, setting_name(setting),
+          values[0], values[1], values[2], values[3]);
+}
+
+enum sc_mode options_sc_mode(const struct options *options)
+{
+    return setting_index(SETTING_SC, options->settings[SETTING_SC]);
+}
+
+enum analysis_level options_analysis(const struct options *options)
+{
+    return setting_index(SETTING_ANALYSIS, options->settings[SETTING_ANALYSIS]);
+}
+
+enum region_policy options_region_policy(const struct options *options)
+{
+    return setting_index(SETTING_REGIONS, options->settings[SETTING_REGIONS]);
+}
+
+const char *options_setting(const struct options *options, enum setting setting)
+{
+    return settings[setting].values[setting_index(setting, options->settings[setting])];
+}
+
+static void expand(const char *word, string_list *words, unsigned *files_read)
+{
+    if (word[0] != '@') {
+        PUSH(*words, word);
+        return;
+    }
+    if (++*files_read > MAX_RESPONSE_FILES)
+        fatal("more than %d response files: does %s include itself?", MAX_RESPONSE_FILES, word + 1);
+    string_list inner = file_read_words(word + 1);
+    FOR_EACH (each, inner)
+        expand(each, words, files_read);
+}
+
+static const char *next_word(struct parser *parser)
+{
+    if (parser->next == parser->words.count)
+        fatal("%s needs a value", parser->word);
+    return parser->words.items[parser->next++];
+}
+
+// The value of `-oVALUE` or `-o VALUE`; of `--name=VALUE` or `--name VALUE`.
+static const char *value_of(struct parser *parser, const char *option)
+{
+    const char *rest = after_prefix(parser->word, option);
+    bool is_long = option[1] == '-';
+    if (!rest || (is_long && *rest && *rest != '='))
+        return NULL;
+    const char *value = *rest ? rest + is_long : next_word(parser);
+    if (!*value)
+        fatal("%s needs a value", option);
+    return value;
+}
+
+static unsigned power_of_two(const char *option, const char *text, unsigned least, unsigned most)
+{
+    char *end;
+    unsigned long value = strtoul(text, &end, 10);
+    if (*end || value < least || value > most || (value & (value - 1)))
+        fatal("%s must be a power of two from %u to %u, not '%s'", option, least, most, text);
+    return value;
+}
+
+static bool parse_own(struct parser *parser)
+{
+    struct options *options = parser->options;
+    const char *word = parser->word, *value;
+    for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
+        if ((value = value_of(parser, setting_name(setting)))) {
+            options->settings[setting] = settings[setting].values[setting_index(setting, value)];
+            return true;
+        }
+    }
+    if (is_one_of(word, "--help -h --version")) {
+        fputs(equal(word, "--version") ? "bulkcc (OpenBulk) " BULK_VERSION "\n" : usage, stdout);
+        exit(0);
+    }
+    if ((value = value_of(parser, "--report")))
+        options->report = value;
+    else if ((value = value_of(parser, "--profile")))
+        options->profile = value;
+    else if ((value = value_of(parser, "--dump-after")))
+        options->dump_after = value;
+    else if ((value = value_of(parser, "--l1-size")))
+        options->l1_size = power_of_two("--l1-size", value, 64, 1 << 24);
+    else if ((value = value_of(parser, "--l1-ways")))
+        options->l1_ways = power_of_two("--l1-ways", value, 1, 64);
+    else if (equal(word, "--no-private-stacks"))
+        options->no_private_stacks = true;
+    else if (is_one_of(word, "-Rpass -Rpass=regions -Rpass=.*"))
+        options->remarks = true;
+    else if (is_one_of(word, "-Rpass-missed -Rpass-missed=regions -Rpass-missed=.*"))
+        options->missed_remarks = true;
+    else if (equal(word, "-mllvm"))
+        PUSH(options->llvm_options, next_word(parser));
+    else if (is_one_of(word, "-v --verbose"))
+        options->verbose = true;
+    else
+        return false;
+    return true;
+}
+
+static void add_input(struct parser *parser, enum input_kind kind, const char *name)
+{
+    const char *language = kind == INPUT_LIBRARY ? NULL : parser->language;
+    PUSH(parser->options->inputs, (struct input){kind, name, language, parser->whole_archive});
+}
+
+static enum input_kind kind_of_file(const char *path, const char *language)
+{
+    const char *key = language ? language : path_suffix(path);
+    if (is_one_of(key, "c cpp-output .c .i"))
+        return INPUT_C;
+    if (is_one_of(key, "assembler assembler-with-cpp .s .S .sx"))
+        return INPUT_ASSEMBLY;
+    if (is_one_of(key, "c-header .h"))
+        return INPUT_HEADER;
+    if (language || is_one_of(key, ".cc .cpp .cxx .c++ .C"))
+        fatal("%s: bulkcc compiles only C and assembly", path);
+    return equal(path, "-") ? INPUT_C : INPUT_BINARY;
+}
+
+static void add_linker_word(struct parser *parser, const char *word)
+{
+    const char *rest;
+    if (is_one_of(word, "--whole-archive --no-whole-archive"))
+        parser->whole_archive = equal(word, "--whole-archive");
+    else if ((rest = after_prefix(word, "-l")) && *rest)
+        add_input(parser, INPUT_LIBRARY, rest);
+    else if ((rest = after_prefix(word, "-L")) && *rest)
+        PUSH(parser->options->library_folders, rest);
+    else
+        PUSH(parser->options->linker_options, word);
+    if (equal(word, "-T") || after_prefix(word, "--script") ||
+        (after_prefix(word, "-T") && *path_suffix(word)))
+        parser->options->own_linker_script = true;
+}
+
+static bool parse_linker_option(struct parser *parser)
+{
+    const char *word = parser->word, *value;
+    if ((value = value_of(parser, "-l"))) {
+        add_input(parser, INPUT_LIBRARY, value);
+    } else if ((value = value_of(parser, "-L"))) {
+        PUSH(parser->options->library_folders, value);
+    } else if ((value = after_prefix(word, "-Wl,"))) {
+        for (char *rest = format("%s", value); rest;)
+            add_linker_word(parser, strsep(&rest, ","));
+    } else if (equal(word, "-Xlinker")) {
+        add_linker_word(parser, next_word(parser));
+    } else if (is_one_of(word, "-T -u -e -z")) {
+        add_linker_word(parser, word);
+        add_linker_word(parser, next_word(parser));
+    } else if (equal(word, "-s") || after_prefix(word, "-T")) {
+        add_linker_word(parser, word);
+    } else if (is_one_of(word, "-nostdlib -nostartfiles")) {
+        parser->options->own_startup = true;
+    } else {
+        return false;
+    }
+    return true;
+}
+
+// There is one target and one kind of executable. True if the option changes nothing.
+static bool parse_target_option(const char *word)
+{
+    const char *isa = after_prefix(word, "-march=");
+    if (is_one_of(word, "-shared -r -fopenmp -pg --coverage -m64") ||
+        after_prefix(word, "-fsanitize="))
+        fatal("%s is not supported: bulkcc makes static RV32IMA programs without it", word);
+    if (is_one_of(word, "-march=native -mtune=native -mcpu=native")) {
+        warn("ignoring %s: the target is RV32IMA", word);
+        return true;
+    }
+    if (isa) {
+        char *base = format("%.*s", (int)strcspn(isa, "_"), isa);
+        if (!is_one_of(base, "rv32i rv32im rv32ia rv32ima"))
+            fatal("%s is not supported: the target is RV32IMA", word);
+        return true;
+    }
+    if (after_prefix(word, "-mabi=") && !equal(word, "-mabi=ilp32"))
+        fatal("%s is not supported: the ABI is ilp32", word);
+    return after_prefix(word, "-flto") || after_prefix(word, "-fuse-ld=") ||
+           is_one_of(word, "-pthread -pthreads -static -static-libgcc -rdynamic -pie -no-pie -fpic "
+                           "-fPIC -fpie -fPIE -m32 -pipe -nodefaultlibs");
+}
+
+static bool parse_stage(struct options *options, const char *word)
+{
+    enum stage stage = equal(word, "-c")               ? STAGE_OBJECT
+                       : equal(word, "-S")             ? STAGE_ASSEMBLY
+                       : is_one_of(word, "-E -M -MM -fsyntax-only") ? STAGE_PREPROCESS
+                                                       : STAGE_LINK;
+    options->stage = MAX(options->stage, stage);
+    if (stage == STAGE_PREPROCESS)
+        PUSH(options->clang_options, word);
+    return stage != STAGE_LINK;
+}
+
+static bool is_clang_option(const char *word)
+{
+    static const char *const prefixes[] = {
+        "-f", "-m", "-W", "-D", "-U", "-I",    "-i",     "-M",      "-g",        "-d",
+        "-R", "-O", "-std=", "--std=", "--param", "-pedantic", "--pedantic", "-nostdinc"};
+    for (size_t i = 0; i < COUNT(prefixes); i++)
+        if (after_prefix(word, prefixes[i]))
+            return true;
+    return is_one_of(word, "-w -ansi -P -C -CC -H -undef -trigraphs -Qunused-arguments -Xclang "
+                           "-Xpreprocessor -Xassembler");
+}
+
+static void parse_clang_option(struct parser *parser)
+{
+    struct options *options = parser->options;
+    const char *word = parser->word;
+    if (after_prefix(word, "-dump") || after_prefix(word, "-print-"))
+        options->only_asks = true;
+    else if (!is_clang_option(word))
+        fatal("unknown option '%s'; bulkcc --help lists the options", word);
+    if (after_prefix(word, "-O"))
+        options->optimization = word + 2;
+    if (after_prefix(word, "-g") && !after_prefix(word, "-gno-"))
+        options->debug_info = !equal(word, "-g0");
+    options->writes_dependencies |= is_one_of(word, "-MD -MMD");
+    options->names_dependency_file |= after_prefix(word, "-MF") != NULL;
+    options->names_dependency_target |= after_prefix(word, "-MT") || after_prefix(word, "-MQ");
+
+    PUSH(options->clang_options, word);
+    if (is_one_of(word, "-I -D -U -include -imacros -isystem -iquote -idirafter -isysroot -MF -MT "
+                        "-MQ -Xclang -Xpreprocessor -Xassembler --param"))
+        PUSH(options->clang_options, next_word(parser));
+}
+
+static void parse_word(struct parser *parser)
+{
+    const char *word = parser->word, *value;
+    if (word[0] != '-' || !word[1])
+        add_input(parser, kind_of_file(word, parser->language), word);
+    else if ((value = value_of(parser, "-o")))
+        parser->options->output = value;
+    else if ((value = value_of(parser, "-x")))
+        parser->language = equal(value, "none") ? NULL : value;
+    else if (!parse_own(parser) && !parse_stage(parser->options, word) &&
+             !parse_linker_option(parser) && !parse_target_option(word))
+        parse_clang_option(parser);
+}
+
+struct options options_parse(int argc, char **argv)
+{
+    struct options options = {.l1_size = 16384, .l1_ways = 4};
+    struct parser parser = {.options = &options};
+    unsigned files_read = 0;
+    for (int i = 1; i < argc; i++)
+        expand(argv[i], &parser.words, &files_read);
+    while (parser.next < parser.words.count) {
+        parser.word = next_word(&parser);
+        parse_word(&parser);
+    }
+    return options;
+}

@@ -1,0 +1,58 @@
+// The command line.
+#ifndef BULKCC_DRIVER_OPTIONS_H
+#define BULKCC_DRIVER_OPTIONS_H
+
+#include "support/base.h"
+
+enum stage { STAGE_LINK, STAGE_OBJECT, STAGE_ASSEMBLY, STAGE_PREPROCESS };
+enum sc_mode { SC_REGIONS, SC_ORDER, SC_FENCES, SC_OFF };
+enum analysis_level { ANALYSIS_NONE, ANALYSIS_ESCAPE, ANALYSIS_DELAY, ANALYSIS_FULL };
+
+enum region_policy {
+    REGIONS_PROFITABLE, // where the model predicts a gain
+    REGIONS_ALL,        // around every racy access, as in the paper
+    REGIONS_SAFE,       // as `all`, and each goes straight to its Safe Version
+    REGIONS_ELIDE_ONLY, // as `profitable`, with shared accesses still pinned inside
+};
+
+// The choices that shape the whole program. They take effect when it is linked, so an object
+// records those that it was compiled with, for a link command that does not repeat them.
+enum setting { SETTING_SC, SETTING_ANALYSIS, SETTING_REGIONS, SETTING_COUNT };
+
+enum input_kind { INPUT_C, INPUT_ASSEMBLY, INPUT_HEADER, INPUT_BINARY, INPUT_LIBRARY };
+
+struct input {
+    enum input_kind kind;
+    const char *name;     // a path, or what followed -l
+    const char *language; // as given by -x, or NULL
+    bool whole_archive;
+};
+
+struct options {
+    enum stage stage;
+    const char *output;
+    VECTOR(struct input) inputs;
+
+    const char *settings[SETTING_COUNT]; // NULL where not given
+    const char *report, *profile, *dump_after;
+    const char *optimization; // what followed the last -O, or NULL
+    unsigned l1_size, l1_ways;
+    bool debug_info, remarks, missed_remarks, verbose, no_private_stacks;
+    bool writes_dependencies, names_dependency_file, names_dependency_target;
+    bool only_asks; // a question for clang, such as -dumpmachine
+
+    string_list clang_options, llvm_options, linker_options, library_folders;
+    bool own_linker_script, own_startup; // -T; -nostdlib or -nostartfiles
+};
+
+struct options options_parse(int argc, char **argv);
+
+// The option that gives a setting, such as "--sc".
+const char *setting_name(enum setting setting);
+enum sc_mode options_sc_mode(const struct options *options);
+enum analysis_level options_analysis(const struct options *options);
+enum region_policy options_region_policy(const struct options *options);
+// The setting's value as the user would write it, default included.
+const char *options_setting(const struct options *options, enum setting setting);
+
+#endif

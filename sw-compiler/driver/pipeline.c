@@ -1,0 +1,119 @@
+// The passes, in order. --dump-after=NAME prints the IR after any of them.
+#include "driver/pipeline.h"
+
+#include "analysis/escape.h"
+#include "driver/report.h"
+#include "ir/target.h"
+#include "transform/locks.h"
+#include "transform/order.h"
+#include "transform/prepare.h"
+#include "transform/shared_stack.h"
+
+#include <bulk/spec/isa.h>
+#include <llvm-c/DebugInfo.h>
+#include <stdio.h>
+
+static void analyse(struct program *program)
+{
+    program->points_to = points_to_solve(program->module, program->main_has_other_callers);
+    escape_analyse(program->module, program->points_to);
+}
+
+static bool may_race(const struct program *program, struct access access)
+{
+    // With no place to point to, the access is a bug. Pinned, it gets its trap report.
+    if (!points_to_places(program->points_to, access.pointer).count)
+        return true;
+    if (options_analysis(program->options) == ANALYSIS_NONE)
+        return true;
+    return escape_is_shared(program->points_to, access);
+}
+
+static void find_races(struct program *program)
+{
+    access_list accesses = {0};
+    size_t total = 0;
+    FOR_EACH_FUNCTION (function, program->module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
+            accesses_of(instruction, &accesses);
+            total += accesses.count > 0;
+            FOR_EACH (access, accesses)
+                if (may_race(program, access))
+                    map_add(&program->racy, instruction);
+        }
+    }
+    free(accesses.items);
+    report_count(program, "accesses", total);
+    report_count(program, "ordered_accesses", program->racy.count);
+}
+
+static void add_ordering_note(struct program *program)
+{
+    enum sc_mode mode = options_sc_mode(program->options);
+    unsigned orderings = 1U << BULK_ORDERING_BULK;
+    if (mode != SC_REGIONS)
+        orderings |= 1U << BULK_ORDERING_SC;
+    if (mode == SC_FENCES || mode == SC_OFF)
+        orderings |= 1U << BULK_ORDERING_RC;
+    // Another board's linker script may have no room for a note that says "any".
+    if (program->options->stage != STAGE_LINK && orderings & 1U << BULK_ORDERING_RC)
+        return;
+    const char *text = format(".pushsection .note.openbulk, \"a\", @note\n.balign 4\n"
+                              ".word %zu, 8, %d\n.asciz \"OpenBulk\"\n.balign 4\n.word %d, %u\n"
+                              ".popsection\n",
+                              sizeof "OpenBulk", BULK_NOTE_ORDERING, BULK_NOTE_VERSION, orderings);
+    LLVMAppendModuleInlineAsm(program->module, text, strlen(text));
+}
+
+static void optimize(struct program *program)
+{
+    if (!program->options->debug_info)
+        LLVMStripModuleDebugInfo(program->module);
+    target_run_passes(program->module, "default<O2>");
+}
+
+#define IN(mode) (1U << (mode))
+#define WITH_SC (IN(SC_REGIONS) | IN(SC_ORDER) | IN(SC_FENCES))
+#define ALWAYS (WITH_SC | IN(SC_OFF))
+
+static const struct pass {
+    const char *name;
+    void (*run)(struct program *program);
+    unsigned modes;
+    bool verified; // it builds IR of its own
+} passes[] = {
+    {"internalize", prepare_internalize, ALWAYS, false},
+    {"inline", prepare_inline, ALWAYS, false},
+    {"analyse", analyse, ALWAYS, false},
+    {"find-races", find_races, WITH_SC, false},
+    {"pin", order_pin, WITH_SC, false},
+    {"shared-stack", shared_stack_move_locals, ALWAYS, false},
+    {"locks", locks_link, ALWAYS, true},
+    {"note", add_ordering_note, ALWAYS, false},
+    {"optimize", optimize, ALWAYS, false},
+};
+
+static void check_dump_option(const char *name)
+{
+    const char *names = "";
+    for (size_t i = 0; i < COUNT(passes); i++)
+        names = format("%s %s", names, passes[i].name);
+    if (name && !is_one_of(name, names + 1))
+        fatal("unknown pass '%s' for --dump-after; the passes are:%s", name, names);
+}
+
+void pipeline_run(struct program *program)
+{
+    const char *dump_after = program->options->dump_after;
+    check_dump_option(dump_after);
+    report_start(program);
+    for (const struct pass *pass = passes; pass < passes + COUNT(passes); pass++) {
+        bool runs = pass->modes & IN(options_sc_mode(program->options));
+        if (runs)
+            pass->run(program);
+        if (dump_after && equal(dump_after, pass->name))
+            LLVMDumpModule(program->module);
+        if (runs && pass->verified)
+            target_verify(program->module, pass->name);
+    }
+}

@@ -1,0 +1,28 @@
+// The passes from linked, unoptimised bitcode to optimised IR.
+#ifndef BULKCC_DRIVER_PIPELINE_H
+#define BULKCC_DRIVER_PIPELINE_H
+
+#include "analysis/points_to.h"
+#include "driver/options.h"
+#include "support/map.h"
+
+#include <jansson.h>
+
+struct program {
+    const struct options *options;
+    LLVMModuleRef module;
+
+    bool is_whole;         // nothing outside refers to a symbol that is not in `exported`
+    struct map exported;   // a set of interned names
+    bool has_foreign_code; // native code other than the firmware and the C library takes part
+    bool has_firmware;     // false for -S and -c, whose code may go to any board
+    bool main_has_other_callers; // than the firmware, which calls it once
+
+    struct points_to *points_to;
+    struct map racy; // the set of instructions whose accesses must keep their order
+    json_t *report;
+};
+
+void pipeline_run(struct program *program);
+
+#endif

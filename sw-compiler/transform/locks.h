@@ -1,0 +1,16 @@
+// The firmware's locks in the program: their table of sites, and their inline fast paths.
+#ifndef BULKCC_TRANSFORM_LOCKS_H
+#define BULKCC_TRANSFORM_LOCKS_H
+
+#include "driver/pipeline.h"
+
+// The name of the acquisition at `call` in bulksim's statistics: its file and line, then those of
+// the calls that it was inlined through. Interned.
+const char *lock_site_name(LLVMValueRef call);
+// Lists the code just before `call`, a lock operation that may yet be elided, as a lock site.
+void lock_site_mark(LLVMValueRef call);
+
+// Marks the acquisitions that are left, and gives the lock operations bodies that inline.
+void locks_link(struct program *program);
+
+#endif

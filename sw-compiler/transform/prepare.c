@@ -1,0 +1,178 @@
+// Nothing is known to be private yet, so while LLVM's passes run every access is held in place by
+// being volatile. Only SROA runs without the hold: it touches no local whose address is taken.
+#include "transform/prepare.h"
+
+#include "analysis/library.h"
+#include "ir/target.h"
+#include "transform/order.h"
+
+#include <ctype.h>
+
+// Regions stay inside one function, so a function that locks is inlined beyond LLVM's usual
+// limits: up to this many instructions, while the program grows by no more than the allowance.
+#define MAX_LOCKING_SIZE 400
+#define GROWTH_ALLOWANCE 4000
+#define GROWTH_ALLOWANCE_SHARE 8 // plus this fraction of the program
+#define LOCKING_ROUNDS 3
+
+#define HELD "bulk.held"
+#define TIDY "simplifycfg,early-cse,instsimplify"
+
+static bool is_name_character(char c)
+{
+    return isalnum((unsigned char)c) || c == '_';
+}
+
+void add_names_in(struct map *names, const char *text)
+{
+    while (*text) {
+        int length = 0;
+        while (is_name_character(text[length]))
+            length++;
+        if (length) {
+            char *name = format("%.*s", length, text);
+            map_add(names, intern(name));
+            free(name);
+        }
+        text += MAX(length, 1);
+    }
+}
+
+// The code generator calls these on its own, after the optimiser has dropped what looked unused.
+static bool is_back_end_helper(const char *name)
+{
+    return after_prefix(name, "__") || is_one_of(name, "memcpy memmove memset memcmp bcmp");
+}
+
+static void export_names_in_assembly(struct program *program)
+{
+    size_t length;
+    const char *text = LLVMGetModuleInlineAsm(program->module, &length);
+    add_names_in(&program->exported, text);
+    // Functions written in assembly are as opaque as a native object's.
+    program->has_foreign_code |= length > 0;
+    FOR_EACH_FUNCTION (function, program->module)
+        FOR_EACH_INSTRUCTION (instruction, function)
+            if (ir_is_asm(instruction))
+                add_names_in(&program->exported,
+                             LLVMGetInlineAsmAsmString(LLVMGetCalledValue(instruction), &length));
+}
+
+void prepare_internalize(struct program *program)
+{
+    export_names_in_assembly(program);
+    value_list symbols = ir_symbols(program->module);
+    FOR_EACH (symbol, symbols) {
+        const char *name = ir_name(symbol);
+        if (!program->is_whole || LLVMIsDeclaration(symbol) || ir_is_local_symbol(symbol) ||
+            LLVMGetLinkage(symbol) == LLVMAvailableExternallyLinkage || equal(name, "main") ||
+            after_prefix(name, "llvm.") ||
+            is_back_end_helper(name) || map_get(&program->exported, intern(name)))
+            continue;
+        LLVMSetVisibility(symbol, LLVMDefaultVisibility);
+        LLVMSetLinkage(symbol, LLVMInternalLinkage);
+    }
+    free(symbols.items);
+    target_run_passes(program->module, "globaldce");
+}
+
+static bool reads_constant(LLVMValueRef instruction)
+{
+    LLVMValueRef address = ir_address_of(instruction);
+    LLVMValueRef global = address ? LLVMIsAGlobalVariable(ir_base_of(address)) : NULL;
+    return global && LLVMIsGlobalConstant(global);
+}
+
+static void run_with_accesses_held(LLVMModuleRef module, const char *passes)
+{
+    unsigned held = ir_metadata_kind(HELD);
+    LLVMValueRef mark = LLVMMDNode(NULL, 0);
+    FOR_EACH_FUNCTION (function, module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
+            if (can_be_volatile(instruction) && !is_volatile(instruction) &&
+                !reads_constant(instruction)) {
+                set_volatile(instruction, true);
+                LLVMSetMetadata(instruction, held, mark);
+            }
+        }
+    }
+    target_run_passes(module, passes);
+    FOR_EACH_FUNCTION (function, module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
+            if (LLVMGetMetadata(instruction, held)) {
+                set_volatile(instruction, false);
+                LLVMSetMetadata(instruction, held, NULL);
+            }
+        }
+    }
+}
+
+// A `pure` function may read shared memory, so its calls may not be merged or moved either.
+static void forget_purity(LLVMModuleRef module)
+{
+    const LLVMAttributeIndex whole = LLVMAttributeFunctionIndex;
+    unsigned memory = ir_attribute_kind("memory");
+    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f)) {
+        LLVMAttributeRef effects = LLVMGetEnumAttributeAtIndex(f, whole, memory);
+        if (!effects || !LLVMGetEnumAttributeValue(effects) || LLVMGetIntrinsicID(f))
+            continue;
+        LLVMRemoveEnumAttributeAtIndex(f, whole, memory);
+        FOR_EACH_USE (use, f)
+            if (ir_callee(LLVMGetUser(use)) == f)
+                LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), whole, memory);
+    }
+}
+
+static bool is_worth_inlining(LLVMValueRef function)
+{
+    if (ir_has_attribute(function, "noinline") || ir_has_attribute(function, "optsize") ||
+        ir_has_attribute(function, "alwaysinline") || ir_has_attribute(function, "cold"))
+        return false;
+    bool locks = false;
+    FOR_EACH_INSTRUCTION (instruction, function) {
+        if (ir_callee(instruction) == function)
+            return false;
+        locks |= library_call_is(instruction, ROLE_LOCK) || library_call_is(instruction, ROLE_UNLOCK);
+    }
+    return locks;
+}
+
+// Marks the calls, not the function, so that the choice ends with this round.
+static bool choose_locking_calls(LLVMModuleRef module, unsigned *allowance)
+{
+    bool chose = false;
+    FOR_EACH_FUNCTION (function, module) {
+        unsigned size = ir_instruction_count(function);
+        if (size > MAX_LOCKING_SIZE || !is_worth_inlining(function))
+            continue;
+        FOR_EACH_USE (use, function) {
+            LLVMValueRef call = LLVMGetUser(use);
+            if (ir_callee(call) != function || size > *allowance ||
+                ir_has_attribute(ir_function_of(call), "optnone"))
+                continue;
+            ir_add_call_attribute(call, "alwaysinline");
+            *allowance -= size;
+            chose = true;
+        }
+    }
+    return chose;
+}
+
+void prepare_inline(struct program *program)
+{
+    LLVMModuleRef module = program->module;
+    if (options_sc_mode(program->options) != SC_OFF)
+        forget_purity(module);
+    target_run_passes(module, "function(lower-expect,sroa)");
+    run_with_accesses_held(module, "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
+
+    unsigned size = 0;
+    FOR_EACH_FUNCTION (function, module)
+        size += ir_instruction_count(function);
+    unsigned allowance = GROWTH_ALLOWANCE + size / GROWTH_ALLOWANCE_SHARE;
+    for (int round = 0; round < LOCKING_ROUNDS && choose_locking_calls(module, &allowance); round++)
+        run_with_accesses_held(module, "cgscc(inline<only-mandatory>),globaldce");
+
+    target_run_passes(module, "function(sroa)");
+    run_with_accesses_held(module, "function(" TIDY ",loop(loop-rotate)," TIDY ",loop-simplify)");
+}

@@ -1,0 +1,22 @@
+// bulksim's command line.
+#ifndef BULKSIM_OPTIONS_H
+#define BULKSIM_OPTIONS_H
+
+#include "harness/choice.h"
+
+struct options {
+    struct bulk_choice choice;
+    uint64_t max_cycles, wave_from, wave_to;
+    const char *stats, *trace, *wave, *files;
+    bool quiet;
+    int argc; // the program's own, its name first
+    char **argv;
+};
+
+// Exits after --help and --version.
+bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error);
+
+// Prints the command again, for a shell, with a waveform around one cycle.
+void options_print_wave_command(int argc, char **argv, const struct options *options, uint64_t cycle);
+
+#endif

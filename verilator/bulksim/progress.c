@@ -1,0 +1,91 @@
+#include "progress.h"
+
+#include <signal.h>
+#include <time.h>
+#include <unistd.h>
+
+#define SECONDS_BEFORE_FIRST 3.0
+#define SECONDS_ON_TERMINAL  0.5
+#define SECONDS_IN_LOG       10.0
+
+static volatile sig_atomic_t caught;
+
+static void catch_signal(int number)
+{
+    caught = number;
+}
+
+int progress_signal(void)
+{
+    return caught;
+}
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+static void erase(struct progress *progress)
+{
+    if (progress->showing)
+        fputs("\r\033[K", stderr);
+    progress->showing = false;
+}
+
+static void before_output(void *context, FILE *stream, const uint8_t *bytes, size_t size)
+{
+    struct progress *progress = context;
+    erase(progress);
+    if (stream == stderr || (progress->is_terminal && isatty(fileno(stream))))
+        progress->mid_line = bytes[size - 1] != '\n';
+}
+
+static void warn(void *context, const char *message)
+{
+    progress_end(context);
+    fprintf(stderr, "bulksim: %s\n", message);
+}
+
+static bool should_pause(void *context)
+{
+    struct progress *progress = context;
+    fflush(stdout);
+    double time = now();
+    if (!progress->quiet && time >= progress->due && !progress->mid_line) {
+        double cycles = (double)progress->monitor->cycle;
+        erase(progress);
+        fprintf(stderr, "bulksim: %.1f M cycles, %.1f M instructions, %.0f k cycles/s%s",
+                cycles / 1e6, (double)progress->monitor->counters.instructions / 1e6,
+                cycles / (time - progress->start) / 1e3, progress->is_terminal ? "" : "\n");
+        progress->showing = progress->is_terminal;
+        progress->due = time + (progress->is_terminal ? SECONDS_ON_TERMINAL : SECONDS_IN_LOG);
+    }
+    return caught;
+}
+
+void progress_start(struct progress *progress, struct bulk_engine *engine, bool quiet)
+{
+    *progress = (struct progress){
+        .monitor = &engine->monitor, .quiet = quiet, .is_terminal = isatty(STDERR_FILENO), .start = now()};
+    progress->due = progress->start + (progress->is_terminal ? SECONDS_BEFORE_FIRST : SECONDS_IN_LOG);
+    engine->should_pause = should_pause;
+    engine->pause_context = engine->host.options.context = progress;
+    engine->host.options.before_output = before_output;
+    engine->host.options.warn = warn;
+
+    // A second signal ends the process at once.
+    struct sigaction action = {.sa_handler = catch_signal, .sa_flags = SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+void progress_end(struct progress *progress)
+{
+    fflush(stdout);
+    erase(progress);
+    if (progress->mid_line)
+        fputc('\n', stderr);
+    progress->mid_line = false;
+}

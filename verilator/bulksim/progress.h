@@ -1,0 +1,22 @@
+// What the user sees of a long run, and the signals with which they end it.
+#ifndef BULKSIM_PROGRESS_H
+#define BULKSIM_PROGRESS_H
+
+#include <bulk/engine.h>
+
+struct progress {
+    const struct bulk_monitor *monitor;
+    bool quiet, is_terminal;
+    bool showing;  // the line is on the terminal
+    bool mid_line; // the program has not ended its own last line
+    double start, due;
+};
+
+// Hooks into the engine and its host. After a signal, bulk_engine_run() returns early.
+void progress_start(struct progress *progress, struct bulk_engine *engine, bool quiet);
+// Leaves the terminal at the start of an empty line.
+void progress_end(struct progress *progress);
+// The signal that asked the run to stop, or 0.
+int progress_signal(void);
+
+#endif

@@ -1,0 +1,13 @@
+# Builds simulator.so in the current folder, from the copies of the sources that are in it.
+# PARAMETERS are Verilator's -G options; FEATURES may add --trace-fst or --coverage-line.
+
+VERILATOR ?= verilator
+OPTIMIZE ?= -O2
+
+simulator.so:
+	$(VERILATOR) --cc --exe --top-module bulk_probe --Mdir . -o $@ -O3 --x-assign fast \
+	    --x-initial fast --noassert -Wno-fatal -Wno-lint -Wno-style --output-split 0 \
+	    -CFLAGS '-fPIC -fvisibility=hidden' -LDFLAGS -shared $(PARAMETERS) $(FEATURES) \
+	    $(wildcard *.v) simulator.cpp
+	$(MAKE) -f Vbulk_probe.mk CURDIR=. OPT_FAST='$(OPTIMIZE)' OPT_SLOW=-O0 OPT_GLOBAL=-O0 \
+	    VM_PARALLEL_BUILDS=1
