@@ -25,10 +25,11 @@ FIRMWARE := $(FW_HEADERS) \
 .PHONY: firmware
 tools firmware: $(FIRMWARE)
 
+# GNU ld 2.40 does not know the relocations in LLVM's DWARF 5.
 build/fw/%.c.o: fw/%.c fw/rules.mk | $(SPEC_HEADERS)
 	$(call say,CC,$<)
 	@mkdir -p $(@D)
-	$(Q)$(CLANG) $(FW_CFLAGS) -g -ffile-prefix-map="$(CURDIR)"=. -MMD -MP -c $< -o $@
+	$(Q)$(CLANG) $(FW_CFLAGS) -gdwarf-4 -ffile-prefix-map="$(CURDIR)"=. -MMD -MP -c $< -o $@
 
 build/fw/%.S.o: fw/%.S fw/rules.mk | $(SPEC_HEADERS)
 	$(call say,AS,$<)

@@ -101,6 +101,8 @@ LLVMModuleRef front_end_compile(const struct options *options, struct input inpu
     add_words(&command, "-c -emit-llvm -Xclang -disable-llvm-passes -fno-finite-loops");
     if (!options->debug_info)
         PUSH(command, "-gline-tables-only");
+    // GNU ld 2.40 does not know the relocations in LLVM's DWARF 5.
+    PUSH(command, "-fdebug-default-version=4");
     struct bytes bitcode = file_read(run_clang(options, command, input, target, ".bc"));
     LLVMModuleRef module = target_parse_bitcode(bitcode.data, bitcode.size, input.name);
     free(bitcode.data);
