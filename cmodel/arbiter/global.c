@@ -100,6 +100,7 @@ void bulk_global_step(struct bulk_global *global, const struct bulk_global_input
     }
 
     for (unsigned i = 0; i < global->list.size; i++)
-        global->held[i] = filled && global->slot >> i & 1 ? filled : global->held[i] & ~in->released;
+        global->held[i] =
+            filled && global->slot >> i & 1 ? filled : global->held[i] & ~in->released;
     out->taking = global->state == BULK_GLOBAL_TAKE_W || global->state == BULK_GLOBAL_TAKE_R;
 }

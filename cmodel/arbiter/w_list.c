@@ -29,7 +29,8 @@ void bulk_w_list_step(struct bulk_w_list *list, const struct bulk_slice *slice, 
                       unsigned slot)
 {
     for (unsigned i = 0; list->valid && i < list->size; i++)
-        (list->is_r ? list->r_met : list->w_met)[i] |= bulk_signature_hits(&list->w[i], list->slice);
+        (list->is_r ? list->r_met : list->w_met)[i] |=
+            bulk_signature_hits(&list->w[i], list->slice);
     if (list->into)
         bulk_signature_insert(&list->w[__builtin_ctz(list->into)], list->slice);
     list->valid = slice;

@@ -102,7 +102,8 @@ bool bulk_run_command(const struct bulk_command *command, struct bulk_error *err
 
 void bulk_print_shell_word(FILE *to, const char *word)
 {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/";
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/";
     if (*word && !word[strspn(word, plain)]) {
         fputs(word, to);
         return;

@@ -74,7 +74,8 @@ static bool is_private(const struct bulk_bdm *bdm, const struct bulk_bdm_inputs 
 }
 
 // A chunk's first write to a line. If memory lacks the version before it, that is to be saved.
-static bool own(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in, bool backs, uint32_t *events)
+static bool own(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in, bool backs,
+                uint32_t *events)
 {
     struct bulk_bdm_chunk *chunk = &bdm->chunks[bdm->last.chunk];
     chunk->owned[bdm->last.place / 16] |= 1 << bdm->last.place % 16;
@@ -166,10 +167,10 @@ void bulk_bdm_step(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in)
 
     unsigned place = in->line & (bdm->sets - 1);
     place = place * bdm->machine->l1_ways + (in->way ? __builtin_ctz(in->way) : 0);
+    out->restore = bdm->undo.state == BULK_UNDO_RESTORE && !out->drop;
     if (undoing) {
-        bool restores = bdm->undo.state == BULK_UNDO_RESTORE;
         out->undo_beat = bulk_bdm_undo_beat(bdm);
-        bulk_bdm_read_saved(bdm, restores << bdm->undo.chunk, out->undo_beat);
+        bulk_bdm_read_saved(bdm, out->restore << bdm->undo.chunk, out->undo_beat);
         place = bdm->undo.place;
     } else {
         bulk_bdm_read_saved(bdm, bdm->last.owners, in->word / 2);

@@ -4,8 +4,8 @@
 
 static bool holds(const struct bulk_directory *directory, unsigned slot, uint32_t line)
 {
-    return bulk_signature_hits(&directory->dirbdm.w[slot], bulk_slice_of(directory->machine, line)) ==
-           BULK_ALL_BANKS;
+    return bulk_signature_hits(&directory->dirbdm.w[slot],
+                               bulk_slice_of(directory->machine, line)) == BULK_ALL_BANKS;
 }
 
 bool bulk_dirbdm_committing(const struct bulk_directory *directory, uint32_t line)

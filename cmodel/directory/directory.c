@@ -81,7 +81,8 @@ static void take_work(struct bulk_directory *directory, const struct bulk_direct
         bulk_dirbdm_choose(directory);
     } else if (has_request) {
         if (in->flush) {
-            directory->request = (struct bulk_request){.line = in->flush_line, .kind = BULK_UP_FLUSH};
+            directory->request =
+                (struct bulk_request){.line = in->flush_line, .kind = BULK_UP_FLUSH};
         } else {
             directory->request = BULK_HEAD(directory->requests, directory->request_places);
             BULK_POP(directory->requests);
@@ -227,7 +228,8 @@ static void take_reply(struct bulk_directory *directory, const struct bulk_direc
         unsigned kind = is_code(directory)     ? BULK_DOWN_CODE
                         : wants_all(directory) ? BULK_DOWN_EXCLUSIVE
                                                : BULK_DOWN_SHARED;
-        send(directory, requester(directory), kind, directory->request.tag, in->up.data, in->up.last);
+        send(directory, requester(directory), kind, directory->request.tag, in->up.data,
+             in->up.last);
         *events |= in->up.last << BULK_DIRECTORY_FORWARD;
     }
     if (!in->up.last)
@@ -287,7 +289,8 @@ void bulk_directory_step(struct bulk_directory *directory, const struct bulk_dir
     struct room room = {
         .request = !requests,
         .down = directory->downs.count < BULK_PLACES(directory->down_places),
-        .read = out->up_room && !writes && !directory->writing && directory->reads.count < most_reads,
+        .read =
+            out->up_room && !writes && !directory->writing && directory->reads.count < most_reads,
     };
 
     out->released = bulk_dirbdm_finished(&directory->dirbdm);

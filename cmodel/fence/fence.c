@@ -86,7 +86,8 @@ static unsigned in_epoch(const struct bulk_fence *fence, unsigned b, unsigned ep
 // Of the entries that fences apply to, is there one in the masks of the two buffers?
 static bool any_ordered(const struct bulk_fence *fence, unsigned shared, unsigned local)
 {
-    return shared & fence->buffers[0].valid || (local & fence->buffers[1].valid && !is_selective(fence));
+    return shared & fence->buffers[0].valid ||
+           (local & fence->buffers[1].valid && !is_selective(fence));
 }
 
 static bool epoch_has_stores(const struct bulk_fence *fence, unsigned epoch)
@@ -199,9 +200,12 @@ struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
         perform &= !word;
     if (access->op == BULK_OP_STORE)
         perform &= !fence->speculating && (!stores_wait(fence) || is_exempt(fence, access->ranged));
-    return (struct bulk_l1_request){perform || (access->op != BULK_OP_LOAD && !word), perform,
-                                    perform && access->op != BULK_OP_STORE, access->op,
-                                    access->strobe, access->data};
+    return (struct bulk_l1_request){perform || (access->op != BULK_OP_LOAD && !word),
+                                    perform,
+                                    perform && access->op != BULK_OP_STORE,
+                                    access->op,
+                                    access->strobe,
+                                    access->data};
 }
 
 // Returns false if the store must wait for an entry, or for an older store to its word.
@@ -227,8 +231,9 @@ static bool buffer_store(struct bulk_fence *fence, const struct bulk_fence_input
     }
     struct bulk_buffered_word *word = &buffer->entries[__builtin_ctz(entry)];
     uint32_t mask = bulk_strobe_mask(in->w.strobe);
-    *word = (struct bulk_buffered_word){fence->w_address, (word->data & ~mask) | (in->w.data & mask),
-                                        word->strobe | in->w.strobe, fence->tail};
+    *word =
+        (struct bulk_buffered_word){fence->w_address, (word->data & ~mask) | (in->w.data & mask),
+                                    word->strobe | in->w.strobe, fence->tail};
     return true;
 }
 
@@ -259,7 +264,8 @@ static bool take_load(struct bulk_fence *fence, const struct bulk_fence_inputs *
 static void take_access(struct bulk_fence *fence, const struct bulk_fence_inputs *in,
                         struct bulk_fence_outputs *out)
 {
-    bool performed = out->l1.perform && !in->l1_retry, active = loads_wait(fence) || stores_wait(fence);
+    bool performed = out->l1.perform && !in->l1_retry,
+         active = loads_wait(fence) || stores_wait(fence);
     fence->waits = must_wait(fence, &in->w);
     if (fence->waits)
         out->w_retry = true;
@@ -326,7 +332,8 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
     bool confirms = goes_on && !marked;
     bool violates = goes_on && marked && in->l1_lost && has_read(fence, in->l1_lost_line);
     bool epoch_ends = stores_wait(fence) && !epoch_has_stores(fence, fence->head);
-    bool active = marked || stores_wait(fence) || (fence->waits & FOR_ALL_STORES && occupied(fence));
+    bool active =
+        marked || stores_wait(fence) || (fence->waits & FOR_ALL_STORES && occupied(fence));
     fence->events = active << BULK_FENCE_ACTIVE | violates << BULK_FENCE_ROLLBACK;
     for (struct bulk_write_buffer *buffer = fence->buffers; buffer < fence->buffers + 2; buffer++) {
         buffer->last_count = __builtin_popcount(buffer->valid);

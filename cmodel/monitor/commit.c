@@ -105,8 +105,10 @@ static void follow_instruction(struct bulk_monitor *monitor, struct bulk_monitor
     case BULK_OPCODE_CHUNK:
         if ((FUNCT3(insn) == BULK_FUNCT3_END_ATOMIC ||
              FUNCT3(insn) == BULK_FUNCT3_END_ATOMIC_CUT) &&
-            hart->region_depth && --hart->region_depth == 0)
-            count_region(monitor, *region, record);
+            hart->region_depth) {
+            if (--hart->region_depth == 0)
+                count_region(monitor, *region, record);
+        }
         break;
     }
 }

@@ -11,7 +11,7 @@
     each->function(each, __VA_ARGS__)
 
 // Gives the records their place in the global order. Returns how many were instructions.
-uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned hart,
+uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
                             const struct bulk_chunk *chunk);
 
 #endif

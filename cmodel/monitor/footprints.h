@@ -19,7 +19,7 @@ struct bulk_footprint bulk_footprints_measure(struct bulk_footprints *footprints
 void bulk_footprints_commit(struct bulk_footprints *footprints, unsigned hart, uint64_t cycle);
 
 // Finds why a W signature squashed the hart's chunks from `first` on.
-enum bulk_squash_reason bulk_footprints_blame(struct bulk_monitor *monitor, unsigned hart,
+enum bulk_squash_reason bulk_footprints_blame(struct bulk_monitor *monitor, unsigned id,
                                               unsigned first, struct bulk_conflict *conflict);
 
 #endif

@@ -12,7 +12,7 @@
 const char *bulk_cut_name(enum bulk_cut_reason reason)
 {
     static const char *const names[BULK_CUT_REASONS] = {"size",   "overflow", "system",
-                                                        "region", "sharing", "fence"};
+                                                        "region", "sharing",  "fence"};
     return names[reason];
 }
 

@@ -24,7 +24,8 @@ void bulk_count_down(struct bulk_counters *counters, unsigned kind, bool last, u
 {
     unsigned receivers = __builtin_popcountll(harts);
     if (kind == BULK_DOWN_SIGNATURE)
-        counters->traffic[BULK_TRAFFIC_W_SIGNATURE] += receivers * (SLICE_BYTES + last * SHORT_BYTES);
+        counters->traffic[BULK_TRAFFIC_W_SIGNATURE] +=
+            receivers * (SLICE_BYTES + last * SHORT_BYTES);
     else if (kind > BULK_DOWN_FETCH)
         counters->traffic[BULK_TRAFFIC_INVALIDATION] += receivers * HEADER_BYTES;
     else if (kind == BULK_DOWN_FETCH)

@@ -106,7 +106,8 @@ unsigned bulk_signature_hits(const struct bulk_signature *signature, struct bulk
         return slice.words && lists(signature, slice.indexes) ? BULK_ALL_BANKS : 0;
     unsigned hits = 0;
     for (unsigned bank = 0; bank < BULK_BANKS; bank++)
-        hits |= ((signature->banks[bank][index_in(slice, bank)] & word_in(slice, bank)) != 0) << bank;
+        hits |= ((signature->banks[bank][index_in(slice, bank)] & word_in(slice, bank)) != 0)
+                << bank;
     return hits;
 }
 

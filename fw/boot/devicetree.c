@@ -6,9 +6,25 @@
 
 #define FDT_MAGIC 0xd00dfeed
 
-enum { HEADER_MAGIC, HEADER_SIZE, HEADER_STRUCTURE, HEADER_STRINGS };
-enum { BEGIN_NODE = 1, END_NODE, PROPERTY, NOP };
-enum node { ROOT, CPUS, MEMORY, CHOSEN, OTHER };
+enum {
+    HEADER_MAGIC,
+    HEADER_SIZE,
+    HEADER_STRUCTURE,
+    HEADER_STRINGS
+};
+enum {
+    BEGIN_NODE = 1,
+    END_NODE,
+    PROPERTY,
+    NOP
+};
+enum node {
+    ROOT,
+    CPUS,
+    MEMORY,
+    CHOSEN,
+    OTHER
+};
 
 struct bulk_machine bulk_machine;
 

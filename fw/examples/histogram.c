@@ -3,7 +3,11 @@
 #include <pthread.h>
 #include <stdio.h>
 
-enum { THREADS = 4, PART = 500, BINS = 16 };
+enum {
+    THREADS = 4,
+    PART = 500,
+    BINS = 16
+};
 
 static unsigned samples[THREADS][PART];
 static pthread_barrier_t filled;

@@ -6,7 +6,9 @@
 #include <sched.h>
 #include <stdio.h>
 
-enum { ROUNDS = 500 };
+enum {
+    ROUNDS = 500
+};
 
 static int wants[2], turn, counter;
 

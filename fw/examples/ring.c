@@ -4,7 +4,10 @@
 #include <pthread.h>
 #include <stdio.h>
 
-enum { SLOTS = 64, ITEMS = 1000 };
+enum {
+    SLOTS = 64,
+    ITEMS = 1000
+};
 
 static unsigned ring[SLOTS], head, tail;
 

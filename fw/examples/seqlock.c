@@ -6,7 +6,11 @@
 #include <sched.h>
 #include <stdio.h>
 
-enum { READERS = 3, UPDATES = 200, FIELDS = 24 };
+enum {
+    READERS = 3,
+    UPDATES = 200,
+    FIELDS = 24
+};
 
 static unsigned sequence, record[FIELDS], torn[READERS];
 

@@ -36,13 +36,15 @@
 /* Set for ever in the word of a mutex that records its owner. */
 #define __BULK_MUTEX_OWNED 4u
 
-#define PTHREAD_MUTEX_INITIALIZER               {0, 0, 0, PTHREAD_MUTEX_NORMAL, 0}
-#define PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP  {__BULK_MUTEX_OWNED, 0, 0, PTHREAD_MUTEX_RECURSIVE, 0}
-#define PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP {__BULK_MUTEX_OWNED, 0, 0, PTHREAD_MUTEX_ERRORCHECK, 0}
-#define PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP   PTHREAD_MUTEX_INITIALIZER
-#define PTHREAD_COND_INITIALIZER                {0, (struct bulk_thread *)0, 0, 0}
-#define PTHREAD_RWLOCK_INITIALIZER              {0, 0}
-#define PTHREAD_ONCE_INIT                       0
+#define PTHREAD_MUTEX_INITIALIZER {0, 0, 0, PTHREAD_MUTEX_NORMAL, 0}
+#define PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP                                                     \
+    {__BULK_MUTEX_OWNED, 0, 0, PTHREAD_MUTEX_RECURSIVE, 0}
+#define PTHREAD_ERRORCHECK_MUTEX_INITIALIZER_NP                                                    \
+    {__BULK_MUTEX_OWNED, 0, 0, PTHREAD_MUTEX_ERRORCHECK, 0}
+#define PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP PTHREAD_MUTEX_INITIALIZER
+#define PTHREAD_COND_INITIALIZER              {0, (struct bulk_thread *)0, 0, 0}
+#define PTHREAD_RWLOCK_INITIALIZER            {0, 0}
+#define PTHREAD_ONCE_INIT                     0
 
 int pthread_create(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
 int pthread_join(pthread_t, void **);

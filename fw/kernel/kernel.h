@@ -39,7 +39,12 @@ _Static_assert(offsetof(struct bulk_context, tp) == CONTEXT_TP, "see switch.S");
 _Static_assert(offsetof(struct bulk_context, stack_limit) == CONTEXT_STACK_LIMIT, "see switch.S");
 _Static_assert(offsetof(struct bulk_context, saved) == CONTEXT_SAVED, "see switch.S");
 
-enum bulk_run_state { STRAND_READY, STRAND_RUNNING, STRAND_BLOCKED, STRAND_ENDED };
+enum bulk_run_state {
+    STRAND_READY,
+    STRAND_RUNNING,
+    STRAND_BLOCKED,
+    STRAND_ENDED
+};
 
 // The part of a thread that the scheduler knows. The scheduler's lock guards all of it.
 struct bulk_strand {
@@ -83,7 +88,10 @@ void bulk_yield(void);
 
 // wait.c
 
-enum bulk_wait_kind { WAIT_PLAIN, WAIT_CANCELLABLE };
+enum bulk_wait_kind {
+    WAIT_PLAIN,
+    WAIT_CANCELLABLE
+};
 
 // Blocks while *word is `value`. Returns 0 (look at the word again), ETIMEDOUT, EINTR after a
 // signal handler, or, from a cancellable wait, ECANCELED: the caller tidies up and then exits.
@@ -105,7 +113,8 @@ int bulk_thread_attend(enum bulk_wait_kind kind);
 // report.c
 
 // Prints one line on standard error and stops the machine. Takes no lock and no heap.
-__attribute__((format(printf, 2, 3))) _Noreturn void bulk_fatal(int status, const char *format, ...);
+__attribute__((format(printf, 2, 3))) _Noreturn void bulk_fatal(int status, const char *format,
+                                                                ...);
 _Noreturn void bulk_report_trap(uintptr_t ra, uintptr_t sp);
 _Noreturn void bulk_report_deadlock(void);
 

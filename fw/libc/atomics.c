@@ -31,7 +31,7 @@ static void leave(atomic_uint *lock)
     type bulk_atomic_##name parameters
 
 #define UPDATE(name, result)                                                                       \
-    DEFINE(uint64_t, name##_8, (uint64_t * object, uint64_t value))                                \
+    DEFINE(uint64_t, name##_8, (uint64_t *object, uint64_t value))                                 \
     {                                                                                              \
         atomic_uint *lock = enter(object);                                                         \
         uint64_t old = *object;                                                                    \
@@ -92,7 +92,7 @@ DEFINE(uint64_t, load_8, (const uint64_t *object))
     return value;
 }
 
-DEFINE(bool, compare_exchange_8, (uint64_t * object, uint64_t *expected, uint64_t desired))
+DEFINE(bool, compare_exchange_8, (uint64_t *object, uint64_t *expected, uint64_t desired))
 {
     return bulk_atomic_compare_exchange(sizeof desired, object, expected, &desired);
 }

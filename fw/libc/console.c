@@ -5,12 +5,12 @@
 
 #include <unistd.h>
 
-#define UART_DATA      (*(volatile uint8_t *)BULK_UART_BASE)
-#define UART_STATUS    (*(volatile uint8_t *)(BULK_UART_BASE + 5))
-#define UART_HAS_BYTE  0x01
-#define UART_HAS_ROOM  0x20
-#define END_OF_INPUT   0x04 // Ctrl-D
-#define POLLS_PER_NAP  1000
+#define UART_DATA        (*(volatile uint8_t *)BULK_UART_BASE)
+#define UART_STATUS      (*(volatile uint8_t *)(BULK_UART_BASE + 5))
+#define UART_HAS_BYTE    0x01
+#define UART_HAS_ROOM    0x20
+#define END_OF_INPUT     0x04 // Ctrl-D
+#define POLLS_PER_NAP    1000
 #define NAP_MICROSECONDS 200
 
 // Without a host the ebreak traps. The handler is the code after it, with a0 already -1.

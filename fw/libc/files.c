@@ -11,7 +11,12 @@
 #define FIRST_FILE 3
 
 // Semihosting opens a file with one of fopen's modes.
-enum { MODE_READ = 1, MODE_UPDATE = 3, MODE_CREATE = 7, MODE_APPEND = 11 };
+enum {
+    MODE_READ = 1,
+    MODE_UPDATE = 3,
+    MODE_CREATE = 7,
+    MODE_APPEND = 11
+};
 
 static struct file {
     bool is_open;
@@ -129,12 +134,14 @@ ssize_t write(int descriptor, const void *bytes, size_t size)
 
 ssize_t pread(int descriptor, void *bytes, size_t size, off_t at)
 {
-    return at < 0 ? bulk_posix_result(EINVAL) : transfer(HOST_READ, descriptor, bytes, size, (long)at);
+    return at < 0 ? bulk_posix_result(EINVAL)
+                  : transfer(HOST_READ, descriptor, bytes, size, (long)at);
 }
 
 ssize_t pwrite(int descriptor, const void *bytes, size_t size, off_t at)
 {
-    return at < 0 ? bulk_posix_result(EINVAL) : transfer(HOST_WRITE, descriptor, bytes, size, (long)at);
+    return at < 0 ? bulk_posix_result(EINVAL)
+                  : transfer(HOST_WRITE, descriptor, bytes, size, (long)at);
 }
 
 off_t lseek(int descriptor, off_t offset, int whence)
@@ -154,7 +161,8 @@ int close(int descriptor)
     if (!file)
         return is_console(descriptor) ? 0 : -1;
     file->is_open = false;
-    return release(bulk_host_call(HOST_CLOSE, file->handle, 0, 0, 0) ? bulk_posix_result(host_error()) : 0);
+    return release(
+        bulk_host_call(HOST_CLOSE, file->handle, 0, 0, 0) ? bulk_posix_result(host_error()) : 0);
 }
 
 int fstat(int descriptor, struct stat *status)
@@ -199,6 +207,7 @@ int unlink(const char *path)
 
 int rename(const char *from, const char *to)
 {
-    long failed = bulk_host_call(HOST_RENAME, (long)from, (long)strlen(from), (long)to, (long)strlen(to));
+    long failed =
+        bulk_host_call(HOST_RENAME, (long)from, (long)strlen(from), (long)to, (long)strlen(to));
     return bulk_posix_result(failed ? host_error() : 0);
 }

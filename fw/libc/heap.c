@@ -180,8 +180,9 @@ void *bulk_heap_allocate_run(size_t stride, unsigned count)
 size_t bulk_heap_capacity(const void *pointer)
 {
     const struct block *block = at(pointer, -HEAP_OVERHEAD);
-    if ((char *)block < heap.start || (char *)block >= heap.end || (uintptr_t)pointer % HEAP_ALIGNMENT ||
-        !(load_relaxed(&block->tag) & IN_USE) || size_of(block) - 1 >= (size_t)(heap.end - (char *)block))
+    if ((char *)block < heap.start || (char *)block >= heap.end ||
+        (uintptr_t)pointer % HEAP_ALIGNMENT || !(load_relaxed(&block->tag) & IN_USE) ||
+        size_of(block) - 1 >= (size_t)(heap.end - (char *)block))
         bulk_fatal(EXIT_ABORT, "heap: %p is not an allocated block, or was freed twice", pointer);
     return size_of(block) - HEAP_OVERHEAD;
 }

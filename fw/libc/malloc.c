@@ -69,7 +69,7 @@ void free(void *block)
 
 void bulk_heap_leave(void)
 {
-    for (size_t class = 0; class < CLASSES; class++) {
+    for (size_t class = 0; class < CLASSES; class ++) {
         for (void *block; (block = cache.first[class]); bulk_heap_release(block))
             cache.first[class] = *(void **)block;
         cache.count[class] = 0;

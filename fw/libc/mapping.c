@@ -27,7 +27,9 @@ void *mmap(void *address, size_t size, int protection, int flags, int descriptor
     char *start = size > bulk_machine.ram_bytes
                       ? NULL
                       : bulk_heap_allocate(rounded + sizeof(struct mapping), PAGE_BYTES);
-    ssize_t filled = !start ? bulk_posix_result(ENOMEM) : is_file ? pread(descriptor, start, size, offset) : 0;
+    ssize_t filled = !start    ? bulk_posix_result(ENOMEM)
+                     : is_file ? pread(descriptor, start, size, offset)
+                               : 0;
     if (!start || filled < 0) {
         bulk_heap_release(start);
         return MAP_FAILED;
@@ -79,7 +81,8 @@ int mlock(const void *address, size_t size)
 int munlock(const void *address, size_t size)
 {
     uintptr_t offset = (uintptr_t)address - BULK_RAM_BASE;
-    return bulk_posix_result(offset < bulk_machine.ram_bytes && size <= bulk_machine.ram_bytes - offset ? 0 : ENOMEM);
+    return bulk_posix_result(
+        offset < bulk_machine.ram_bytes && size <= bulk_machine.ram_bytes - offset ? 0 : ENOMEM);
 }
 
 int mlockall(int flags)

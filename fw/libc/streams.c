@@ -25,9 +25,21 @@ static int close_stream(FILE *file);
     {                                                                                              \
         .bufio = {.xfile = FDEV_SETUP_EXT(__bufio_put, __bufio_get, __bufio_flush, close_stream,   \
                                           __bufio_seek, __bufio_setvbuf, (mode) | __SBUF),         \
-                  descriptor, 0, buffering, 0, buffer, size, 0, 0, reader, write, lseek, close,    \
+                  descriptor,                                                                      \
+                  0,                                                                               \
+                  buffering,                                                                       \
+                  0,                                                                               \
+                  buffer,                                                                          \
+                  size,                                                                            \
+                  0,                                                                               \
+                  0,                                                                               \
+                  reader,                                                                          \
+                  write,                                                                           \
+                  lseek,                                                                           \
+                  close,                                                                           \
                   NULL},                                                                           \
-        .lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP, .next = (following),                       \
+        .lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,                                            \
+        .next = (following),                                                                       \
     }
 
 // A prompt must appear before the program waits for its answer.
@@ -58,8 +70,8 @@ FILE *fdopen(int descriptor, const char *mode)
     if (!stream)
         return NULL;
     bulk_lock(&list_lock);
-    *stream = (struct stream)STREAM(descriptor, (char *)(stream + 1), FILE_BUFFER_BYTES, read, flags,
-                                    isatty(descriptor) ? __BLBF : 0, first);
+    *stream = (struct stream)STREAM(descriptor, (char *)(stream + 1), FILE_BUFFER_BYTES, read,
+                                    flags, isatty(descriptor) ? __BLBF : 0, first);
     if (!isatty(descriptor))
         stream->bufio.pos = lseek(descriptor, 0, *mode == 'a' ? SEEK_END : SEEK_CUR);
     first = stream;

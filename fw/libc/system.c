@@ -72,7 +72,8 @@ int getrusage(int who, struct rusage *usage)
 {
     struct timespec time = {0};
     if (who != RUSAGE_CHILDREN)
-        clock_gettime(who == RUSAGE_THREAD ? CLOCK_THREAD_CPUTIME_ID : CLOCK_PROCESS_CPUTIME_ID, &time);
+        clock_gettime(who == RUSAGE_THREAD ? CLOCK_THREAD_CPUTIME_ID : CLOCK_PROCESS_CPUTIME_ID,
+                      &time);
     *usage = (struct rusage){.ru_utime = {time.tv_sec, time.tv_nsec / 1000},
                              .ru_maxrss = (long)(bulk_heap_peak() / 1024)};
     return 0;

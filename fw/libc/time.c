@@ -105,7 +105,8 @@ int nanosleep(const struct timespec *time, struct timespec *left)
 
 int usleep(useconds_t microseconds)
 {
-    return nanosleep(&(struct timespec){microseconds / 1000000, microseconds % 1000000 * 1000}, NULL);
+    return nanosleep(&(struct timespec){microseconds / 1000000, microseconds % 1000000 * 1000},
+                     NULL);
 }
 
 unsigned sleep(unsigned seconds)

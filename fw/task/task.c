@@ -61,10 +61,10 @@ static _Noreturn void fail(const char *message)
 static void *grow(void *array, uint32_t *room, size_t size)
 {
     *room = *room ? 2 * *room : 4;
-    array = realloc(array, *room * size);
-    if (!array)
+    void *larger = realloc(array, *room * size);
+    if (!larger)
         fail("bulk tasks: out of memory");
-    return array;
+    return larger;
 }
 
 static uint32_t take_slot(void)

@@ -9,8 +9,8 @@
 static void await_change(atomic_uint *word, unsigned value)
 {
     if (!bulk_spin_while(word, ~AWAITED, value))
-        for (unsigned seen = value;
-             atomic_compare_exchange_strong(word, &seen, value | AWAITED) || seen == (value | AWAITED);
+        for (unsigned seen = value; atomic_compare_exchange_strong(word, &seen, value | AWAITED) ||
+                                    seen == (value | AWAITED);
              seen = value)
             bulk_wait(word, value | AWAITED, FOREVER, WAIT_PLAIN);
     atomic_thread_fence(memory_order_acquire);
@@ -50,7 +50,11 @@ int pthread_barrier_wait(pthread_barrier_t *barrier)
     return PTHREAD_BARRIER_SERIAL_THREAD;
 }
 
-enum { ONCE_NOT_YET = 0, ONCE_RUNNING = STEP, ONCE_DONE = 2 * STEP };
+enum {
+    ONCE_NOT_YET = 0,
+    ONCE_RUNNING = STEP,
+    ONCE_DONE = 2 * STEP
+};
 
 static void abandon_once(void *once)
 {

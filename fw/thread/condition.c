@@ -2,7 +2,11 @@
 // never touches the variable again once it has been signalled, and that may be destroyed at once.
 #include "thread/thread.h"
 
-enum { SPINNING, ASLEEP, SIGNALLED };
+enum {
+    SPINNING,
+    ASLEEP,
+    SIGNALLED
+};
 
 int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attributes)
 {

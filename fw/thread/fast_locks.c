@@ -3,7 +3,8 @@
 
 int pthread_mutex_lock(pthread_mutex_t *mutex)
 {
-    if (__builtin_expect(atomic_fetch_or_explicit(&mutex->__word, LOCK_HELD, memory_order_acquire), 0))
+    if (__builtin_expect(atomic_fetch_or_explicit(&mutex->__word, LOCK_HELD, memory_order_acquire),
+                         0))
         return bulk_mutex_lock_slowly(mutex);
     return 0;
 }
@@ -12,7 +13,8 @@ int pthread_mutex_unlock(pthread_mutex_t *mutex)
 {
     if (__builtin_expect(mutex->__type, 0))
         return bulk_mutex_unlock_owned(mutex);
-    if (__builtin_expect(atomic_exchange_explicit(&mutex->__word, 0, memory_order_release) != LOCK_HELD, 0))
+    if (__builtin_expect(
+            atomic_exchange_explicit(&mutex->__word, 0, memory_order_release) != LOCK_HELD, 0))
         bulk_wake(&mutex->__word, 1);
     return 0;
 }

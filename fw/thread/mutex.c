@@ -13,7 +13,8 @@ static bool try_word(atomic_uint *word)
 
 int bulk_lock_contended(atomic_uint *word, uint64_t deadline)
 {
-    for (unsigned round = 0; round < SPIN_ROUNDS && bulk_spin_while(word, LOCK_HELD, LOCK_HELD); round++)
+    for (unsigned round = 0; round < SPIN_ROUNDS && bulk_spin_while(word, LOCK_HELD, LOCK_HELD);
+         round++)
         if (try_word(word))
             return 0;
     while (atomic_exchange_explicit(word, LOCK_HELD | LOCK_AWAITED, memory_order_acquire))

@@ -18,7 +18,8 @@ int sigaction(int number, const struct sigaction *action, struct sigaction *old)
 {
     if (!is_signal(number) || (action && number == SIGKILL))
         return bulk_posix_result(EINVAL);
-    struct sigaction previous = {.sa_flags = (int)actions[number].flags, .sa_mask = actions[number].mask};
+    struct sigaction previous = {.sa_flags = (int)actions[number].flags,
+                                 .sa_mask = actions[number].mask};
     previous.sa_handler = actions[number].handler;
     if (action) {
         actions[number].mask = action->sa_mask;
@@ -94,7 +95,9 @@ int pthread_sigmask(int how, const sigset_t *set, sigset_t *old)
     if (set && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK)
         return EINVAL;
     if (set)
-        self->blocked_signals = how == SIG_BLOCK ? blocked | *set : how == SIG_UNBLOCK ? blocked & ~*set : *set;
+        self->blocked_signals = how == SIG_BLOCK     ? blocked | *set
+                                : how == SIG_UNBLOCK ? blocked & ~*set
+                                                     : *set;
     if (old)
         *old = blocked;
     bulk_signals_deliver();

@@ -65,8 +65,8 @@ static struct bulk_thread *make_thread(const pthread_attr_t *attributes, void *(
                                        void *argument)
 {
     size_t stack_bytes = attributes->__stack_size;
-    struct bulk_thread *thread =
-        find_record(stack_bytes ? stack_bytes : bulk_stacks_default_size(load_relaxed(&threads.live)));
+    struct bulk_thread *thread = find_record(
+        stack_bytes ? stack_bytes : bulk_stacks_default_size(load_relaxed(&threads.live)));
     if (!thread)
         return NULL;
     *thread = (struct bulk_thread){
@@ -77,7 +77,8 @@ static struct bulk_thread *make_thread(const pthread_attr_t *attributes, void *(
         .number = threads.created++,
         .function = function,
         .argument = argument,
-        .owner = attributes->__detach_state == PTHREAD_CREATE_DETACHED ? OWNER_ITSELF : OWNER_JOINER,
+        .owner =
+            attributes->__detach_state == PTHREAD_CREATE_DETACHED ? OWNER_ITSELF : OWNER_JOINER,
     };
     bulk_stacks_prepare(thread);
     atomic_fetch_add(&threads.live, 1);
@@ -165,7 +166,8 @@ int pthread_timedjoin_np(pthread_t thread, void **result, const struct timespec 
 int pthread_detach(pthread_t thread)
 {
     unsigned owner = OWNER_JOINER;
-    if (atomic_compare_exchange_strong(&((struct bulk_thread *)thread)->owner, &owner, OWNER_ITSELF))
+    if (atomic_compare_exchange_strong(&((struct bulk_thread *)thread)->owner, &owner,
+                                       OWNER_ITSELF))
         return 0;
     return owner == OWNER_NONE ? ESRCH : EINVAL;
 }

@@ -8,7 +8,12 @@
 #include <pthread.h>
 
 // Who will release a thread's record once it has ended. A record is used again, never freed.
-enum { OWNER_NONE, OWNER_JOINER, OWNER_JOINING, OWNER_ITSELF };
+enum {
+    OWNER_NONE,
+    OWNER_JOINER,
+    OWNER_JOINING,
+    OWNER_ITSELF
+};
 
 struct bulk_thread_memory {
     char *stack, *shared_stack; // their lowest addresses
@@ -71,7 +76,10 @@ void bulk_keys_destroy(void);
 bool bulk_signals_deliver(void);
 
 // mutex.c. A lock of one word, which is zero when free.
-enum { LOCK_HELD = 1, LOCK_AWAITED = 2 };
+enum {
+    LOCK_HELD = 1,
+    LOCK_AWAITED = 2
+};
 int bulk_lock_contended(atomic_uint *word, uint64_t deadline);
 int bulk_mutex_lock_slowly(pthread_mutex_t *mutex);
 int bulk_mutex_unlock_owned(pthread_mutex_t *mutex);

@@ -66,6 +66,7 @@ module bulk_bdm #(
     output wire                        recovering_o,
     input  wire                        undo_i,
     output wire                        drop_o,
+    output reg                         restore_o,    // write the saved words
     output wire [SET_W-1:0]            undo_set_o,
     output wire [WAYS-1:0]             undo_way_o,
     output reg  [1:0]                  undo_beat_o,
@@ -226,6 +227,7 @@ module bulk_bdm #(
         owners_q    <= owners & ~clear;
         older_q     <= older;
         undo_beat_o <= undo_beat;
+        restore_o   <= restores;
 
         events_o[`BULK_BDM_SHARED_WRITE]        <= marks && !is_private;
         events_o[`BULK_BDM_PRIVATE_WRITE]       <= marks && is_private;

@@ -38,6 +38,7 @@ module bulk_controller #(
     input  wire [WAYS-1:0]         w_exclusive_i,
     input  wire [WAYS-1:0]         w_dirty_i,
     output wire                    streaming_o,
+    output wire                    overlays_o,      // with the Private Buffer's words
     output wire                    filling_o,       // a beat of data
     output wire                    filled_o,
     output reg  [WAYS-1:0]         state_ways_o,
@@ -127,6 +128,7 @@ module bulk_controller #(
     assign deferred_o  = state_q == LOOK && settled && fetches && owned && may_defer_i
                          && deferrals_q != 2;
     assign streaming_o = state_q == STREAM;
+    assign overlays_o  = owned_q;
     assign cleaned_o   = finishes && cleaning_q;
     assign supplied_o  = answers && owned_q && backed_i;
     assign lost_o      = finishes && !cleaning_q && !keep_q && (!fetches || way_o == 0);

@@ -79,6 +79,7 @@ module bulk_dcache #(
     input  wire                          bdm_sets_done_i,
     input  wire [`BULK_LINE_W-1:0]       bdm_low_i,
     input  wire                          bdm_drop_i,
+    input  wire                          bdm_restore_i,
     input  wire [SET_W-1:0]              bdm_undo_set_i,
     input  wire [WAYS-1:0]               bdm_undo_way_i,
     input  wire [1:0]                    bdm_undo_beat_i,
@@ -115,7 +116,7 @@ module bulk_dcache #(
     wire pending, pending_closed, posted_elsewhere, request, request_tag, miss_tag;
     wire miss_merges, miss_closed, miss_ranged, miss_replaces, miss_demand, miss_stale;
     wire streaming, filling, filled, cleaned, spoil, deferred, snoop_lost, supplied, swept;
-    wire watching, job_pop, job_claims, job_pushes, job_last, grace, grace_for_store;
+    wire overlays, watching, job_pop, job_claims, job_pushes, job_last, grace, grace_for_store;
 
     reg                    m_live_q, w_live_q, reserved_q, on_reservation_q;
     reg                    clean_q, clean_drops_q;
@@ -204,8 +205,6 @@ module bulk_dcache #(
     end
 
     // ---- The arrays' one write port: the core's, or else the undo's, or else the controller's.
-    wire [63:0] saved_mask = {{32{bdm_saved_i[1]}}, {32{bdm_saved_i[0]}}};
-
     bulk_arrays #(.SETS(SETS), .WAYS(WAYS), .NEAR_BITS($clog2(SIGNATURE_BITS / 4))) arrays (
         .clk_i(clk_i), .x_address_i(x_ready_o ? x_address_i : {job_line, job_beat, 1'b0}),
         .m_address_o(m_address), .m_word_o(m_word_o), .w_address_o(w_address), .w_word_o(old),
@@ -214,7 +213,7 @@ module bulk_dcache #(
         .streaming_i(streaming), .way_i(job_way), .line_o(way_line), .beat_o(beat),
         .set_i(w_live_q ? w_line[SET_W-1:0] : bdm_undo_o ? bdm_undo_set_i : job_line[SET_W-1:0]),
         .data_ways_i(stores ? hit_way : post ? (pending ? pending_way : victim)
-                     : bdm_undo_o ? bdm_undo_way_i : filling ? job_way : {WAYS{1'b0}}),
+                     : bdm_restore_i ? bdm_undo_way_i : filling ? job_way : {WAYS{1'b0}}),
         .beat_i(w_live_q ? w_address[4:3] : bdm_undo_o ? bdm_undo_beat_i : job_beat),
         .lanes_i(w_live_q ? {4'd0, w_strobe_i} << {w_address[2], 2'd0}
                  : bdm_undo_o ? {{4{bdm_saved_i[1]}}, {4{bdm_saved_i[0]}}}
@@ -266,7 +265,7 @@ module bulk_dcache #(
         .up_last_o(job_last), .tag_o(job_tag), .directory_o(job_directory),
         .line_o(job_line), .beat_o(job_beat), .way_o(job_way), .w_hit_i(hit_way), .w_near_i(near),
         .w_valid_i(valid_ways), .w_exclusive_i(exclusive_ways), .w_dirty_i(dirty_ways),
-        .streaming_o(streaming), .filling_o(filling), .filled_o(filled),
+        .streaming_o(streaming), .overlays_o(overlays), .filling_o(filling), .filled_o(filled),
         .state_ways_o(job_state_ways), .state_o(job_state),
         .clean_i(clean_q), .clean_line_i(clean_line_q), .clean_way_i(clean_way_q),
         .clean_drops_i(clean_drops_q), .cleaned_o(cleaned),
@@ -298,6 +297,8 @@ module bulk_dcache #(
     // ---- The links
     wire [`BULK_LINE_W-1:0] up_line = job_claims ? way_line : request ? request_line : code_line_i;
     wire [31:0]             home    = ({6'd0, up_line} >> STRIPE) % DIRECTORIES;
+
+    wire [63:0]             saved_mask = {{32{overlays && bdm_saved_i[1]}}, {32{overlays && bdm_saved_i[0]}}};
 
     assign code_sent_o = code_i && may_send && !request;
     assign code_beat_o = down_i && down_flit_i[`BULK_DOWN_KIND] == `BULK_DOWN_CODE;

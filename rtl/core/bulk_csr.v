@@ -49,14 +49,6 @@ module bulk_csr (
     reg [63:0] mcycle_q, minstret_q;
     reg [31:0] commits_q, squashes_q, discarded_q, regions_q, safe_versions_q, fence_stalls_q;
 
-    function [31:0] spread(input [2:0] lines);
-        spread = {20'd0, lines[2], 3'd0, lines[1], 3'd0, lines[0], 3'd0};
-    endfunction
-
-    function [31:0] half(input [63:0] counter);
-        half = number_i[7] ? counter[63:32] : counter[31:0];
-    endfunction
-
     // A counter's shadow reads as the counter.
     wire [11:0] name = number_i[11:8] == 4'hc ? {4'hb, number_i[7:0]} : number_i;
 
@@ -65,17 +57,18 @@ module bulk_csr (
             case (name)
                 12'h300: value_o <= {19'd0, 2'b11, 3'd0, was_enabled_q, 3'd0, enabled_q, 3'd0};
                 12'h301: value_o <= 32'h4000_1101;
-                12'h304: value_o <= spread(mie_q);
+                12'h304: value_o <= {20'd0, mie_q[2], 3'd0, mie_q[1], 3'd0, mie_q[0], 3'd0};
                 12'h305: value_o <= {mtvec_q, 1'b0, vectored_q};
                 12'h340: value_o <= mscratch_q;
                 12'h341: value_o <= {mepc_o, 2'd0};
                 12'h342: value_o <= {interrupted_q, 26'd0, cause_q};
                 12'h343: value_o <= mtval_q;
-                12'h344: value_o <= spread(interrupts_i);
+                12'h344: value_o <= {20'd0, interrupts_i[2], 3'd0, interrupts_i[1], 3'd0,
+                                     interrupts_i[0], 3'd0};
                 12'hf14: value_o <= {26'd0, hart_i};
-                12'hb00, 12'hb80: value_o <= half(mcycle_q);
-                12'hb01, 12'hb81: value_o <= half(time_i);
-                12'hb02, 12'hb82: value_o <= half(minstret_q);
+                12'hb00, 12'hb80: value_o <= number_i[7] ? mcycle_q[63:32] : mcycle_q[31:0];
+                12'hb01, 12'hb81: value_o <= number_i[7] ? time_i[63:32] : time_i[31:0];
+                12'hb02, 12'hb82: value_o <= number_i[7] ? minstret_q[63:32] : minstret_q[31:0];
                 `BULK_CSR_MPRIVBASE:             value_o <= {private_base_o, 5'd0};
                 `BULK_CSR_MPRIVLIMIT:            value_o <= {private_limit_o, 5'd0};
                 `BULK_CSR_MSTACKLIMIT:           value_o <= stack_limit_o;

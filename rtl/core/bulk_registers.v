@@ -24,22 +24,19 @@ module bulk_registers (
     // Bank numbers as two bit planes: {high bits, low bits}.
     reg [63:0] current_q, newer_q, older_q;
 
-    function [1:0] bank(input [63:0] planes, input [4:0] register);
-        bank = {planes[{1'b1, register}], planes[{1'b0, register}]};
-    endfunction
+    assign rs1_o = banks_q[{current_q[{1'b1, rs1_i}], current_q[{1'b0, rs1_i}], rs1_i}];
+    assign rs2_o = banks_q[{current_q[{1'b1, rs2_i}], current_q[{1'b0, rs2_i}], rs2_i}];
 
-    assign rs1_o = banks_q[{bank(current_q, rs1_i), rs1_i}];
-    assign rs2_o = banks_q[{bank(current_q, rs2_i), rs2_i}];
-
-    wire [1:0] first  = bank(newer_q, rd_i);
-    wire [1:0] second = checkpoint_i ? bank(current_q, rd_i) : bank(older_q, rd_i);
+    wire [5:0] high   = {1'b1, rd_i}, low = {1'b0, rd_i};
+    wire [1:0] first  = {newer_q[high], newer_q[low]};
+    wire [1:0] second = checkpoint_i ? {current_q[high], current_q[low]} : {older_q[high], older_q[low]};
     wire [1:0] spare  = first != 0 && second != 0 ? 2'd0 : first != 1 && second != 1 ? 2'd1 : 2'd2;
 
     always @(posedge clk_i) begin
         if (write_i) begin
-            banks_q[{spare, rd_i}]  <= value_i;
-            current_q[{1'b1, rd_i}] <= spare[1];
-            current_q[{1'b0, rd_i}] <= spare[0];
+            banks_q[{spare, rd_i}] <= value_i;
+            current_q[high]        <= spare[1];
+            current_q[low]         <= spare[0];
         end
         if (checkpoint_i) begin
             older_q <= newer_q;

@@ -17,25 +17,25 @@ module bulk_hash #(
     localparam FIELDS     = (`BULK_LINE_W + POSITION_W - 1) / POSITION_W;
     localparam [31:0] MASK = BITS / 4 - 1;
 
-    // The XOR of the number's fields, each rotated `turn` bits further than the one below it.
-    function [31:0] fold(input [31:0] number, input integer turn);
-        integer k;
-        reg [31:0] turned;
-        begin
-            fold = 0;
-            for (k = 0; k < FIELDS; k = k + 1) begin
-                turned = ((number >> k * POSITION_W) & MASK) << (k * turn) % POSITION_W;
-                fold = fold ^ turned ^ (turned >> POSITION_W);
-            end
-            fold = fold & MASK;
-        end
-    endfunction
-
     wire [31:0] line = {{32 - `BULK_LINE_W{1'b0}}, line_i};
-    wire [31:0] p0 = line & MASK;
-    wire [31:0] p1 = fold(line, 1);
-    wire [31:0] p2 = fold(line >> 2, 2);
-    wire [31:0] p3 = fold(line >> 5, 3);
+
+    // Bank b is the XOR of the number's fields, each rotated b bits further than the one below it.
+    genvar b, k;
+    generate for (b = 1; b < 4; b = b + 1) begin : banks
+        for (k = 0; k < FIELDS; k = k + 1) begin : fields
+            localparam GRAIN = b == 1 ? 0 : b == 2 ? 2 : 5;
+            wire [31:0] turned = (line >> GRAIN + k * POSITION_W & MASK) << k * b % POSITION_W;
+            wire [31:0] sum;
+            if (k == 0) begin : first
+                assign sum = turned;
+            end else begin : next
+                assign sum = fields[k-1].sum ^ turned;
+            end
+        end
+        wire [31:0] position = (fields[FIELDS-1].sum ^ fields[FIELDS-1].sum >> POSITION_W) & MASK;
+    end endgenerate
+
+    wire [31:0] p0 = line & MASK, p1 = banks[1].position, p2 = banks[2].position, p3 = banks[3].position;
 
     assign indexes_o = {p3[9:4], p2[9:4], p1[9:4], p0[9:4]};
     assign words_o   = {16'd1 << p3[3:0], 16'd1 << p2[3:0], 16'd1 << p1[3:0], 16'd1 << p0[3:0]};

@@ -119,7 +119,7 @@ module bulk_tile #(
     wire [1:0]              saved, undo_beat;
     wire l1_x_access, l1_ready, l1_w_access, l1_perform, l1_demand, l1_retry, l1_missing;
     wire waiting, posted, answered, lost, exclusive, dirty, ranged, snooping, unsettled, undo, urge;
-    wire room, requesting, hit, backed, set_valid, sets_done, drop;
+    wire room, requesting, hit, backed, set_valid, sets_done, drop, restore;
     wire [`BULK_CACHE_EVENTS-1:0] unused_events;
 
     bulk_dcache #(
@@ -143,8 +143,8 @@ module bulk_tile #(
         .bdm_recovering_i(recovering), .bdm_starving_i(starving_o), .bdm_hit_i(hit),
         .bdm_backed_i(backed), .bdm_saved_i(saved), .bdm_saved_data_i(saved_data),
         .bdm_set_valid_i(set_valid), .bdm_sets_done_i(sets_done), .bdm_low_i(low),
-        .bdm_drop_i(drop), .bdm_undo_set_i(undo_set), .bdm_undo_way_i(undo_way),
-        .bdm_undo_beat_i(undo_beat), .code_i(code), .code_line_i(code_line),
+        .bdm_drop_i(drop), .bdm_restore_i(restore), .bdm_undo_set_i(undo_set),
+        .bdm_undo_way_i(undo_way), .bdm_undo_beat_i(undo_beat), .code_i(code), .code_line_i(code_line),
         .code_sent_o(code_sent), .code_beat_o(code_beat), .down_i(arrived),
         .down_flit_i(arrived_flit), .down_pop_o(arrived_pop), .up_room_i(up_room), .up_o(sent),
         .up_flit_o(sent_flit), .events_o(unused_events)
@@ -174,7 +174,7 @@ module bulk_tile #(
             .recovering_o(recovering), .undo_i(undo), .drop_o(drop), .undo_set_o(undo_set),
             .undo_way_o(undo_way), .undo_beat_o(undo_beat), .request_o(request), .flit_o(flit),
             .link_room_i(link_room), .verdict_valid_i(verdict_valid), .verdict_i(verdict),
-            .sends_r_o(unused_sends_r), .events_o(unused_bdm_events)
+            .restore_o(restore), .sends_r_o(unused_sends_r), .events_o(unused_bdm_events)
         );
         bulk_link #(.WIDTH(`BULK_COMMIT_W), .DEPTH(2), .JITTER(JITTER)) requests (
             .clk_i(clk_i), .rst_i(rst_i), .jitter_i(jitter), .seed_i(seed_i ^ 32'haaaa_aaaa),
@@ -189,7 +189,7 @@ module bulk_tile #(
     end else begin : no_bdm
         assign {squash_all_o, limit, hurry, collided, starving_o, running_ways, closed_ways} = 0;
         assign {room, hit, backed, saved, saved_data, set_valid, sets_done, low, requesting} = 0;
-        assign {recovering, drop, undo_set, undo_way, undo_beat, commit_o, commit_flit_o} = 0;
+        assign {recovering, drop, restore, undo_set, undo_way, undo_beat, commit_o, commit_flit_o} = 0;
         wire unused = &{1'b0, aborts, empty, set, ask, line, way, word, old, exclusive, dirty, ranged,
                         snooping, unsettled, undo, urge, commit_pop_i, verdict_valid_i, verdict_i,
                         options_i};

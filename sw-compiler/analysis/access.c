@@ -2,7 +2,9 @@
 
 #include "analysis/library.h"
 
-enum { WORD = 4 };
+enum {
+    WORD = 4
+};
 
 static uint32_t stored_size(LLVMValueRef value)
 {

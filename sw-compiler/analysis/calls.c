@@ -19,8 +19,8 @@ static void call_unseen_code(struct points_to *analysis, struct call *call)
     if (call->targets.unknown)
         return;
     call->targets.unknown = true;
-    FOR_EACH (argument, call->arguments)
-        solver_copy(solver, &solver->outside, argument);
+    FOR_EACH(argument, call->arguments)
+    solver_copy(solver, &solver->outside, argument);
     if (call->result)
         solver_copy(solver, call->result, &solver->outside);
 }
@@ -38,9 +38,9 @@ static void on_call(struct solver *solver, void *context, struct object *callee)
     if (!ir_is_local_symbol(function) && LLVMGetLinkage(function) != LLVMExternalLinkage)
         call_unseen_code(analysis, call);
 
-    FOR_EACH (known, call->targets.functions)
-        if (known == function)
-            return;
+    FOR_EACH(known, call->targets.functions)
+    if (known == function)
+        return;
     struct routine *routine = routine_of(analysis, function);
     PUSH(call->targets.functions, function);
     PUSH(routine->callers, call->instruction);
@@ -48,7 +48,8 @@ static void on_call(struct solver *solver, void *context, struct object *callee)
     unsigned parameters = LLVMCountParams(function);
     for (unsigned i = 0; i < MAX(parameters, call->arguments.count); i++)
         solver_copy(solver,
-                    i < parameters ? node_of(analysis, LLVMGetParam(function, i)) : &solver->outside,
+                    i < parameters ? node_of(analysis, LLVMGetParam(function, i))
+                                   : &solver->outside,
                     i < call->arguments.count ? call->arguments.items[i] : &solver->outside);
     if (call->result)
         solver_copy(solver, call->result, &routine->result);
@@ -202,7 +203,8 @@ static struct node *constrain_role(struct points_to *analysis, struct call *call
     case ROLE_GET_SPECIFIC:
         return &analysis->thread_specific;
     case ROLE_KEY_CREATE:
-        if (!LLVMIsNull(LLVMGetOperand(site, 1)) && !equal(ir_name(LLVMGetOperand(site, 1)), "free"))
+        if (!LLVMIsNull(LLVMGetOperand(site, 1)) &&
+            !equal(ir_name(LLVMGetOperand(site, 1)), "free"))
             solver_copy(solver, &solver->outside, &analysis->thread_specific);
         break;
     case ROLE_PLAIN:

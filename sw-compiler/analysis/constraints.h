@@ -7,7 +7,9 @@
 #include "analysis/solver.h"
 #include "support/map.h"
 
-enum { POINTER_SIZE = 4 };
+enum {
+    POINTER_SIZE = 4
+};
 
 struct routine {
     struct node result;
@@ -31,6 +33,6 @@ struct place *place_made_by(struct points_to *analysis, enum object_kind kind, L
 struct routine *routine_of(struct points_to *analysis, LLVMValueRef function);
 
 void calls_start(struct points_to *analysis);
-void calls_constrain(struct points_to *analysis, LLVMValueRef call);
+void calls_constrain(struct points_to *analysis, LLVMValueRef instruction);
 
 #endif

@@ -6,7 +6,8 @@
 
 static const struct library_function functions[] = {
     // Intrinsics that take pointers.
-    {"llvm.lifetime. llvm.objectsize. llvm.prefetch. llvm.invariant. llvm.va_end. llvm.is.constant. "
+    {"llvm.lifetime. llvm.objectsize. llvm.prefetch. llvm.invariant. llvm.va_end. "
+     "llvm.is.constant. "
      "llvm.var.annotation.",
      ROLE_PLAIN, "-", true},
     {"llvm.stacksave. llvm.stackrestore.", ROLE_PLAIN, "-", false},
@@ -36,7 +37,8 @@ static const struct library_function functions[] = {
      true},
     {"rand_r erand48 nrand48 jrand48", ROLE_PLAIN, "u", true},
     {"sprintf snprintf vsprintf vsnprintf", ROLE_PLAIN, "wr", true},
-    {"abs labs llabs isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace "
+    {"abs labs llabs isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct "
+     "isspace "
      "isupper isxdigit tolower toupper sqrt sqrtf cbrt cbrtf sin sinf cos cosf tan tanf asin asinf "
      "acos acosf atan atanf atan2 atan2f sinh cosh tanh exp expf exp2 exp2f log logf log2 log2f "
      "log10 log10f pow powf fmod fmodf hypot hypotf ldexp ldexpf floor floorf ceil ceilf round "
@@ -99,13 +101,13 @@ static const struct library_function functions[] = {
 
 // The fewest arguments, then the result, that a role's rules rely on: 'p' must be a pointer.
 static const char *const signatures[] = {
-    [ROLE_PLAIN] = ":-",         [ROLE_INTERIOR] = "p:p",       [ROLE_PARSE] = "pp:-",
-    [ROLE_COPY] = "pp-:-",       [ROLE_FILL] = "p--:-",         [ROLE_ALLOCATE] = ":p",
-    [ROLE_REALLOCATE] = "p:p",   [ROLE_ALLOCATE_INTO] = "p:-",  
-    [ROLE_SORT] = "p--p:-",      [ROLE_SEARCH] = "pp--p:p",     [ROLE_ONCE] = "pp:-",
-    [ROLE_SPAWN] = "pppp:-",     [ROLE_JOIN] = "-p:-",          [ROLE_THREAD_EXIT] = "p:-",
-    [ROLE_SET_SPECIFIC] = "-p:-", [ROLE_GET_SPECIFIC] = "-:p",  [ROLE_KEY_CREATE] = "pp:-",
-    [ROLE_TASK] = "pp:-",        [ROLE_LOCK] = "p:-",           [ROLE_UNLOCK] = "p:-",
+    [ROLE_PLAIN] = ":-",         [ROLE_INTERIOR] = "p:p",      [ROLE_PARSE] = "pp:-",
+    [ROLE_COPY] = "pp-:-",       [ROLE_FILL] = "p--:-",        [ROLE_ALLOCATE] = ":p",
+    [ROLE_REALLOCATE] = "p:p",   [ROLE_ALLOCATE_INTO] = "p:-", [ROLE_SORT] = "p--p:-",
+    [ROLE_SEARCH] = "pp--p:p",   [ROLE_ONCE] = "pp:-",         [ROLE_SPAWN] = "pppp:-",
+    [ROLE_JOIN] = "-p:-",        [ROLE_THREAD_EXIT] = "p:-",   [ROLE_SET_SPECIFIC] = "-p:-",
+    [ROLE_GET_SPECIFIC] = "-:p", [ROLE_KEY_CREATE] = "pp:-",   [ROLE_TASK] = "pp:-",
+    [ROLE_LOCK] = "p:-",         [ROLE_UNLOCK] = "p:-",
 };
 
 static const struct library_function *find(const char *name)

@@ -46,7 +46,8 @@ bool shape_is_exact(struct shape shape);
 struct shape shape_add(struct shape base, struct shape step);
 // The arithmetic of a getelementptr.
 struct shape shape_of_gep(LLVMValueRef gep);
-// Whether `a_size` bytes at `a` and `b_size` bytes at `b`, in one object, can have a byte in common.
+// Whether `a_size` bytes at `a` and `b_size` bytes at `b`, in one object, can have a byte in
+// common.
 bool shapes_overlap(struct shape a, uint32_t a_size, struct shape b, uint32_t b_size);
 // The same for places, where the unknown object overlaps every external one.
 bool places_overlap(const struct place *a, uint32_t a_size, const struct place *b, uint32_t b_size);

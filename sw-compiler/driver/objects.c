@@ -8,7 +8,7 @@
 #include <gelf.h>
 
 #define BITCODE_MAGIC "BC\xc0\xde"
-#define THIN_MAGIC "!<thin>\n"
+#define THIN_MAGIC    "!<thin>\n"
 
 static bool starts_with(struct bytes bytes, const char *magic)
 {
@@ -20,15 +20,16 @@ struct unit *unit_of_module(LLVMModuleRef module, const char *name)
     struct unit *unit = NEW(struct unit);
     *unit = (struct unit){.name = name, .module = module};
     value_list symbols = ir_symbols(module);
-    FOR_EACH (symbol, symbols) {
+    FOR_EACH(symbol, symbols)
+    {
         LLVMLinkage linkage = LLVMGetLinkage(symbol);
         if (ir_is_local_symbol(symbol) || after_prefix(ir_name(symbol), "llvm."))
             continue;
         // A C99 inline definition leaves the real one to another file.
         bool is_inline = linkage == LLVMAvailableExternallyLinkage;
-        PUSH(unit->symbols, (struct symbol){intern(ir_name(symbol)),
-                                            !LLVMIsDeclaration(symbol) && !is_inline,
-                                            linkage != LLVMExternalLinkage && !is_inline});
+        PUSH(unit->symbols,
+             (struct symbol){intern(ir_name(symbol)), !LLVMIsDeclaration(symbol) && !is_inline,
+                             linkage != LLVMExternalLinkage && !is_inline});
     }
     free(symbols.items);
     return unit;

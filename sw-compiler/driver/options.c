@@ -98,8 +98,8 @@ static void expand(const char *word, string_list *words, unsigned *files_read)
     if (++*files_read > MAX_RESPONSE_FILES)
         fatal("more than %d response files: does %s include itself?", MAX_RESPONSE_FILES, word + 1);
     string_list inner = file_read_words(word + 1);
-    FOR_EACH (each, inner)
-        expand(each, words, files_read);
+    FOR_EACH(each, inner)
+    expand(each, words, files_read);
 }
 
 static const char *next_word(struct parser *parser)
@@ -257,10 +257,10 @@ static bool parse_target_option(const char *word)
 
 static bool parse_stage(struct options *options, const char *word)
 {
-    enum stage stage = equal(word, "-c")               ? STAGE_OBJECT
-                       : equal(word, "-S")             ? STAGE_ASSEMBLY
+    enum stage stage = equal(word, "-c")                            ? STAGE_OBJECT
+                       : equal(word, "-S")                          ? STAGE_ASSEMBLY
                        : is_one_of(word, "-E -M -MM -fsyntax-only") ? STAGE_PREPROCESS
-                                                       : STAGE_LINK;
+                                                                    : STAGE_LINK;
     options->stage = MAX(options->stage, stage);
     if (stage == STAGE_PREPROCESS)
         PUSH(options->clang_options, word);
@@ -270,8 +270,8 @@ static bool parse_stage(struct options *options, const char *word)
 static bool is_clang_option(const char *word)
 {
     static const char *const prefixes[] = {
-        "-f", "-m", "-W", "-D", "-U", "-I",    "-i",     "-M",      "-g",        "-d",
-        "-R", "-O", "-std=", "--std=", "--param", "-pedantic", "--pedantic", "-nostdinc"};
+        "-f", "-m", "-W", "-D",    "-U",     "-I",      "-i",        "-M",         "-g",
+        "-d", "-R", "-O", "-std=", "--std=", "--param", "-pedantic", "--pedantic", "-nostdinc"};
     for (size_t i = 0; i < COUNT(prefixes); i++)
         if (after_prefix(word, prefixes[i]))
             return true;

@@ -4,9 +4,24 @@
 
 #include "support/base.h"
 
-enum stage { STAGE_LINK, STAGE_OBJECT, STAGE_ASSEMBLY, STAGE_PREPROCESS };
-enum sc_mode { SC_REGIONS, SC_ORDER, SC_FENCES, SC_OFF };
-enum analysis_level { ANALYSIS_NONE, ANALYSIS_ESCAPE, ANALYSIS_DELAY, ANALYSIS_FULL };
+enum stage {
+    STAGE_LINK,
+    STAGE_OBJECT,
+    STAGE_ASSEMBLY,
+    STAGE_PREPROCESS
+};
+enum sc_mode {
+    SC_REGIONS,
+    SC_ORDER,
+    SC_FENCES,
+    SC_OFF
+};
+enum analysis_level {
+    ANALYSIS_NONE,
+    ANALYSIS_ESCAPE,
+    ANALYSIS_DELAY,
+    ANALYSIS_FULL
+};
 
 enum region_policy {
     REGIONS_PROFITABLE, // where the model predicts a gain
@@ -17,9 +32,20 @@ enum region_policy {
 
 // The choices that shape the whole program. They take effect when it is linked, so an object
 // records those that it was compiled with, for a link command that does not repeat them.
-enum setting { SETTING_SC, SETTING_ANALYSIS, SETTING_REGIONS, SETTING_COUNT };
+enum setting {
+    SETTING_SC,
+    SETTING_ANALYSIS,
+    SETTING_REGIONS,
+    SETTING_COUNT
+};
 
-enum input_kind { INPUT_C, INPUT_ASSEMBLY, INPUT_HEADER, INPUT_BINARY, INPUT_LIBRARY };
+enum input_kind {
+    INPUT_C,
+    INPUT_ASSEMBLY,
+    INPUT_HEADER,
+    INPUT_BINARY,
+    INPUT_LIBRARY
+};
 
 struct input {
     enum input_kind kind;

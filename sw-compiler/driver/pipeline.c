@@ -33,13 +33,15 @@ static void find_races(struct program *program)
 {
     access_list accesses = {0};
     size_t total = 0;
-    FOR_EACH_FUNCTION (function, program->module) {
-        FOR_EACH_INSTRUCTION (instruction, function) {
+    FOR_EACH_FUNCTION(function, program->module)
+    {
+        FOR_EACH_INSTRUCTION(instruction, function)
+        {
             accesses_of(instruction, &accesses);
             total += accesses.count > 0;
-            FOR_EACH (access, accesses)
-                if (may_race(program, access))
-                    map_add(&program->racy, instruction);
+            FOR_EACH(access, accesses)
+            if (may_race(program, access))
+                map_add(&program->racy, instruction);
         }
     }
     free(accesses.items);
@@ -73,8 +75,8 @@ static void optimize(struct program *program)
 }
 
 #define IN(mode) (1U << (mode))
-#define WITH_SC (IN(SC_REGIONS) | IN(SC_ORDER) | IN(SC_FENCES))
-#define ALWAYS (WITH_SC | IN(SC_OFF))
+#define WITH_SC  (IN(SC_REGIONS) | IN(SC_ORDER) | IN(SC_FENCES))
+#define ALWAYS   (WITH_SC | IN(SC_OFF))
 
 static const struct pass {
     const char *name;

@@ -12,10 +12,10 @@ struct program {
     const struct options *options;
     LLVMModuleRef module;
 
-    bool is_whole;         // nothing outside refers to a symbol that is not in `exported`
-    struct map exported;   // a set of interned names
-    bool has_foreign_code; // native code other than the firmware and the C library takes part
-    bool has_firmware;     // false for -S and -c, whose code may go to any board
+    bool is_whole;               // nothing outside refers to a symbol that is not in `exported`
+    struct map exported;         // a set of interned names
+    bool has_foreign_code;       // native code other than the firmware and the C library takes part
+    bool has_firmware;           // false for -S and -c, whose code may go to any board
     bool main_has_other_callers; // than the firmware, which calls it once
 
     struct points_to *points_to;

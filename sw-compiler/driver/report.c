@@ -6,11 +6,10 @@
 
 void report_start(struct program *program)
 {
-    program->report = json_pack(
-        "{si ss ss si si s[] s[] s[]}", "version", REPORT_VERSION, "sc",
-        options_setting(program->options, SETTING_SC), "analysis",
-        options_setting(program->options, SETTING_ANALYSIS), "regions", 0, "fences", 0,
-        "region_list", "fence_list", "shared_locals");
+    program->report = json_pack("{si ss ss si si s[] s[] s[]}", "version", REPORT_VERSION, "sc",
+                                options_setting(program->options, SETTING_SC), "analysis",
+                                options_setting(program->options, SETTING_ANALYSIS), "regions", 0,
+                                "fences", 0, "region_list", "fence_list", "shared_locals");
 }
 
 json_t *report_text(const char *text)
@@ -30,10 +29,10 @@ json_t *report_add(struct program *program, const char *list, LLVMValueRef instr
                    const char *reason)
 {
     struct source_line where = ir_source_line(instruction);
-    json_t *entry = json_pack("{so si si so so}", "file", report_text(where.file), "line",
-                              where.line, "column", where.column, "function",
-                              report_text(ir_name(ir_function_of(instruction))), "reason",
-                              report_text(reason));
+    json_t *entry =
+        json_pack("{so si si so so}", "file", report_text(where.file), "line", where.line, "column",
+                  where.column, "function", report_text(ir_name(ir_function_of(instruction))),
+                  "reason", report_text(reason));
     json_array_append_new(json_object_get(program->report, list), entry);
     return entry;
 }

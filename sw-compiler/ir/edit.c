@@ -43,7 +43,8 @@ LLVMValueRef edit_branch_off(LLVMValueRef instruction, LLVMValueRef condition,
 void edit_set_weights(LLVMValueRef branch, unsigned taken, unsigned not_taken)
 {
     const char *title = "branch_weights";
-    LLVMValueRef weights[] = {LLVMMDString(title, strlen(title)), ir_int32(taken), ir_int32(not_taken)};
+    LLVMValueRef weights[] = {LLVMMDString(title, strlen(title)), ir_int32(taken),
+                              ir_int32(not_taken)};
     LLVMSetMetadata(branch, ir_metadata_kind("prof"), LLVMMDNode(weights, COUNT(weights)));
 }
 
@@ -63,13 +64,13 @@ LLVMBasicBlockRef edit_isolate_locals(LLVMValueRef function)
 {
     LLVMBasicBlockRef code = LLVMGetEntryBasicBlock(function);
     value_list locals = {0};
-    FOR_EACH_IN_BLOCK (instruction, code)
-        if (edit_is_fixed_local(instruction))
-            PUSH(locals, instruction);
+    FOR_EACH_IN_BLOCK(instruction, code)
+    if (edit_is_fixed_local(instruction))
+        PUSH(locals, instruction);
     LLVMBasicBlockRef between = LLVMInsertBasicBlock(code, "");
     LLVMBasicBlockRef entry = LLVMInsertBasicBlock(between, "");
-    FOR_EACH (local, locals)
-        move_to_end(local, entry);
+    FOR_EACH(local, locals)
+    move_to_end(local, entry);
     free(locals.items);
     LLVMBuildBr(ir_at_end(entry, NULL), between);
     LLVMBuildBr(ir_at_end(between, NULL), code);

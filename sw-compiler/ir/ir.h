@@ -23,8 +23,7 @@ typedef VECTOR(LLVMValueRef) value_list;
 #define FOR_EACH_INSTRUCTION(i, function)                                                          \
     for (LLVMValueRef i = LLVMGetFirstInstruction(LLVMGetFirstBasicBlock(function)); i;            \
          i = ir_next_in_function(i))
-#define FOR_EACH_USE(u, value)                                                                     \
-    for (LLVMUseRef u = LLVMGetFirstUse(value); u; u = LLVMGetNextUse(u))
+#define FOR_EACH_USE(u, value) for (LLVMUseRef u = LLVMGetFirstUse(value); u; u = LLVMGetNextUse(u))
 // NOLINTEND(bugprone-macro-parentheses)
 
 LLVMValueRef ir_skip_declarations(LLVMValueRef function);

@@ -11,17 +11,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define PRINTF_LIKE __attribute__((format(printf, 1, 2)))
+#define PRINTF_LIKE  __attribute__((format(printf, 1, 2)))
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
-#define MIN(a, b) ((a) < (b) ? (a) : (b))
-#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define MIN(a, b)    ((a) < (b) ? (a) : (b))
+#define MAX(a, b)    ((a) > (b) ? (a) : (b))
 
 _Noreturn void fatal(const char *pattern, ...) PRINTF_LIKE;
 void warn(const char *pattern, ...) PRINTF_LIKE;
 
 // Zeroed memory. Never NULL.
 void *allocate(size_t count, size_t size);
-#define NEW(type) ((type *)allocate(1, sizeof(type)))
+#define NEW(type)              ((type *)allocate(1, sizeof(type)))
 #define NEW_ARRAY(type, count) ((type *)allocate(count, sizeof(type)))
 
 char *format(const char *pattern, ...) PRINTF_LIKE;
@@ -47,7 +47,7 @@ void *vector_grow(void *items, unsigned count, unsigned *capacity, size_t item_s
                                      sizeof(__typeof__(pushed_)));                                 \
         (vector).items[(vector).count++] = pushed_;                                                \
     } while (0)
-#define POP(vector) ((vector).items[--(vector).count])
+#define POP(vector)  ((vector).items[--(vector).count])
 #define LAST(vector) ((vector).items[(vector).count - 1])
 
 // Declares `item` as a copy of each element in turn, those pushed meanwhile included. `break` and

@@ -123,7 +123,8 @@ void file_publish(const char *temporary, const char *destination, bool executabl
     } else {
         int folder_length = path_base(destination) - destination;
         const char *beside = format("%.*s.bulkcc-%d", folder_length, destination, getpid());
-        int file = open(remove_at_exit(beside), O_WRONLY | O_CREAT | O_EXCL, executable ? 0777 : 0666);
+        int file =
+            open(remove_at_exit(beside), O_WRONLY | O_CREAT | O_EXCL, executable ? 0777 : 0666);
         write_and_close(file < 0 ? NULL : fdopen(file, "wb"), destination, bytes.data, bytes.size);
         if (rename(beside, destination))
             fatal("cannot write %s: %s", destination, strerror(errno));
@@ -188,8 +189,8 @@ void run_command(string_list command, bool verbose)
 {
     const char *name = command.items[0];
     if (verbose) {
-        FOR_EACH (word, command)
-            fprintf(stderr, strpbrk(word, " \t") ? " '%s'" : " %s", word);
+        FOR_EACH(word, command)
+        fprintf(stderr, strpbrk(word, " \t") ? " '%s'" : " %s", word);
         fputc('\n', stderr);
     }
     PUSH(command, NULL);

@@ -3,7 +3,9 @@
 // to move them, so such a call is set between two compiler barriers.
 #include "transform/order.h"
 
-enum { VOLATILE_OPERAND = 3 }; // of llvm.memcpy, llvm.memmove and llvm.memset
+enum {
+    VOLATILE_OPERAND = 3
+}; // of llvm.memcpy, llvm.memmove and llvm.memset
 
 bool can_be_volatile(LLVMValueRef instruction)
 {
@@ -40,8 +42,10 @@ static bool needs_barriers(LLVMValueRef instruction)
 
 void order_pin(struct program *program)
 {
-    FOR_EACH_FUNCTION (function, program->module) {
-        FOR_EACH_INSTRUCTION (instruction, function) {
+    FOR_EACH_FUNCTION(function, program->module)
+    {
+        FOR_EACH_INSTRUCTION(instruction, function)
+        {
             if (!map_get(&program->racy, instruction))
                 continue;
             if (can_be_volatile(instruction)) {

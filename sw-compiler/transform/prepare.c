@@ -10,10 +10,10 @@
 
 // Regions stay inside one function, so a function that locks is inlined beyond LLVM's usual
 // limits: up to this many instructions, while the program grows by no more than the allowance.
-#define MAX_LOCKING_SIZE 400
-#define GROWTH_ALLOWANCE 4000
+#define MAX_LOCKING_SIZE       400
+#define GROWTH_ALLOWANCE       4000
 #define GROWTH_ALLOWANCE_SHARE 8 // plus this fraction of the program
-#define LOCKING_ROUNDS 3
+#define LOCKING_ROUNDS         3
 
 #define HELD "bulk.held"
 #define TIDY "simplifycfg,early-cse,instsimplify"
@@ -51,23 +51,24 @@ static void export_names_in_assembly(struct program *program)
     add_names_in(&program->exported, text);
     // Functions written in assembly are as opaque as a native object's.
     program->has_foreign_code |= length > 0;
-    FOR_EACH_FUNCTION (function, program->module)
-        FOR_EACH_INSTRUCTION (instruction, function)
-            if (ir_is_asm(instruction))
-                add_names_in(&program->exported,
-                             LLVMGetInlineAsmAsmString(LLVMGetCalledValue(instruction), &length));
+    FOR_EACH_FUNCTION(function, program->module)
+    FOR_EACH_INSTRUCTION(instruction, function)
+    if (ir_is_asm(instruction))
+        add_names_in(&program->exported,
+                     LLVMGetInlineAsmAsmString(LLVMGetCalledValue(instruction), &length));
 }
 
 void prepare_internalize(struct program *program)
 {
     export_names_in_assembly(program);
     value_list symbols = ir_symbols(program->module);
-    FOR_EACH (symbol, symbols) {
+    FOR_EACH(symbol, symbols)
+    {
         const char *name = ir_name(symbol);
         if (!program->is_whole || LLVMIsDeclaration(symbol) || ir_is_local_symbol(symbol) ||
             LLVMGetLinkage(symbol) == LLVMAvailableExternallyLinkage || equal(name, "main") ||
-            after_prefix(name, "llvm.") ||
-            is_back_end_helper(name) || map_get(&program->exported, intern(name)))
+            after_prefix(name, "llvm.") || is_back_end_helper(name) ||
+            map_get(&program->exported, intern(name)))
             continue;
         LLVMSetVisibility(symbol, LLVMDefaultVisibility);
         LLVMSetLinkage(symbol, LLVMInternalLinkage);
@@ -87,8 +88,10 @@ static void run_with_accesses_held(LLVMModuleRef module, const char *passes)
 {
     unsigned held = ir_metadata_kind(HELD);
     LLVMValueRef mark = LLVMMDNode(NULL, 0);
-    FOR_EACH_FUNCTION (function, module) {
-        FOR_EACH_INSTRUCTION (instruction, function) {
+    FOR_EACH_FUNCTION(function, module)
+    {
+        FOR_EACH_INSTRUCTION(instruction, function)
+        {
             if (can_be_volatile(instruction) && !is_volatile(instruction) &&
                 !reads_constant(instruction)) {
                 set_volatile(instruction, true);
@@ -97,8 +100,10 @@ static void run_with_accesses_held(LLVMModuleRef module, const char *passes)
         }
     }
     target_run_passes(module, passes);
-    FOR_EACH_FUNCTION (function, module) {
-        FOR_EACH_INSTRUCTION (instruction, function) {
+    FOR_EACH_FUNCTION(function, module)
+    {
+        FOR_EACH_INSTRUCTION(instruction, function)
+        {
             if (LLVMGetMetadata(instruction, held)) {
                 set_volatile(instruction, false);
                 LLVMSetMetadata(instruction, held, NULL);
@@ -117,9 +122,9 @@ static void forget_purity(LLVMModuleRef module)
         if (!effects || !LLVMGetEnumAttributeValue(effects) || LLVMGetIntrinsicID(f))
             continue;
         LLVMRemoveEnumAttributeAtIndex(f, whole, memory);
-        FOR_EACH_USE (use, f)
-            if (ir_callee(LLVMGetUser(use)) == f)
-                LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), whole, memory);
+        FOR_EACH_USE(use, f)
+        if (ir_callee(LLVMGetUser(use)) == f)
+            LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), whole, memory);
     }
 }
 
@@ -129,10 +134,12 @@ static bool is_worth_inlining(LLVMValueRef function)
         ir_has_attribute(function, "alwaysinline") || ir_has_attribute(function, "cold"))
         return false;
     bool locks = false;
-    FOR_EACH_INSTRUCTION (instruction, function) {
+    FOR_EACH_INSTRUCTION(instruction, function)
+    {
         if (ir_callee(instruction) == function)
             return false;
-        locks |= library_call_is(instruction, ROLE_LOCK) || library_call_is(instruction, ROLE_UNLOCK);
+        locks |=
+            library_call_is(instruction, ROLE_LOCK) || library_call_is(instruction, ROLE_UNLOCK);
     }
     return locks;
 }
@@ -141,11 +148,13 @@ static bool is_worth_inlining(LLVMValueRef function)
 static bool choose_locking_calls(LLVMModuleRef module, unsigned *allowance)
 {
     bool chose = false;
-    FOR_EACH_FUNCTION (function, module) {
+    FOR_EACH_FUNCTION(function, module)
+    {
         unsigned size = ir_instruction_count(function);
         if (size > MAX_LOCKING_SIZE || !is_worth_inlining(function))
             continue;
-        FOR_EACH_USE (use, function) {
+        FOR_EACH_USE(use, function)
+        {
             LLVMValueRef call = LLVMGetUser(use);
             if (ir_callee(call) != function || size > *allowance ||
                 ir_has_attribute(ir_function_of(call), "optnone"))
@@ -164,11 +173,12 @@ void prepare_inline(struct program *program)
     if (options_sc_mode(program->options) != SC_OFF)
         forget_purity(module);
     target_run_passes(module, "function(lower-expect,sroa)");
-    run_with_accesses_held(module, "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
+    run_with_accesses_held(module,
+                           "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
 
     unsigned size = 0;
-    FOR_EACH_FUNCTION (function, module)
-        size += ir_instruction_count(function);
+    FOR_EACH_FUNCTION(function, module)
+    size += ir_instruction_count(function);
     unsigned allowance = GROWTH_ALLOWANCE + size / GROWTH_ALLOWANCE_SHARE;
     for (int round = 0; round < LOCKING_ROUNDS && choose_locking_calls(module, &allowance); round++)
         run_with_accesses_held(module, "cgscc(inline<only-mandatory>),globaldce");

@@ -47,8 +47,12 @@ static bool prepare(struct run *run)
     if (!bulk_program_fits(run->program, &run->machine, error))
         return bulk_fail(error, "%s: %s", options->argv[0], error->message);
 
-    struct bulk_host_options host = {stdin,         stdout,        stderr,
-                                     options->files, options->argc, options->argv,
+    struct bulk_host_options host = {stdin,
+                                     stdout,
+                                     stderr,
+                                     options->files,
+                                     options->argc,
+                                     options->argv,
                                      .clock_frequency = run->machine.clock_frequency};
     struct bulk_boot boot = {options->argc, options->argv, true};
     struct bulk_start start = {.seed = options->choice.seed};
@@ -96,8 +100,9 @@ static int explain(struct run *run, enum bulk_outcome outcome)
         return run->engine->host.status;
     }
     if (outcome == BULK_RUNNING) {
-        bulk_fail(&run->error, progress_signal() ? "interrupted in cycle %" PRIu64
-                                                 : "reached the cycle limit of %" PRIu64,
+        bulk_fail(&run->error,
+                  progress_signal() ? "interrupted in cycle %" PRIu64
+                                    : "reached the cycle limit of %" PRIu64,
                   progress_signal() ? monitor->cycle : run->options.max_cycles);
         bulk_monitor_locate_harts(monitor, &run->error);
     }
@@ -111,7 +116,8 @@ static bool write_outputs(struct run *run, int status)
 {
     if (run->options.stats) {
         json_t *stats = stats_gather(&run->engine->monitor);
-        json_object_set_new(stats, "engine", json_string(bulk_engine_name(run->options.choice.engine)));
+        json_object_set_new(stats, "engine",
+                            json_string(bulk_engine_name(run->options.choice.engine)));
         json_object_set_new(stats, "exit_status", json_integer(status));
         json_dumpf(stats, run->stats_file.stream, JSON_INDENT(2));
         fputc('\n', run->stats_file.stream);

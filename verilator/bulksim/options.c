@@ -56,7 +56,8 @@ static bool parse_range(struct options *options, const char *text, struct bulk_e
     bool ok = to && bulk_parse_number(from, &options->wave_from) &&
               bulk_parse_number(to, &options->wave_to) && options->wave_from < options->wave_to;
     free(from);
-    return ok || bulk_fail(error, "bad value '%.100s' for --wave-cycles, which takes FIRST:END", text);
+    return ok ||
+           bulk_fail(error, "bad value '%.100s' for --wave-cycles, which takes FIRST:END", text);
 }
 
 static bool take(struct options *options, int option, char **argv, struct bulk_error *error)
@@ -112,9 +113,12 @@ bool options_parse(struct options *options, int argc, char **argv, struct bulk_e
 }
 
 // Later options win, so the waveform's go last, but before a "--".
-void options_print_wave_command(int argc, char **argv, const struct options *options, uint64_t cycle)
+void options_print_wave_command(int argc, char **argv, const struct options *options,
+                                uint64_t cycle)
 {
-    enum { CYCLES_BEFORE = 2000 };
+    enum {
+        CYCLES_BEFORE = 2000
+    };
     int last = argc - options->argc - 1;
     last -= !strcmp(argv[last], "--");
     fputs("bulksim: to repeat the run with a waveform of that cycle:\n ", stderr);

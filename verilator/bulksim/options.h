@@ -17,6 +17,7 @@ struct options {
 bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error);
 
 // Prints the command again, for a shell, with a waveform around one cycle.
-void options_print_wave_command(int argc, char **argv, const struct options *options, uint64_t cycle);
+void options_print_wave_command(int argc, char **argv, const struct options *options,
+                                uint64_t cycle);
 
 #endif

@@ -67,9 +67,12 @@ static bool should_pause(void *context)
 
 void progress_start(struct progress *progress, struct bulk_engine *engine, bool quiet)
 {
-    *progress = (struct progress){
-        .monitor = &engine->monitor, .quiet = quiet, .is_terminal = isatty(STDERR_FILENO), .start = now()};
-    progress->due = progress->start + (progress->is_terminal ? SECONDS_BEFORE_FIRST : SECONDS_IN_LOG);
+    *progress = (struct progress){.monitor = &engine->monitor,
+                                  .quiet = quiet,
+                                  .is_terminal = isatty(STDERR_FILENO),
+                                  .start = now()};
+    progress->due =
+        progress->start + (progress->is_terminal ? SECONDS_BEFORE_FIRST : SECONDS_IN_LOG);
     engine->should_pause = should_pause;
     engine->pause_context = engine->host.options.context = progress;
     engine->host.options.before_output = before_output;

@@ -2,7 +2,8 @@
 
 #include <inttypes.h>
 
-static void print_record(struct bulk_observer *self, unsigned hart, const struct bulk_record *record)
+static void print_record(struct bulk_observer *self, unsigned hart,
+                         const struct bulk_record *record)
 {
     struct trace *trace = (struct trace *)self;
     const struct bulk_symbol *symbol = bulk_program_symbol_at(trace->program, record->pc);
@@ -15,9 +16,9 @@ static void print_record(struct bulk_observer *self, unsigned hart, const struct
 
 static void print_chunk(struct bulk_observer *self, const struct bulk_chunk_report *chunk)
 {
-    fprintf(((struct trace *)self)->to, "%10" PRIu64 " h%u -- %s of %u instructions from %08x (%s)\n",
-            chunk->end, chunk->hart, chunk->committed ? "commit" : "squash", chunk->instructions,
-            chunk->pc,
+    fprintf(((struct trace *)self)->to,
+            "%10" PRIu64 " h%u -- %s of %u instructions from %08x (%s)\n", chunk->end, chunk->hart,
+            chunk->committed ? "commit" : "squash", chunk->instructions, chunk->pc,
             chunk->committed ? bulk_cut_name(chunk->cut_reason)
                              : bulk_squash_name(chunk->squash_reason));
 }

@@ -1,5 +1,6 @@
 // A simulator is named by a hash of its sources and parameters, so a stale one is never used. It is
-// kept in $BULK_CACHE, or else in the installation if that is writable, or else in the user's cache.
+// kept in $BULK_CACHE, or else in the installation if that is writable, or else in the user's
+// cache.
 #include "build.h"
 
 #include <bulk/system.h>
@@ -31,14 +32,16 @@ static bool add_sources(struct recipe *recipe, const char *folder, const char *p
         if (strchr("*?[\\", *c))
             *end++ = '\\';
     char *full = bulk_format("%s/%s", escaped, pattern);
-    bool found = glob(full, recipe->sources.gl_pathc ? GLOB_APPEND : 0, NULL, &recipe->sources) == 0;
+    bool found =
+        glob(full, recipe->sources.gl_pathc ? GLOB_APPEND : 0, NULL, &recipe->sources) == 0;
     free(full);
     free(escaped);
     return found;
 }
 
-static bool write_recipe(struct recipe *recipe, const char *home, const struct bulk_machine *machine,
-                         const struct bulk_rtl_options *options, struct bulk_error *error)
+static bool write_recipe(struct recipe *recipe, const char *home,
+                         const struct bulk_machine *machine, const struct bulk_rtl_options *options,
+                         struct bulk_error *error)
 {
     // What an ordering does not use must not cost a build.
     bool bulk = machine->ordering == BULK_ORDERING_BULK;
@@ -106,8 +109,18 @@ static bool run_make(const struct recipe *recipe, const char *folder, struct bul
 {
     char jobs[32], *log = bulk_format("%s/build.log", folder);
     snprintf(jobs, sizeof jobs, "-j%ld", sysconf(_SC_NPROCESSORS_ONLN));
-    const char *const argv[] = {"env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL", "make", jobs, "-f",
-                                "simulator.mk", recipe->parameters, recipe->features, NULL};
+    const char *const argv[] = {"env",
+                                "-u",
+                                "MAKEFLAGS",
+                                "-u",
+                                "MAKELEVEL",
+                                "make",
+                                jobs,
+                                "-f",
+                                "simulator.mk",
+                                recipe->parameters,
+                                recipe->features,
+                                NULL};
     int input = open("/dev/null", O_RDONLY | O_CLOEXEC);
     int output = open(log, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
     bool ok = bulk_run_command(&(struct bulk_command){argv, folder, input, output, output}, error);

@@ -63,7 +63,8 @@ bool bulk_choice_sets(const struct bulk_choice *choice, const char *key);
 bool bulk_choice_machine(const struct bulk_choice *choice, struct bulk_machine *machine,
                          struct bulk_error *error);
 struct bulk_engine *bulk_choice_engine(const struct bulk_choice *choice,
-                                       const struct bulk_machine *machine, struct bulk_error *error);
+                                       const struct bulk_machine *machine,
+                                       struct bulk_error *error);
 const char *bulk_engine_name(enum bulk_engine_kind kind);
 
 // The part of --help that describes these options.

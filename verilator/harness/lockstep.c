@@ -89,8 +89,8 @@ static const char *check_tile(struct bulk_lockstep *lockstep, unsigned hart, con
     return compare_fence(words, &in, &out, difference) ? NULL : "fence unit";
 }
 
-static const char *check_range(struct bulk_lockstep *lockstep, unsigned range, const uint64_t *words,
-                               struct bulk_difference *difference)
+static const char *check_range(struct bulk_lockstep *lockstep, unsigned range,
+                               const uint64_t *words, struct bulk_difference *difference)
 {
     CHECK(directory, &lockstep->directories[range], block(words, BULK_BLOCK_DIRECTORY + range));
     if (lockstep->machine->ordering != BULK_ORDERING_BULK)
@@ -114,9 +114,9 @@ void bulk_lockstep_check(struct bulk_lockstep *lockstep, const uint64_t *words,
             continue;
         char *name = strcmp(unit, "global") ? bulk_format("%s %u", unit, number)
                                             : bulk_format("the G-arbiter");
-        bulk_monitor_fail(monitor,
-                          "lockstep: %s, port %s: the RTL gives 0x%" PRIx64 ", the C model 0x%" PRIx64,
-                          name, difference.port, difference.rtl, difference.twin);
+        bulk_monitor_fail(
+            monitor, "lockstep: %s, port %s: the RTL gives 0x%" PRIx64 ", the C model 0x%" PRIx64,
+            name, difference.port, difference.rtl, difference.twin);
         free(name);
         return;
     }

@@ -1,8 +1,10 @@
 #include "observe.h"
 
-#define FLAG(flags, name) ((flags) >> BULK_FLAG_##name##_LSB & ((1U << BULK_FLAG_##name##_BITS) - 1))
+#define FLAG(flags, name)                                                                          \
+    ((flags) >> BULK_FLAG_##name##_LSB & ((1U << BULK_FLAG_##name##_BITS) - 1))
 
-_Static_assert(BULK_DID_SAFE_VERSION == BULK_RECORD_SAFE_VERSION && BULK_WHY_FENCE == BULK_CUT_BY_FENCE,
+_Static_assert(BULK_DID_SAFE_VERSION == BULK_RECORD_SAFE_VERSION &&
+                   BULK_WHY_FENCE == BULK_CUT_BY_FENCE,
                "the trace's codes are the monitor's");
 
 static uint32_t address_of(uint32_t line)
@@ -38,8 +40,9 @@ static void observe_chunks(struct bulk_observation *state, const uint64_t *words
         bulk_count_commit(&monitor->counters, sample.sends_r, sample.is_empty, sample.last);
     if (tile->squash)
         bulk_monitor_squash(monitor, hart, !tile->squash_all,
-                            sample.events >> BULK_BDM_CONFLICT_SQUASH & 1 ? BULK_SQUASHED_BY_CONFLICT
-                            : state->aborted >> hart & 1                  ? BULK_SQUASHED_BY_ABORT
+                            sample.events >> BULK_BDM_CONFLICT_SQUASH & 1
+                                ? BULK_SQUASHED_BY_CONFLICT
+                            : state->aborted >> hart & 1 ? BULK_SQUASHED_BY_ABORT
                                                          : BULK_SQUASHED_BY_DISPLACEMENT);
     state->aborted = (state->aborted & ~(1U << hart)) | tile->abort << hart;
     if (FLAG(tile->flags, ALONE))
@@ -47,8 +50,8 @@ static void observe_chunks(struct bulk_observation *state, const uint64_t *words
 }
 
 // A store that performs as it retires is buffered and performed in one cycle, to the checker.
-static void observe_stores(const uint64_t *words, unsigned hart, const struct bulk_tile_sample *tile,
-                           struct bulk_monitor *monitor)
+static void observe_stores(const uint64_t *words, unsigned hart,
+                           const struct bulk_tile_sample *tile, struct bulk_monitor *monitor)
 {
     struct bulk_store_sample sample;
     read_rc_tile(block(words, BULK_BLOCK_ORDERING + hart), &sample);
@@ -104,7 +107,8 @@ void bulk_observe(struct bulk_observation *state, const uint64_t *words,
             bulk_count_up(counters, range.kind, range.last);
         if (range.events)
             bulk_monitor_directory_events(monitor, range.events, address_of(range.event_line));
-        state->pending_w += range.granted - (range.released ? __builtin_popcount(range.released) : 0);
+        state->pending_w +=
+            range.granted - (range.released ? __builtin_popcount(range.released) : 0);
     }
     if (soc->down_harts)
         bulk_count_down(counters, soc->down_kind, soc->down_last, soc->down_harts);

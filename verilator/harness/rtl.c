@@ -33,7 +33,11 @@ struct rtl {
     uint8_t written[BULK_LINE_BYTES];
     unsigned written_beats;
 
-    enum { OUTSIDE_IDLE, OUTSIDE_SERVING, OUTSIDE_ANSWERED } outside;
+    enum {
+        OUTSIDE_IDLE,
+        OUTSIDE_SERVING,
+        OUTSIDE_ANSWERED
+    } outside;
     uint64_t outside_due;
 };
 
@@ -56,7 +60,8 @@ static void serve_ram(struct rtl *rtl)
     else
         bulk_memory_read(&engine->memory, address, line, sizeof line);
     for (unsigned i = 0; i < BULK_BEATS; i++)
-        BULK_PUSH(rtl->beats, rtl->beat_places) = (struct beat){engine->monitor.cycle + latency, line[i]};
+        BULK_PUSH(rtl->beats, rtl->beat_places) =
+            (struct beat){engine->monitor.cycle + latency, line[i]};
 }
 
 static void tick(struct rtl *rtl)
@@ -76,7 +81,8 @@ static void tick(struct rtl *rtl)
     if (rtl->soc.ram_valid)
         serve_ram(rtl);
     const struct beat *beat = &BULK_HEAD(rtl->beats, rtl->beat_places);
-    if ((drive[BULK_DRIVE_RAM_BEAT] = rtl->beats.count && beat->due <= monitor->cycle + DRIVE_DELAY)) {
+    if ((drive[BULK_DRIVE_RAM_BEAT] =
+             rtl->beats.count && beat->due <= monitor->cycle + DRIVE_DELAY)) {
         drive[BULK_DRIVE_RAM_DATA] = beat->data;
         BULK_POP(rtl->beats);
     }
@@ -131,7 +137,8 @@ static void advance(struct bulk_engine *engine, uint64_t cycle)
 static void wait_for_flush(struct rtl *rtl, bool flushed)
 {
     struct bulk_monitor *monitor = &rtl->engine.monitor;
-    for (uint64_t start = monitor->cycle; rtl->soc.flushed != flushed && !monitor->failed; tick(rtl))
+    for (uint64_t start = monitor->cycle; rtl->soc.flushed != flushed && !monitor->failed;
+         tick(rtl))
         if (monitor->cycle - start > FLUSH_CYCLES)
             bulk_monitor_fail(monitor, "the directory does not answer the host");
 }

@@ -15,7 +15,8 @@ struct bulk_rtl_options {
 // A surrounding platform's RAM and devices. Each function returns the cycles that it took.
 struct bulk_rtl_platform {
     void *context;
-    unsigned (*transfer)(void *context, uint32_t address, bool write, uint8_t line[BULK_LINE_BYTES]);
+    unsigned (*transfer)(void *context, uint32_t address, bool write,
+                         uint8_t line[BULK_LINE_BYTES]);
     unsigned (*device)(void *context, uint32_t address, bool write, unsigned strobe, uint32_t *word,
                        bool *fault);
 };

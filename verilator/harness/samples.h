@@ -34,7 +34,8 @@ struct bulk_range_sample {
 struct bulk_soc_sample {
     uint64_t ram_data;
     uint32_t ram_line, tx_data, status, hart, address, data, strobe, grants, down_harts, down_kind;
-    bool ram_valid, ram_write, flushed, tx_valid, rx_ready, finished, outside, write, call, down_last;
+    bool ram_valid, ram_write, flushed, tx_valid, rx_ready, finished, outside, write, call,
+        down_last;
 };
 
 struct bulk_difference {

@@ -1,5 +1,6 @@
 // The twins of rtl/arbiter/bulk_arbiter.v and bulk_global_arbiter.v. `out` holds the outputs of
-// the current cycle, and a step is the clock edge that ends it. docs/arbiter.md describes the ports.
+// the current cycle, and a step is the clock edge that ends it. docs/arbiter.md describes the
+// ports.
 #ifndef BULK_ARBITER_H
 #define BULK_ARBITER_H
 
@@ -36,8 +37,12 @@ struct bulk_arbiter {
     struct bulk_arbiter_outputs out;
     unsigned range;
     enum {
-        BULK_ARBITER_IDLE, BULK_ARBITER_TAKE_W, BULK_ARBITER_TAKE_R, BULK_ARBITER_SETTLE,
-        BULK_ARBITER_DECIDE, BULK_ARBITER_VOTED
+        BULK_ARBITER_IDLE,
+        BULK_ARBITER_TAKE_W,
+        BULK_ARBITER_TAKE_R,
+        BULK_ARBITER_SETTLE,
+        BULK_ARBITER_DECIDE,
+        BULK_ARBITER_VOTED
     } state;
     bool reads, writes, has_r, served_claim;
     struct bulk_turns turns;
@@ -66,8 +71,14 @@ struct bulk_global_outputs {
 struct bulk_global {
     struct bulk_global_outputs out;
     enum {
-        BULK_GLOBAL_IDLE, BULK_GLOBAL_AIM, BULK_GLOBAL_CLAIM, BULK_GLOBAL_TAKE_W,
-        BULK_GLOBAL_TAKE_R, BULK_GLOBAL_SETTLE, BULK_GLOBAL_CHECK, BULK_GLOBAL_COUNT
+        BULK_GLOBAL_IDLE,
+        BULK_GLOBAL_AIM,
+        BULK_GLOBAL_CLAIM,
+        BULK_GLOBAL_TAKE_W,
+        BULK_GLOBAL_TAKE_R,
+        BULK_GLOBAL_SETTLE,
+        BULK_GLOBAL_CHECK,
+        BULK_GLOBAL_COUNT
     } state;
     unsigned slot, writes;
     bool denied, need_r;

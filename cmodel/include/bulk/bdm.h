@@ -20,7 +20,7 @@ struct bulk_bdm_outputs {
     bool closed, commit, squash, squash_all, hurry, collided, starving;
     uint32_t limit;
     uint8_t running_ways, closed_ways, saved;
-    bool room, hit, backed, set_valid, sets_done, requesting, recovering, drop;
+    bool room, hit, backed, set_valid, sets_done, requesting, recovering, drop, restore;
     uint64_t saved_data; // zero in the words that are not saved
     uint32_t low, undo_set;
     uint8_t undo_way, undo_beat;
@@ -71,13 +71,24 @@ struct bulk_bdm {
     struct bulk_expander expander;
 
     struct {
-        enum { BULK_UNDO_IDLE, BULK_UNDO_START, BULK_UNDO_FIND, BULK_UNDO_READ, BULK_UNDO_RESTORE } state;
+        enum {
+            BULK_UNDO_IDLE,
+            BULK_UNDO_START,
+            BULK_UNDO_FIND,
+            BULK_UNDO_READ,
+            BULK_UNDO_RESTORE
+        } state;
         unsigned chunk, place, beats_done;
         struct bulk_walker walker;
     } undo;
 
     struct {
-        enum { BULK_REQUEST_IDLE, BULK_REQUEST_W, BULK_REQUEST_R, BULK_REQUEST_WAIT } state;
+        enum {
+            BULK_REQUEST_IDLE,
+            BULK_REQUEST_W,
+            BULK_REQUEST_R,
+            BULK_REQUEST_WAIT
+        } state;
         unsigned backoff;
         bool sent_r;
         struct bulk_scanner scanner;

@@ -51,11 +51,11 @@ void bulk_checker_start(struct bulk_checker *checker, const struct bulk_memory *
                         uint32_t entry, uint32_t devicetree);
 
 // Replays the hart's next step. On a difference the error gives both values.
-bool bulk_checker_step(struct bulk_checker *checker, unsigned hart,
-                       const struct bulk_record *record, struct bulk_error *error);
+bool bulk_checker_step(struct bulk_checker *checker, unsigned id, const struct bulk_record *record,
+                       struct bulk_error *error);
 
 // Under `rc`: buffered stores reach the cache. `address` is a word's, with `data` in its lanes.
-bool bulk_checker_perform(struct bulk_checker *checker, unsigned hart, uint32_t address,
+bool bulk_checker_perform(struct bulk_checker *checker, unsigned id, uint32_t address,
                           unsigned strobe, uint32_t data, struct bulk_error *error);
 
 void bulk_checker_host_write(struct bulk_checker *checker, uint32_t address, const void *bytes,

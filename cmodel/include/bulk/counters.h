@@ -10,8 +10,8 @@
 enum bulk_cut_reason {
     BULK_CUT_BY_SIZE,
     BULK_CUT_BY_OVERFLOW,
-    BULK_CUT_BY_SYSTEM, // before something that runs alone
-    BULK_CUT_BY_REGION, // or by cutChunk
+    BULK_CUT_BY_SYSTEM,  // before something that runs alone
+    BULK_CUT_BY_REGION,  // or by cutChunk
     BULK_CUT_BY_SHARING, // early, because others may be waiting for its stores
     BULK_CUT_BY_FENCE,   // under `rc`, to speculate
     BULK_CUT_REASONS,

@@ -82,7 +82,7 @@ bool bulk_engine_write(struct bulk_engine *engine, uint32_t address, const void 
 
 // For engines: the hart is at an ebreak, with nothing uncommitted. If that is a semihosting call,
 // this serves it and gives the hart's new a0.
-bool bulk_engine_host_call(struct bulk_engine *engine, unsigned hart, uint32_t *result);
+bool bulk_engine_host_call(struct bulk_engine *engine, unsigned id, uint32_t *result);
 
 // Whether advance() should return early.
 static inline bool bulk_engine_stopped(const struct bulk_engine *engine)

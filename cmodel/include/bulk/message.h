@@ -40,10 +40,10 @@ struct bulk_queue {
     unsigned head, count;
 };
 
-#define BULK_PLACES(items)       (sizeof(items) / sizeof((items)[0]))
-#define BULK_HEAD(queue, items)  ((items)[(queue).head % BULK_PLACES(items)])
-#define BULK_PUSH(queue, items)  ((items)[((queue).head + (queue).count++) % BULK_PLACES(items)])
-#define BULK_POP(queue)          ((queue).head++, (queue).count--)
+#define BULK_PLACES(items)      (sizeof(items) / sizeof((items)[0]))
+#define BULK_HEAD(queue, items) ((items)[(queue).head % BULK_PLACES(items)])
+#define BULK_PUSH(queue, items) ((items)[((queue).head + (queue).count++) % BULK_PLACES(items)])
+#define BULK_POP(queue)         ((queue).head++, (queue).count--)
 
 static inline uint64_t bulk_bit(unsigned number)
 {

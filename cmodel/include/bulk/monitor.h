@@ -127,17 +127,17 @@ bool bulk_monitor_locate_harts(const struct bulk_monitor *monitor, struct bulk_e
 // The rest is for engines. Each call belongs to the cycle in monitor->cycle, which they keep.
 
 // Adds a record to the hart's running chunk.
-void bulk_monitor_retire(struct bulk_monitor *monitor, unsigned hart,
+void bulk_monitor_retire(struct bulk_monitor *monitor, unsigned id,
                          const struct bulk_record *record);
 // Closes the running chunk.
-void bulk_monitor_cut(struct bulk_monitor *monitor, unsigned hart, enum bulk_cut_reason reason);
+void bulk_monitor_cut(struct bulk_monitor *monitor, unsigned id, enum bulk_cut_reason reason);
 // The oldest closed chunk takes its place in the global order.
-void bulk_monitor_commit(struct bulk_monitor *monitor, unsigned hart);
+void bulk_monitor_commit(struct bulk_monitor *monitor, unsigned id);
 // What has retired takes its place at once, outside any chunk: an instruction that ran alone, or
 // any under `sc` and `rc`. Does nothing while a chunk is closed.
-void bulk_monitor_release(struct bulk_monitor *monitor, unsigned hart);
+void bulk_monitor_release(struct bulk_monitor *monitor, unsigned id);
 // Discards all but the `keep` oldest closed chunks.
-void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned hart, unsigned keep,
+void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned id, unsigned keep,
                          enum bulk_squash_reason reason);
 // The hart's tile takes in the W signature of a commit by `committer`. Optional: it lets the
 // monitor blame the next squash on exactly that commit.
@@ -146,7 +146,7 @@ void bulk_monitor_signature(struct bulk_monitor *monitor, unsigned hart, unsigne
 void bulk_monitor_perform(struct bulk_monitor *monitor, unsigned hart, uint32_t address,
                           unsigned strobe, uint32_t data);
 // The hart starts or stops waiting in wfi, or waiting at a fence.
-void bulk_monitor_wait(struct bulk_monitor *monitor, unsigned hart, enum bulk_wait wait,
+void bulk_monitor_wait(struct bulk_monitor *monitor, unsigned id, enum bulk_wait wait,
                        bool waiting);
 // Counts the events of a cache or a directory. `address` is that of the line that was evicted,
 // invalidated or looked up, and tells what only aliasing caused.
@@ -156,7 +156,7 @@ void bulk_monitor_directory_events(struct bulk_monitor *monitor, uint32_t events
 // Whether a recent commit really wrote the line at `address`, and whether an
 // uncommitted chunk of the hart has read it.
 bool bulk_monitor_was_written(const struct bulk_monitor *monitor, uint32_t address);
-bool bulk_monitor_has_read(const struct bulk_monitor *monitor, unsigned hart, uint32_t address);
+bool bulk_monitor_has_read(const struct bulk_monitor *monitor, unsigned id, uint32_t address);
 // Whether the program is polling the UART for input, and so should be given a byte.
 bool bulk_monitor_wants_input(struct bulk_monitor *monitor);
 // Fails the run. Only the first failure is kept; the monitor adds the cycle.

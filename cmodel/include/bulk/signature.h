@@ -36,7 +36,8 @@ void bulk_signature_clear(struct bulk_signature *signature);
 void bulk_signature_insert(struct bulk_signature *signature, struct bulk_slice slice);
 
 // A bit for each bank in which the slice meets the signature. A line is a member if its slice
-// hits all banks. Two signatures intersect if the slices of one, together, hit all banks of the other.
+// hits all banks. Two signatures intersect if the slices of one, together, hit all banks of the
+// other.
 unsigned bulk_signature_hits(const struct bulk_signature *signature, struct bulk_slice slice);
 
 // Reads a signature out, without its empty words. An empty signature gives one empty slice.

@@ -19,6 +19,7 @@
 
 #define BULK_ALWAYS_INLINE static __inline__ __attribute__((__always_inline__))
 
+// clang-format off
 /* Opens an atomic region. If it cannot commit whole, registers and memory return to what they
  * were here, and control goes to `label`, the Safe Version. */
 #define BULK_BEGIN_ATOMIC(label)                                                                   \
@@ -26,6 +27,7 @@
 
 #define BULK_CHUNK_INSTRUCTION(funct3)                                                             \
     __asm__ volatile(".insn i %0, %1, x0, x0, 0" : : "i"(BULK_OPCODE_CHUNK), "i"(funct3) : "memory")
+// clang-format on
 
 /* Closes the region. Its chunk goes on, and commits when the hardware chooses. */
 BULK_ALWAYS_INLINE void bulk_end_atomic(void)

@@ -19,7 +19,8 @@ typedef struct {
     int __detach_state, __scope, __inherit, __policy, __priority;
 } pthread_attr_t;
 
-/* __word is zero exactly when the mutex is free and of the plain kind; lock elision relies on it. */
+/* __word is zero exactly when the mutex is free and of the plain kind; lock elision relies on it.
+ */
 typedef struct {
     __bulk_word __word;
     __bulk_word __inner, __owner;
