@@ -289,6 +289,14 @@ static void take_drain(struct bulk_fence *fence, const struct bulk_fence_inputs 
         fence->buffers[place.buffer].parked &= ~place.entry;
 }
 
+void bulk_fence_enter(struct bulk_fence *fence, uint32_t address)
+{
+    struct place place = fence->w_drains ? find(fence, fence->w_address) : (struct place){0, 0};
+    fence->buffers[place.buffer].parked &= ~place.entry;
+    fence->w_drains = fence->stale = false;
+    fence->w_address = address;
+}
+
 bool bulk_fence_stalled(const struct bulk_fence *fence)
 {
     return fence->waits && fence->waits & (occupied(fence) * FOR_ALL_STORES |

@@ -1,10 +1,11 @@
 #include "choice.h"
 
+#include <bulk/model.h>
 #include <bulk/system.h>
 
 #include <stdlib.h>
 
-static const char *const engines[] = {"cosim", "rtl"};
+static const char *const engines[] = {"cosim", "rtl", "model"};
 
 const char *bulk_engine_name(enum bulk_engine_kind kind)
 {
@@ -54,6 +55,9 @@ bool bulk_choice_take(struct bulk_choice *choice, int option, char *const *argv,
     case BULK_CHOICE_RTL:
         choice->rtl.folder = optarg;
         return true;
+    case BULK_CHOICE_CHECK:
+        choice->checks_model = true;
+        return true;
     case ':':
         return bulk_fail(error, "%.100s needs a value", argv[optind - 1]);
     default:
@@ -86,6 +90,8 @@ bool bulk_choice_machine(const struct bulk_choice *choice, struct bulk_machine *
 struct bulk_engine *bulk_choice_engine(const struct bulk_choice *choice,
                                        const struct bulk_machine *machine, struct bulk_error *error)
 {
+    if (choice->engine == BULK_ENGINE_MODEL)
+        return bulk_model_new(machine, choice->checks_model);
     struct bulk_rtl_options options = choice->rtl;
     options.checked = choice->engine == BULK_ENGINE_COSIM;
     options.coverage = getenv("BULK_COVERAGE");
@@ -101,6 +107,7 @@ void bulk_choice_help(FILE *to)
           "  --set KEY=VALUE      changes one key of the machine; see below\n"
           "  --engine E           cosim (default): the RTL, with lockstep and the replay check;\n"
           "                       rtl: the RTL unchecked; model: the C model alone\n"
+          "  --check              adds the replay check to --engine model\n"
           "  --rtl FOLDER         simulates your own copy of rtl/\n"
           "  --seed N             of the jitter; the same seed gives the same run\n"
           "\nKeys:\n",

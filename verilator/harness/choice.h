@@ -22,6 +22,7 @@ enum {
     BULK_CHOICE_ENGINE,
     BULK_CHOICE_SEED,
     BULK_CHOICE_RTL,
+    BULK_CHOICE_CHECK,
     BULK_CHOICE_END, // a tool's own options start here
 };
 
@@ -33,6 +34,7 @@ enum {
     {"set", required_argument, NULL, BULK_CHOICE_SET},           \
     {"engine", required_argument, NULL, BULK_CHOICE_ENGINE},     \
     {"seed", required_argument, NULL, BULK_CHOICE_SEED},         \
+    {"check", no_argument, NULL, BULK_CHOICE_CHECK},             \
     {"rtl", required_argument, NULL, BULK_CHOICE_RTL}
 // clang-format on
 
@@ -45,6 +47,7 @@ struct bulk_choice {
     } settings[BULK_MAX_SETTINGS];
     unsigned setting_count;
     enum bulk_engine_kind engine;
+    bool checks_model;
     uint64_t seed;
     struct bulk_rtl_options rtl;
 };

@@ -110,4 +110,11 @@ static inline unsigned bulk_bdm_owned(const struct bulk_bdm *bdm, unsigned chunk
     return bdm->chunks[chunk].owned[place / 16] >> place % 16 & ((1U << ways) - 1);
 }
 
+// For a caller without an M stage: as if the last step had been given this set.
+static inline void bulk_bdm_look(struct bulk_bdm *bdm, unsigned set)
+{
+    bdm->out.running_ways = bulk_bdm_owned(bdm, bdm->running, set);
+    bdm->out.closed_ways = bulk_bdm_owned(bdm, !bdm->running, set);
+}
+
 #endif

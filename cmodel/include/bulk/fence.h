@@ -76,6 +76,8 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
 bool bulk_fence_stalled(const struct bulk_fence *fence);
 struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
                                           const struct bulk_fence_inputs *in);
+// For a caller without X and M stages: puts its access in W, in place of any buffered store.
+void bulk_fence_enter(struct bulk_fence *fence, uint32_t address);
 // The entry for a word, or NULL.
 const struct bulk_buffered_word *bulk_fence_find(const struct bulk_fence *fence, uint32_t address);
 

@@ -1,0 +1,20 @@
+"""The RTL builds that the tests share. Each costs about a minute, so there are few."""
+
+from tools import settings
+
+DEFAULT: list[str] = []
+
+# Nearly everything aliases, overflows or is displaced, and chunks span the four directories.
+TINY = settings(
+    harts=3,
+    l1_size=256,
+    l1_ways=2,
+    signature_bits=64,
+    directories=4,
+    directory_entries=16,
+    commits=2,
+)
+
+DIRECT_MAPPED = settings(harts=2, l1_size=256, l1_ways=1, directories=2, directory_entries=64)
+
+FENCE_POLICIES = ["baseline", "readspec", "writeahead", "selective", "combined"]

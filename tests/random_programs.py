@@ -1,0 +1,105 @@
+"""Seeded random programs that fight over a few lines. The simulator's checks judge them."""
+
+import random
+
+from bare import DATA
+
+STRIPE = 1 << 16
+POINTERS = ["s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9"]
+VALUES = ["a1", "a2", "a3", "a4", "a5", "a6"]
+AMOS = ["swap", "add", "xor", "or", "and", "min", "max", "minu", "maxu"]
+FENCES = ["fence", "fence w,r", "fence w,w", "fence r,rw", "fence rw,w", "fence.tso"]
+
+
+class Body:
+    def __init__(self, chance: random.Random, lines: list[int], chunks: bool) -> None:
+        self.chance, self.lines, self.chunks = chance, lines, chunks
+        self.labels = 0
+
+    def label(self) -> int:
+        self.labels += 1
+        return 100 + self.labels
+
+    def access(self) -> str:
+        choice = self.chance.choice
+        op, size = choice([("w", 4), ("w", 4), ("h", 2), ("b", 1)])
+        base = choice(POINTERS + ["sp", "sp"])
+        offset = self.chance.randrange(0, 1024 if base == "sp" else 64, size)
+        value = choice(VALUES)
+        if self.chance.random() < 0.55:
+            return f"l{op} t0, {offset}({base}); add {value}, {value}, t0"
+        return f"addi {value}, {value}, 0x135; s{op} {value}, {offset}({base})"
+
+    def atomic(self) -> str:
+        choice = self.chance.choice
+        order, value, base = choice(["", ".aq", ".rl", ".aqrl"]), choice(VALUES), choice(POINTERS)
+        if self.chance.random() < 0.6:
+            return f"amo{choice(AMOS)}.w{order} {choice(VALUES)}, {value}, ({base})"
+        n = self.label()
+        return (
+            f"{n}: lr.w t0, ({base}); add t0, t0, {value}; sc.w{order} t1, t0, ({base}); "
+            f"bnez t1, {n}b"
+        )
+
+    def region(self, depth: int) -> str:
+        safe, end = self.label(), self.label()
+        inside = self.run(self.chance.randint(1, 10), depth + 1)
+        ending = self.chance.choice(["end_atomic"] * 4 + ["end_atomic_cut"] * 4 + ["squash_chunk"])
+        return (
+            f"begin_atomic {safe}f\n{inside}\n{ending}; j {end}f; {safe}: {self.access()}; {end}:"
+        )
+
+    def piece(self, depth: int) -> str:
+        chance = self.chance
+        roll, value = chance.random(), chance.choice(VALUES)
+        if roll < 0.62:
+            return self.access()
+        if roll < 0.70:
+            return self.atomic()
+        if roll < 0.78:
+            return chance.choice(FENCES)
+        if roll < 0.86:
+            return f"li {chance.choice(POINTERS)}, {chance.choice(self.lines)}"
+        if roll < 0.90:
+            op = chance.choice(["mul", "mulh", "div", "remu", "xor", "sra"])
+            return f"{op} {value}, {value}, {chance.choice(VALUES)}"
+        if roll < 0.94:
+            n = self.label()
+            return f"andi t0, {value}, 4; beqz t0, {n}f; {self.access()}; {n}:"
+        if roll < 0.96:
+            return f"idle {chance.randint(1, 30)}"
+        if roll < 0.97 or not self.chunks:
+            return chance.choice(["csrr t0, minstret", "settle", ".word BULK_INSN_PAUSE"])
+        return self.region(depth) if depth < 2 and roll < 0.995 else "cut_chunk"
+
+    def run(self, pieces: int, depth: int = 0) -> str:
+        return "\n".join(self.piece(depth) for _ in range(pieces))
+
+
+def body(chance: random.Random, hart: int, lines: list[int], chunks: bool, rounds: int) -> str:
+    stack = DATA + 8 * STRIPE + hart * 2048
+    pointers = "\n".join(f"li {name}, {chance.choice(lines)}" for name in POINTERS)
+    return f"""
+        li sp, {stack}; csrw BULK_CSR_MPRIVBASE, sp
+        li t0, {stack + 1024}; csrw BULK_CSR_MPRIVLIMIT, t0
+        li s10, BULK_CLINT_BASE + BULK_CLINT_MTIMECMP + 8 * {hart}
+        la t0, 3f; csrw mtvec, t0; li t0, 0x80; csrw mie, t0; csrsi mstatus, 8
+        {pointers}
+        li s1, {rounds}
+    1:  {Body(chance, lines, chunks).run(120)}
+        addi s1, s1, -1; beqz s1, 2f; j 1b
+    2:  csrci mstatus, 8; j done
+    3:  csrr s11, mcause; bltz s11, 4f; j failed
+    4:  csrr s11, time; li t5, {chance.randint(6000, 20000)}; add s11, s11, t5; sw s11, (s10)
+        mret
+    """
+
+
+def bodies(seed: int, harts: int, chunks: bool, rounds: int) -> list[str]:
+    """The lines are few or many, and fall into few sets of the caches and the directories."""
+    chance = random.Random(seed)
+    lines = [
+        DATA + chance.randrange(8) * STRIPE + chance.randrange(4) * 4096 + chance.randrange(3) * 64
+        for _ in range(chance.choice([2, 6, 20, 60]))
+    ]
+    return [body(chance, hart, lines, chunks, rounds) for hart in range(harts)]
