@@ -108,8 +108,9 @@ static void end_fill(struct tile *tile, struct miss *miss)
     }
     tile->ask.exclusive = l1->cause.kind != BULK_DOWN_SHARED;
     tile->ask.ranged = miss->ranged;
+    // To the BDM, a chunk that is cut in this cycle is still the running one.
     if (miss->posted_bytes)
-        tile->ask.ask = miss->for_closed ? BULK_ASK_MERGE_CLOSED : BULK_ASK_MERGE;
+        tile->ask.ask = miss->for_closed && !tile->ask.cut ? BULK_ASK_MERGE_CLOSED : BULK_ASK_MERGE;
     way->line = miss->line;
     way->state = miss->posted_bytes    ? BULK_STATE_MODIFIED
                  : tile->ask.exclusive ? BULK_STATE_EXCLUSIVE
