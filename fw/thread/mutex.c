@@ -61,9 +61,12 @@ int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *time)
 
 int bulk_mutex_unlock_owned(pthread_mutex_t *mutex)
 {
-    if (load_relaxed(&mutex->__owner) != pthread_self())
-        return EPERM;
-    if (mutex->__depth) {
+    bool is_owner = load_relaxed(&mutex->__owner) == pthread_self();
+    if (!is_owner || mutex->__depth) {
+        // bulkcc counts on an unlock and a later lock to be a full fence together.
+        atomic_thread_fence(memory_order_seq_cst);
+        if (!is_owner)
+            return EPERM;
         mutex->__depth--;
         return 0;
     }

@@ -2,8 +2,10 @@
 #include "driver/pipeline.h"
 
 #include "analysis/escape.h"
+#include "analysis/races.h"
 #include "driver/report.h"
 #include "ir/target.h"
+#include "transform/fences.h"
 #include "transform/locks.h"
 #include "transform/order.h"
 #include "transform/prepare.h"
@@ -33,6 +35,7 @@ static void find_races(struct program *program)
 {
     access_list accesses = {0};
     size_t total = 0;
+    program->races = races_find(program->module, program->points_to, options_analysis(program->options));
     FOR_EACH_FUNCTION(function, program->module)
     {
         FOR_EACH_INSTRUCTION(instruction, function)
@@ -88,6 +91,7 @@ static const struct pass {
     {"inline", prepare_inline, ALWAYS, false},
     {"analyse", analyse, ALWAYS, false},
     {"find-races", find_races, WITH_SC, false},
+    {"fences", fences_insert, IN(SC_FENCES), true},
     {"pin", order_pin, WITH_SC, false},
     {"shared-stack", shared_stack_move_locals, ALWAYS, false},
     {"locks", locks_link, ALWAYS, true},

@@ -19,6 +19,7 @@ struct program {
     bool main_has_other_callers; // than the firmware, which calls it once
 
     struct points_to *points_to;
+    struct races *races;
     struct map racy; // the set of instructions whose accesses must keep their order
     json_t *report;
 };

@@ -1,0 +1,188 @@
+#include "analysis/code.h"
+
+#include "analysis/library.h"
+
+// Assembly that is empty, or declares no use of memory, has none.
+static bool is_harmless_asm(LLVMValueRef call)
+{
+    if (!ir_is_asm(call))
+        return false;
+    size_t length;
+    LLVMGetInlineAsmAsmString(LLVMGetCalledValue(call), &length);
+    if (!length)
+        return true;
+    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++)
+        if (ir_is_pointer(LLVMGetOperand(call, i)))
+            return false;
+    return !strstr(LLVMGetInlineAsmConstraintString(LLVMGetCalledValue(call), &length), "memory");
+}
+
+static void add_write(struct step *step, LLVMValueRef pointer)
+{
+    PUSH(step->accesses, (struct access){pointer, ACCESS_UNBOUNDED, true, true, false});
+}
+
+// The allocator writes to the blocks that it gives and takes.
+static void add_hidden_accesses(struct step *step)
+{
+    LLVMValueRef call = step->instruction;
+    if (library_call_is(call, ROLE_ALLOCATE) || library_call_is(call, ROLE_REALLOCATE))
+        add_write(step, call);
+    else if (step_calls(step, "free") && LLVMGetNumArgOperands(call))
+        add_write(step, LLVMGetOperand(call, 0));
+    else if (step->unknown && !step->accesses.count)
+        add_write(step, NULL);
+}
+
+static void add_step(struct code *code, struct body *body, struct block *block,
+                     LLVMValueRef instruction)
+{
+    struct step *step = NEW(struct step);
+    *step = (struct step){instruction, body, block, .id = code->steps.count};
+    PUSH(code->steps, step);
+    PUSH(body->steps, step);
+    PUSH(body->steps_in[block->index], step);
+    map_put(&code->step_of, instruction, step);
+    if (is_harmless_asm(instruction))
+        return;
+
+    const struct call_targets *targets = points_to_targets(code->points_to, instruction);
+    step->unknown = targets->unknown;
+    step->calls_back = library_call(instruction) && !targets->spawns;
+    FOR_EACH(function, targets->functions)
+    {
+        struct body *target = map_get(&code->body_of, function);
+        if (targets->spawns) {
+            PUSH(step->spawned, target);
+            PUSH(target->spawners, step);
+        } else {
+            PUSH(step->callees, target);
+            PUSH(target->callers, step);
+        }
+    }
+    accesses_of(instruction, &step->accesses);
+    add_hidden_accesses(step);
+    code->has_long_jump |= step_calls(step, "setjmp _setjmp sigsetjmp getcontext") ||
+                           ir_calls(instruction, "llvm.eh.sjlj.setjmp");
+}
+
+// A path gets to a lower index only by a back edge from this block or a later one.
+static void find_earliest(struct body *body)
+{
+    unsigned count = body->cfg->blocks.count, lowest = count;
+    body->earliest = NEW_ARRAY(unsigned, count);
+    for (unsigned i = count; i--;) {
+        FOR_EACH(successor, body->cfg->blocks.items[i]->successors)
+        lowest = MIN(lowest, successor->index);
+        body->earliest[i] = lowest;
+    }
+    for (unsigned i = 0; i < count; i++)
+        if (body->earliest[i] < i)
+            body->earliest[i] = body->earliest[body->earliest[i]];
+}
+
+static void add_steps(struct code *code, struct body *body)
+{
+    body->cfg = cfg_build(body->function);
+    body->steps_in = NEW_ARRAY(step_list, body->cfg->blocks.count);
+    FOR_EACH(block, body->cfg->blocks)
+    {
+        FOR_EACH_IN_BLOCK(instruction, block->ref)
+        {
+            if (ir_address_of(instruction) || ir_is_call(instruction) ||
+                LLVMIsAFenceInst(instruction) || LLVMIsATerminatorInst(instruction))
+                add_step(code, body, block, instruction);
+        }
+    }
+    find_earliest(body);
+}
+
+static void mark_single_runs(struct body *body)
+{
+    body->runs_once = true;
+    FOR_EACH(step, body->steps)
+    {
+        if (step->calls_back || !step_runs_once(step))
+            continue;
+        body_list targets = step->spawned.count ? step->spawned : step->callees;
+        FOR_EACH(target, targets)
+        {
+            if (target->callers.count + target->spawners.count == 1 &&
+                !target->has_unseen_callers && !target->runs_once)
+                mark_single_runs(target);
+        }
+    }
+}
+
+struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
+{
+    struct code *code = NEW(struct code);
+    code->points_to = points_to;
+    FOR_EACH_FUNCTION(function, module)
+    {
+        struct body *body = NEW(struct body);
+        body->function = function;
+        body->id = code->bodies.count;
+        body->has_unseen_callers = points_to_has_unseen_callers(points_to, function);
+        PUSH(code->bodies, body);
+        map_put(&code->body_of, function, body);
+    }
+    FOR_EACH(body, code->bodies)
+    add_steps(code, body);
+    FOR_EACH(body, code->bodies)
+    {
+        if (!equal(ir_name(body->function), "main"))
+            continue;
+        body->has_unseen_callers |= body->callers.count || body->spawners.count;
+        code->main = body->has_unseen_callers ? NULL : body;
+    }
+    if (code->main && !code->has_long_jump)
+        mark_single_runs(code->main);
+    return code;
+}
+
+struct step *code_step(const struct code *code, LLVMValueRef instruction)
+{
+    return map_get(&code->step_of, instruction);
+}
+
+bool step_calls(const struct step *step, const char *names)
+{
+    LLVMValueRef callee = ir_callee(step->instruction);
+    return callee && LLVMIsDeclaration(callee) && is_one_of(ir_name(callee), names);
+}
+
+bool step_may_follow(const struct step *later, const struct step *earlier)
+{
+    return later->id > earlier->id ||
+           later->block->index >= earlier->body->earliest[earlier->block->index];
+}
+
+bool step_runs_once(const struct step *step)
+{
+    return step->body->runs_once && !step_may_follow(step, step);
+}
+
+bool step_dominates(const struct step *a, const struct step *b)
+{
+    return a->body == b->body && a->id <= b->id && cfg_dominates(a->block, b->block);
+}
+
+static bool is_made_once(const struct code *code, const struct object *object)
+{
+    if (object->kind == OBJECT_GLOBAL)
+        return !LLVMIsThreadLocal(object->site);
+    if (object->kind != OBJECT_LOCAL && object->kind != OBJECT_HEAP)
+        return false;
+    const struct body *body = map_get(&code->body_of, ir_function_of(object->site));
+    const struct block *block = cfg_block_of(body->cfg, object->site);
+    return block && step_runs_once(LAST(body->steps_in[block->index]));
+}
+
+const struct place *code_only_address(const struct code *code, LLVMValueRef pointer)
+{
+    place_list places = points_to_places(code->points_to, pointer);
+    if (places.count != 1 || !shape_is_exact(places.items[0]->shape))
+        return NULL;
+    return is_made_once(code, places.items[0]->object) ? places.items[0] : NULL;
+}

@@ -1,0 +1,58 @@
+// The program as the concurrency analyses see it: each function's graph, with only the instructions
+// that touch memory, call or branch. It is a snapshot, like the graphs.
+#ifndef BULKCC_ANALYSIS_CODE_H
+#define BULKCC_ANALYSIS_CODE_H
+
+#include "analysis/cfg.h"
+#include "analysis/points_to.h"
+
+typedef VECTOR(struct step *) step_list;
+typedef VECTOR(struct body *) body_list;
+
+struct step {
+    LLVMValueRef instruction;
+    struct body *body;
+    struct block *block;
+    unsigned id;          // dense; it rises through a body in reverse post-order
+    access_list accesses; // those of accesses_of, and the allocator's and unseen code's
+    body_list callees;    // what it may run in this thread
+    body_list spawned;    // and in a new thread or task
+    bool calls_back;      // the library runs the callees, any number of times
+    bool unknown;         // it may run unseen code
+};
+
+struct body {
+    LLVMValueRef function;
+    unsigned id;
+    struct cfg *cfg;
+    step_list steps;
+    step_list *steps_in; // by block index; the last is the terminator
+    unsigned *earliest;  // by block index: no path from it enters a block of a lower index
+    step_list callers, spawners;
+    bool has_unseen_callers;
+    bool runs_once; // at most, in the whole run
+};
+
+struct code {
+    const struct points_to *points_to;
+    body_list bodies;
+    step_list steps;
+    struct body *main;  // NULL unless the firmware alone calls it
+    bool has_long_jump; // so the graphs lack edges
+    struct map step_of, body_of;
+};
+
+struct code *code_build(LLVMModuleRef module, const struct points_to *points_to);
+
+// NULL for an instruction that is no step.
+struct step *code_step(const struct code *code, LLVMValueRef instruction);
+bool step_calls(const struct step *step, const char *names);
+// Whether, in one call of their body, `later` may run after `earlier`. It errs towards true.
+bool step_may_follow(const struct step *later, const struct step *earlier);
+bool step_runs_once(const struct step *step);
+bool step_dominates(const struct step *a, const struct step *b);
+
+// The place of `pointer`, if that is one address for the whole run. Otherwise NULL.
+const struct place *code_only_address(const struct code *code, LLVMValueRef pointer);
+
+#endif
