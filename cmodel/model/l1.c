@@ -139,10 +139,12 @@ static bool is_obstructed(struct tile *tile, const struct way *way, unsigned hit
     bool is_private =
         modes >> BULK_PRIVATE_DYNAMIC & 1 || (modes >> BULK_PRIVATE_STATIC & 1 && ranged);
     bool second = bdm->closed_ways & hit;
+    if (tile->l1.clean.wanted)
+        return true;
     if (bdm->running_ways & hit || !(second || way->state == BULK_STATE_MODIFIED) ||
         (bdm->room && (second || is_private)))
         return false;
-    if (!second && !tile->l1.clean.wanted) {
+    if (!second) {
         clean(&tile->l1, way->line, hit, false);
         tile->monitor->counters.cache[BULK_CACHE_BUFFER_OVERFLOW] += is_private;
     }

@@ -158,7 +158,9 @@ module bulk_dcache #(
     wire postable     = !RC && w_op_i == `BULK_OP_STORE && !(SC && posted_elsewhere);
     wire may_post     = miss && postable && !clean_q
                         && (pending ? !pending_closed : may_allocate && !evicts);
-    wire may_complete = w_perform_i && !held && !miss && !obstructed;
+
+    // A line that waits to be written back must not become speculative meanwhile.
+    wire may_complete = w_perform_i && !held && !miss && !obstructed && !(BULK && clean_q && writes);
 
     assign w_retry_o    = !(may_complete || may_post);
     assign w_missing_o  = miss && (pending || may_allocate || misses == 2'b11);

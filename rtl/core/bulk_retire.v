@@ -83,7 +83,7 @@ module bulk_retire (
     wire goes_safe    = kind_i == `BULK_KIND_BEGIN && !in_region_i && (forced_q || fall_back_i);
     wire is_special   = kind_i >= `BULK_KIND_CSR_READ || interrupt_i || goes_safe || exhausted_i
                         || kind_i == `BULK_KIND_SQUASH && in_region_i;
-    wire fresh        = valid_i && !slow_q && !squash_i && !blocked_i;
+    wire fresh        = valid_i && !slow_q && !squash_i && !blocked_i && !halt_o;
     wire quick        = fresh && !is_special && !refused_i;
     wire fast         = quick && !breaks_stack && !(kind_i == `BULK_KIND_ACCESS && retry_i);
 
