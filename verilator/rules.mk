@@ -41,3 +41,5 @@ build/lint/probe: $(SIMULATOR_FILES) $(RTL_SOURCES) $(RTL_HEADERS)
 	$(Q)$(VERILATOR) --lint-only -Wall -Irtl/include -I$(SIMULATOR) --top-module bulk_probe \
 	    -GDIRECTORIES=2 verilator/rtl/bulk_probe.v $(RTL_SOURCES)
 	@touch $@
+
+include $(wildcard verilator/*/rules.mk)

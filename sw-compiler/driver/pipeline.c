@@ -35,7 +35,8 @@ static void find_races(struct program *program)
 {
     access_list accesses = {0};
     size_t total = 0;
-    program->races = races_find(program->module, program->points_to, options_analysis(program->options));
+    program->races =
+        races_find(program->module, program->points_to, options_analysis(program->options));
     FOR_EACH_FUNCTION(function, program->module)
     {
         FOR_EACH_INSTRUCTION(instruction, function)

@@ -178,8 +178,8 @@ static void build_fence(const struct fencing *fencing, const struct point *point
     if (previous && LLVMIsACallInst(previous) &&
         LLVMGetTailCallKind(previous) == LLVMTailCallKindMustTail)
         LLVMSetTailCallKind(previous, LLVMTailCallKindNone);
-    const char *text = format("fence %s, %s", kind_letters[point->added.before],
-                              kind_letters[point->added.after]);
+    const char *text =
+        format("fence %s, %s", kind_letters[point->added.before], kind_letters[point->added.after]);
     LLVMValueRef fence = ir_build_asm(ir_before(at), text, "", NULL);
     LLVMAddCallSiteAttribute(fence, LLVMAttributeFunctionIndex,
                              LLVMCreateEnumAttribute(LLVMGetGlobalContext(),

@@ -162,8 +162,8 @@ static unsigned heat_of(const struct point *point)
     const struct block *block = point->step->block;
     const struct block *head =
         block->loop ? block->loop->header : point->step->body->cfg->blocks.items[0];
-    bool always =
-        block->loop ? cfg_dominates(block, block->loop->latches.items[0]) : cfg_post_dominates(block, head);
+    bool always = block->loop ? cfg_dominates(block, block->loop->latches.items[0])
+                              : cfg_post_dominates(block, head);
     // Among equals the fence just before an access stays, which gives stores most time to finish.
     return depth_of(block) * 4 + always * 2 + !point->needs;
 }

@@ -1,0 +1,252 @@
+"""bulklitmus: what it reads, what it refuses, and that it both passes and fails when it should."""
+
+import re
+
+import pytest
+from tools import BIN, BUILD, ROOT, run, settings
+
+OWN = BUILD / "share/openbulk/litmus"
+PUBLIC = ROOT.parent / "shared/litmus"
+needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason=f"no public tests in {PUBLIC}")
+
+SB = """\
+RISCV SB
+{
+0:x6=x; 0:x8=y;
+1:x6=y; 1:x8=x;
+}
+ P0          | P1          ;
+ li x5,1     | li x5,1     ;
+ sw x5,0(x6) | sw x5,0(x6) ;
+ lw x7,0(x8) | lw x7,0(x8) ;
+exists (0:x7=0 /\\ 1:x7=0)
+"""
+SB_STATES = ["0:x7=0; 1:x7=1;", "0:x7=1; 1:x7=0;", "0:x7=1; 1:x7=1;"]
+
+FORMS = """\
+RISCV forms+1.x
+"a { quoted
+ heading"
+Cycle=Rfe PodRR (* a { comment (* in a comment *) *)
+{ uint16_t h = 0xfffe; int *p = &v; [v] = -2; int8_t b;
+  P0:a0 = p; 0:a1=h; 0:a2=b; 1:fp=v; }
+ P0                  | P1                         ;
+ lw t0,0(a0)         | li t0,0x12345fff           ;
+ lw t1,(t0)          | amoswap.w.aq.rl t1,t0,(s0) ;
+ lh t2,0(a1) (* | *) | bnez t1,END                ;
+ sb t2,0(a2)         | li t1,9                    ;
+ fence.tso           | END:                       ;
+locations [0:t0; b; h; 1:t1]
+filter not (0:t2 = 0) \\/ false
+forall 0:t1 = 0xfffffffe => ~[v] != 0x12345fff /\\ true"""
+
+
+def bulklitmus(*arguments, **options):
+    return run(BIN / "bulklitmus", *arguments, **options)
+
+
+def write(folder, text, name="test.litmus"):
+    (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return folder / name
+
+
+def histogram(log):
+    return {state: int(count) for count, state in re.findall(r"^(\d+)[:*]> (.*)", log, re.M)}
+
+
+def enumerated(path):
+    lines = bulklitmus("--enumerate", path).stdout.splitlines()
+    return lines[2 : 2 + int(lines[1].split()[1])]
+
+
+def summary(result):
+    """The allowed states that were seen, all of them, and the tests that showed another."""
+    found = re.search(r"saw (\d+) of the (\d+) allowed states; (\d+) tests", result.stderr)
+    return [int(number) for number in found.groups()]
+
+
+def test_log_has_the_format_of_litmus7(tmp_path):
+    log = bulklitmus("--runs", 64, write(tmp_path, SB)).stdout
+    assert log.startswith("Test SB Allowed\nHistogram (3 states)\n")
+    assert log.endswith("is NOT validated\nObservation SB Never 0 64\n\n")
+    assert list(histogram(log)) == SB_STATES and sum(histogram(log).values()) == 64
+
+
+def test_rc_breaks_sc_and_the_runner_says_so(tmp_path):
+    result = bulklitmus(
+        "--ordering=rc", "--runs=96", "--expect-sc", write(tmp_path, SB), status=126
+    )
+    assert "*> 0:x7=0; 1:x7=0;" in result.stdout and "Observation SB Sometimes" in result.stdout
+    assert "SC does not allow 0:x7=0; 1:x7=0;" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "ordering, names",
+    [
+        ("bulk", "MP IRIW R+lrscs 2+2W+halves SB+amos"),
+        ("sc", "SB WRC CoRR LB+ctrlfenceis"),
+        ("rc", "SB+fences MP+fence.tsos R+fences CoRW"),
+    ],
+)
+def test_rtl_is_sc(ordering, names):
+    files = [OWN / f"{name}.litmus" for name in names.split()]
+    result = bulklitmus("--ordering", ordering, "--runs", 40, "--expect", OWN / "sc.log", *files)
+    seen, allowed, _ = summary(result)
+    assert seen >= 0.7 * allowed
+
+
+def test_model_is_sc_on_every_generated_test():
+    result = bulklitmus("--engine=model", "--runs=24", "--expect", OWN / "sc.log", OWN)
+    assert result.stdout.count(" Never 0 24\n") == len(list(OWN.glob("*.litmus"))) > 80
+
+
+def test_every_form_runs_as_it_enumerates(tmp_path):
+    path = write(tmp_path, FORMS)
+    states = [
+        f"0:x5=v; 0:x6={read}; 1:x6=-2; b=-2; h=65534; v=305422335;" for read in (-2, 305422335)
+    ]
+    log = bulklitmus("--runs", 48, path).stdout
+    assert enumerated(path) == list(histogram(log)) == states
+    assert "Test forms+1.x Required" in log and "Always 48 0" in log
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SB.replace("\n", "\r\n").encode("utf-8-sig"),
+        SB.replace("\n", "\r").encode(),
+        SB.encode("utf-16"),
+        ("\n" + SB.replace(" ", "\t").replace(",", " ,\xa0").replace("=", " = ").strip()).encode(),
+    ],
+    ids=["windows", "cr", "utf-16", "spacing"],
+)
+def test_what_editors_leave(tmp_path, text):
+    assert enumerated(write(tmp_path, text)) == SB_STATES
+
+
+@pytest.mark.parametrize(
+    "old, new, status, message",
+    [
+        ("lw x7,0(x8) |", "ld x7,0(x8) |", 0, "9: ld is a 64-bit instruction; skipped"),
+        ("lw x7,0(x8) |", "lw.aq x7,0(x8) |", 0, "9: lw.aq: RV32IMA has no plain acquire"),
+        ("0:x6=x;", "uint64_t x;", 0, "3: uint64_t is a 64-bit type"),
+        ("RISCV", "AArch64", 0, "1: a test for AArch64"),
+        (" li x5,1     | li x5,1     ;\n", " nop | ;\n" * 200, 0, "longer than the limit"),
+        ("li x5,1     |", "lo x5,1 |", 125, "7: unknown instruction 'lo'"),
+        ("li x5,1     |", "li x32,1 |", 125, "7: expected a register, not 'x32'"),
+        ("li x5,1     |", "ori x5,x0,4096 |", 125, "7: 4096 is outside the range"),
+        ("li x5,1     |", "bne x5,x0,L |", 125, "7: this thread has no label L"),
+        ("li x5,1     |", "", 125, "7: expected '|', not ';'"),
+        ("1:x6=y;", "2:x6=y;", 125, "4: there is no thread 2"),
+        ("1:x7=0)", "5:x7=0)", 125, "10: there is no thread 5"),
+        ("1:x7=0)", "1:x7=0", 125, "10: expected ')', but the file ends"),
+        ("exists", "(* exists", 125, "10: this comment is never closed"),
+        ("exists (", "exists " + "(" * 9999, 125, "10: the condition is nested too deeply"),
+        ("lw x7,0(x8) |", "lw x7,2(x8) |", 125, "9: P0 traps"),
+        ("lw x7,0(x8) |", "lw x7,64(x8) |", 125, "9: P0 accesses memory outside"),
+        ("li x5,1     |", "L: j L |", 124, "1: deadlock"),
+        (SB, "", 125, "1: expected 'RISCV'"),
+        (SB, "\0", 125, "not a text file"),
+        (SB, " " * 2**21, 125, "limit"),
+    ],
+    ids=lambda value: repr(value)[:24],
+)
+def test_a_bad_test_is_named_and_the_others_run(tmp_path, old, new, status, message):
+    write(tmp_path, SB.replace(old, new), "a.litmus")
+    write(tmp_path, SB, "b.litmus")
+    result = bulklitmus("--engine=model", "--runs=2", tmp_path, status=status)
+    assert "a.litmus:" in result.stderr
+    assert message in result.stderr
+    assert re.findall(r"^Observation .*", result.stdout, re.M) == ["Observation SB Never 0 2"]
+
+
+def test_too_few_harts_skips():
+    result = bulklitmus("--engine=model", "--harts=2", OWN / "IRIW.litmus")
+    assert "4 threads, but the machine has 2 harts; skipped" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "log, status, message",
+    [
+        ("Test SB A\nStates 3\n1:t2=0x1; 0:x7=0;\n" + "\n".join(SB_STATES[1:]), 0, "saw 3 of"),
+        ("Test SB A\nStates 2\n" + "\n".join(SB_STATES[1:]), 126, f"not allow {SB_STATES[0]}"),
+        ("Test MP A\nStates 0", 125, "does not list the test SB"),
+        ("Test SB A\nStates 3\n" + SB_STATES[0], 125, "cut short"),
+        ("Test SB A\nStates 1\nOk", 125, "log:3: bad state"),
+        ("Test SB A\nHistogram (1 states)", 125, "log:2: expected 'States N'"),
+        ("", 125, "lists no test"),
+    ],
+)
+def test_expected_states(tmp_path, log, status, message):
+    files = write(tmp_path, log + "\n", "log"), write(tmp_path, SB)
+    assert message in bulklitmus("--enumerate", "--expect", *files, status=status).stderr
+
+
+def test_bad_command_lines(tmp_path):
+    for arguments, message in [
+        ([], "no test to run"),
+        ([tmp_path], "no .litmus file"),
+        (["--enumerate", tmp_path / "absent"], "No such file"),
+        (["--runs=0", OWN], "at least 1"),
+        (["--harts=99", OWN], "bad value '99'"),
+    ]:
+        assert message in bulklitmus(*arguments, status=125).stderr
+
+
+def test_the_seed_decides_the_runs(tmp_path):
+    def log(seed):
+        return bulklitmus("--engine=model", "--seed", seed, write(tmp_path, SB)).stdout
+
+    assert log(1) == log(1) != log(2)
+
+
+def test_the_log_does_not_depend_on_the_jobs():
+    options = "--engine=model", "--runs=8", *OWN.glob("SB*.litmus")
+    assert bulklitmus("-j1", *options).stdout == bulklitmus("-j5", *options).stdout != ""
+
+
+def test_directed_runs_find_what_random_ones_miss():
+    options = "--engine=model", "--runs=32", "--expect-sc", *OWN.glob("IRIW*.litmus")
+    assert summary(bulklitmus(*options))[0] > summary(bulklitmus("--undirected", *options))[0]
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("ordering", ["bulk", "sc"])
+def test_rtl_is_sc_on_every_generated_test(ordering):
+    seen, allowed, _ = summary(bulklitmus("--ordering", ordering, "--expect-sc", OWN))
+    assert seen >= 0.9 * allowed
+
+
+def public(log, *options, status=0):
+    options = *options, "--expect", PUBLIC / log, PUBLIC / "tests"
+    result = bulklitmus(*options, status=status, timeout=3600)
+    assert "600 tests ran" in result.stderr
+    return summary(result)
+
+
+@needs_public
+@pytest.mark.verify
+def test_enumerator_agrees_with_herd7():
+    seen, allowed, _ = public("sc.log", "--enumerate")
+    assert seen == allowed
+
+
+@needs_public
+@pytest.mark.verify
+@pytest.mark.parametrize("ordering", ["bulk", "sc"])
+def test_public_tests_are_sc(ordering):
+    seen, allowed, _ = public("sc.log", "--ordering", ordering)
+    assert seen >= 0.9 * allowed
+
+
+@needs_public
+@pytest.mark.verify
+@pytest.mark.parametrize("fence", ["baseline", "readspec", "writeahead", "selective"])
+def test_public_tests_are_rvwmo_on_rc(fence):
+    assert public("rvwmo.log", "--ordering=rc", *settings(fence=fence))[0] > 0
+
+
+@needs_public
+@pytest.mark.verify
+def test_public_tests_break_sc_on_rc():
+    assert public("sc.log", "--ordering=rc", status=126)[2] >= 40

@@ -1,0 +1,45 @@
+// The program for one simulation, which holds many runs of a test because a reset is slow.
+#ifndef BULKLITMUS_BATCH_H
+#define BULKLITMUS_BATCH_H
+
+#include "histogram.h"
+
+#include <bulk/machine.h>
+#include <bulk/memory.h>
+
+enum {
+    MAX_BATCH_RUNS = 32
+};
+
+enum pacing {
+    PACING_FREE,      // after a random start, with the caches in a random state
+    PACING_DISTURBED, // threads are held up at random between accesses, and lose reservations
+    PACING_DIRECTED,  // each access waits for its turn in a witness
+};
+
+struct batch {
+    unsigned runs;
+    enum pacing pacing;
+    const struct witness *witnesses[MAX_BATCH_RUNS];
+
+    // Filled in by batch_build().
+    unsigned harts[MAX_THREADS]; // where each thread runs
+    uint32_t entry;
+    uint64_t cycles; // that it is planned to take
+    unsigned *lines; // for each word of code
+    uint32_t words;
+};
+
+// Each run of a thread ends with its only jalr. After the last, the hart reads a device, which
+// shows that its stores are done.
+bool batch_build(struct batch *batch, const struct test *test, const struct bulk_machine *machine,
+                 uint64_t *random, struct bulk_memory *memory);
+void batch_free(struct batch *batch);
+
+// The line of the test that an instruction comes from, or 0 for the runner's own.
+unsigned batch_line(const struct batch *batch, uint32_t pc);
+
+// Each run has variables of its own.
+uint32_t batch_variables(const struct test *test, unsigned run);
+
+#endif
