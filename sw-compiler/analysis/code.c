@@ -114,6 +114,56 @@ static void mark_single_runs(struct body *body)
     }
 }
 
+// The lowest number of a step that may run with or after one of main's.
+static unsigned earliest_after(const struct step *step)
+{
+    const struct body *body = step->body;
+    unsigned block = body->earliest[step->block->index];
+    return block > step->block->index ? step->id : body->steps_in[block].items[0]->id;
+}
+
+static void widen_span(body_list *queue, struct body *body, unsigned from, unsigned until)
+{
+    if (from < body->from || until > body->until)
+        PUSH(*queue, body);
+    body->from = MIN(body->from, from);
+    body->until = MAX(body->until, until);
+}
+
+static void find_spans(struct code *code)
+{
+    body_list queue = {0};
+    FOR_EACH(body, code->bodies)
+    {
+        body->from = UINT32_MAX;
+        if (body->has_unseen_callers || code->has_long_jump || body == code->main)
+            widen_span(&queue, body, 0, UINT32_MAX);
+    }
+    FOR_EACH(body, queue)
+    {
+        FOR_EACH(step, body->steps)
+        {
+            unsigned from = body == code->main ? earliest_after(step) : body->from;
+            FOR_EACH(callee, step->callees)
+            widen_span(&queue, callee, from, body == code->main ? step->id : body->until);
+            FOR_EACH(routine, step->spawned)
+            widen_span(&queue, routine, from, UINT32_MAX);
+        }
+    }
+    free(queue.items);
+}
+
+static void add_writer(struct code *code, struct step *step, LLVMValueRef pointer)
+{
+    place_list places = points_to_places(code->points_to, pointer);
+    FOR_EACH(place, places)
+    {
+        step_list *writers = &code->writers[place->object->id];
+        if (!writers->count || LAST(*writers) != step)
+            PUSH(*writers, step);
+    }
+}
+
 struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
 {
     struct code *code = NEW(struct code);
@@ -138,6 +188,12 @@ struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
     }
     if (code->main && !code->has_long_jump)
         mark_single_runs(code->main);
+    find_spans(code);
+    code->writers = NEW_ARRAY(step_list, points_to_objects(points_to).count);
+    FOR_EACH(step, code->steps)
+    FOR_EACH(access, step->accesses)
+    if (access.writes)
+        add_writer(code, step, access.pointer);
     return code;
 }
 
@@ -156,6 +212,12 @@ bool step_may_follow(const struct step *later, const struct step *earlier)
 {
     return later->id > earlier->id ||
            later->block->index >= earlier->body->earliest[earlier->block->index];
+}
+
+bool step_precedes_in_main(const struct code *code, const struct step *a, const struct step *b)
+{
+    return !code->has_long_jump && (a->body == code->main ? a->id : a->body->until) <
+           (b->body == code->main ? earliest_after(b) : b->body->from);
 }
 
 bool step_runs_once(const struct step *step)

@@ -31,13 +31,16 @@ struct body {
     step_list callers, spawners;
     bool has_unseen_callers;
     bool runs_once; // at most, in the whole run
+    // Step numbers in main. It runs under or after `from`, and under none past `until`.
+    unsigned from, until;
 };
 
 struct code {
     const struct points_to *points_to;
     body_list bodies;
     step_list steps;
-    struct body *main;  // NULL unless the firmware alone calls it
+    step_list *writers; // by object
+struct body *main;  // NULL unless the firmware alone calls it
     bool has_long_jump; // so the graphs lack edges
     struct map step_of, body_of;
 };
@@ -49,6 +52,8 @@ struct step *code_step(const struct code *code, LLVMValueRef instruction);
 bool step_calls(const struct step *step, const char *names);
 // Whether, in one call of their body, `later` may run after `earlier`. It errs towards true.
 bool step_may_follow(const struct step *later, const struct step *earlier);
+// Whether `a` runs only in the main thread, and always before `b` or the start of its thread.
+bool step_precedes_in_main(const struct code *code, const struct step *a, const struct step *b);
 bool step_runs_once(const struct step *step);
 bool step_dominates(const struct step *a, const struct step *b);
 

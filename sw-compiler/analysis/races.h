@@ -14,12 +14,13 @@ enum {
 struct races {
     const struct code *code;
     enum analysis_level level;
-    struct verdict *verdicts; // by step
+    const struct threads *threads;
+struct verdict *verdicts; // by step
 };
 
-// Needs the escape analysis.
+// Needs the escape analysis. `is_closed` says that no unseen code starts threads of its own.
 struct races *races_find(LLVMModuleRef module, const struct points_to *points_to,
-                         enum analysis_level level);
+                         enum analysis_level level, bool is_closed);
 
 // The kinds of the step's accesses that may race.
 uint8_t races_kinds(const struct races *races, const struct step *step);

@@ -21,14 +21,22 @@ static void analyse(struct program *program)
     escape_analyse(program->module, program->points_to);
 }
 
-static bool may_race(const struct program *program, struct access access)
+static bool may_race(const struct program *program, LLVMValueRef instruction, struct access access)
 {
     // With no place to point to, the access is a bug. Pinned, it gets its trap report.
     if (!points_to_places(program->points_to, access.pointer).count)
         return true;
     if (options_analysis(program->options) == ANALYSIS_NONE)
         return true;
-    return escape_is_shared(program->points_to, access);
+    if (!escape_is_shared(program->points_to, access))
+        return false;
+    // Even a lone thread may be polling a device through an address that it made up.
+    place_list places = points_to_places(program->points_to, access.pointer);
+    FOR_EACH(place, places)
+    if (place->object->kind == OBJECT_UNKNOWN)
+        return true;
+    const struct step *step = code_step(program->races->code, instruction);
+    return access.synchronizes || !step || races_kinds(program->races, step);
 }
 
 static void find_races(struct program *program)
@@ -36,7 +44,7 @@ static void find_races(struct program *program)
     access_list accesses = {0};
     size_t total = 0;
     program->races =
-        races_find(program->module, program->points_to, options_analysis(program->options));
+        races_find(program->module, program->points_to, options_analysis(program->options), program->is_whole && program->has_firmware && !program->has_foreign_code);
     FOR_EACH_FUNCTION(function, program->module)
     {
         FOR_EACH_INSTRUCTION(instruction, function)
@@ -44,7 +52,7 @@ static void find_races(struct program *program)
             accesses_of(instruction, &accesses);
             total += accesses.count > 0;
             FOR_EACH(access, accesses)
-            if (may_race(program, access))
+            if (may_race(program, instruction, access))
                 map_add(&program->racy, instruction);
         }
     }

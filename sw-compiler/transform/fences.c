@@ -107,6 +107,10 @@ static struct point describe(const struct fencing *fencing, const struct step *s
     uint8_t kinds = summary_of(fencing, step).kinds;
     struct point point = {.step = step, .needs = kinds, .leaves = kinds};
     describe_atomic(&point);
+    if (library_call_is(step->instruction, ROLE_LOCK))
+        point.leaves = 0;
+    if (library_call_is(step->instruction, ROLE_UNLOCK))
+        point.needs = 0;
     if (fencing->program->has_firmware)
         describe_firmware_call(&point);
     if (LLVMIsAReturnInst(step->instruction))

@@ -53,17 +53,17 @@ static uint64_t pass_point(struct pending *pending, const struct point *point)
 {
     pass_fence(pending, point->added);
     pass_fence(pending, point->implied);
-    uint64_t overtaken = 0;
+    if (point->acquires)
+ memset(pending->released, 0, sizeof pending->released);
+ uint64_t overtaken = 0;
     if (point->needs)
         overtaken = pending_origins(pending, (struct fence){KIND_BOTH, point->needs});
-    if (point->acquires)
-        memset(pending->released, 0, sizeof pending->released);
+    leave(pending, point->leaves, point->origin);
     for (int i = 0; point->releases && i < 4; i++) {
         pending->released[i / 2][i % 2] |= pending->fresh[i / 2][i % 2];
         pending->fresh[i / 2][i % 2] = 0;
     }
-    leave(pending, point->leaves, point->origin);
-    return overtaken & point->waits_for;
+ return overtaken & point->waits_for;
 }
 
 static bool merge(struct pending *into, const struct pending *from)
