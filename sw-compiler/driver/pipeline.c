@@ -39,6 +39,21 @@ static bool may_race(const struct program *program, LLVMValueRef instruction, st
     return access.synchronizes || !step || races_kinds(program->races, step);
 }
 
+static void report_races(struct program *program)
+{
+    json_object_set_new(program->report, "race_list", json_array());
+    FOR_EACH(step, program->races->code->steps)
+    {
+        if (!races_kinds(program->races, step))
+            continue;
+        const struct step *rival = races_rival(program->races, step);
+        struct source_line where = ir_source_line((rival ? rival : step)->instruction);
+        report_add(program, "race_list", step->instruction,
+                   rival ? format("may race with %s:%u", where.file, where.line)
+                         : "nothing shows that it cannot race");
+    }
+}
+
 static void find_races(struct program *program)
 {
     access_list accesses = {0};
@@ -57,7 +72,9 @@ static void find_races(struct program *program)
         }
     }
     free(accesses.items);
-    report_count(program, "accesses", total);
+    if (program->options->report)
+report_races(program);
+report_count(program, "accesses", total);
     report_count(program, "ordered_accesses", program->racy.count);
 }
 
