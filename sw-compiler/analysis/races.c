@@ -108,7 +108,7 @@ static void add_touches(struct search *search, const struct step *step, struct a
     if (search->sees_every_thread && threads_is_alone(search->races->threads, step))
         return;
     place_list places = points_to_places(search->races->code->points_to, access.pointer);
-    struct touch touch = {step, NULL, access, slice_of(search->slices, access),
+    struct touch touch = {step, NULL, access, slice_of(search->slices, step, access),
                           only_waits(step, access)};
     FOR_EACH(place, places)
     {
@@ -116,10 +116,12 @@ static void add_touches(struct search *search, const struct step *step, struct a
         touch.place = place;
         if (!object->shared || (object->kind == OBJECT_GLOBAL && LLVMIsGlobalConstant(object->site)))
             continue;
-        if (object->external)
+        // External objects share the list of the unknown one, which overlaps them all.
+        touch_list *lists = access.writes ? search->writes : search->reads;
+        if (object->external && !search->sees_every_thread)
             add_rival(search, step, access, NULL);
         else
-            PUSH((access.writes ? search->writes : search->reads)[object->id], touch);
+            PUSH(lists[object->external ? 0 : object->id], touch);
     }
 }
 

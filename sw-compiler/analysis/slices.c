@@ -51,7 +51,7 @@ static struct slice plus(struct slice a, struct slice b)
         return unknown;
     return checked((struct slice){true, a.is_address, a.team ? a.team : b.team,
                                   a.per_thread + b.per_thread, a.per_round + b.per_round,
-                                  a.low + b.low, a.high + b.high});
+                                  a.low + b.low, a.high + b.high, false});
 }
 
 static struct slice either(struct slice a, struct slice b)
@@ -237,15 +237,27 @@ struct slices *slices_start(const struct threads *threads)
     return slices;
 }
 
-struct slice slice_of(struct slices *slices, struct access access)
+struct slice slice_of(struct slices *slices, const struct step *step, struct access access)
 {
     if (!access.pointer || !access.size)
         return unknown;
-    return plus(evaluate(slices, access.pointer), range(0, access.size - 1));
+    struct slice slice = plus(evaluate(slices, access.pointer), range(0, access.size - 1));
+    slice.is_mains = threads_of(slices->threads, step) == MAIN_THREAD;
+    return slice;
+}
+
+// Whether the main thread's bytes end before those of the team's first thread.
+static bool lies_below(struct slice mains, struct slice teams)
+{
+    return mains.is_mains && mains.is_address && !mains.team && teams.is_address && teams.team &&
+           teams.per_thread > 0 && !teams.per_round &&
+           mains.high < teams.low + teams.per_thread * value_as_linear(teams.team->loop.start, NULL).offset;
 }
 
 bool slices_disjoint(struct slice a, struct slice b)
 {
+    if (lies_below(a, b) || lies_below(b, a))
+        return true;
     if (!a.is_address || !a.team || a.per_thread <= 0 || a.per_round % a.per_thread ||
         b.per_round % a.per_thread)
         return false;

@@ -11,12 +11,13 @@ struct slice {
     bool is_known, is_address;
     const struct team *team; // NULL if per_thread and per_round are 0
     int64_t per_thread, per_round, low, high;
+bool is_mains; // no other thread makes the access
 };
 
 struct slices *slices_start(const struct threads *threads);
 
 // The bytes that the access may touch.
-struct slice slice_of(struct slices *slices, struct access access);
+struct slice slice_of(struct slices *slices, const struct step *step, struct access access);
 // Whether two threads never touch the same byte of an object with these.
 bool slices_disjoint(struct slice a, struct slice b);
 

@@ -5,12 +5,16 @@
 #include "transform/fences.h"
 
 #include "analysis/library.h"
+#include "analysis/values.h"
 #include "driver/report.h"
 #include "transform/placement.h"
 
 // The value of LLVM's attribute memory(inaccessiblemem: readwrite). With it a fence keeps its place
 // among pinned accesses, and the others move across it.
 #define TOUCHES_NO_VISIBLE_MEMORY 0xc
+
+// How many points may lie between the load and the store of one update.
+#define MAX_UPDATE_LENGTH 8
 
 // The racy accesses of a function and its callees.
 struct summary {
@@ -128,23 +132,56 @@ static bool is_own_access(const struct fencing *fencing, const struct step *step
     return !step->callees.count && races_kinds(fencing->races, step);
 }
 
+// A store never overtakes a load of the same word. So in `a[i] += x` whatever waits for the store
+// has waited for the load.
+static struct point *load_before(const struct fencing *fencing, point_list points,
+                                 struct point *store)
+{
+    LLVMValueRef write = store->step->instruction;
+    if (!LLVMIsAStoreInst(write) || !store->leaves)
+        return NULL;
+    uint32_t size = store->step->accesses.items[0].size;
+    for (unsigned back = 1; back <= MIN(store - points.items, MAX_UPDATE_LENGTH); back++) {
+ struct point *load = store - back;
+ if (load->step->block != store->step->block)
+ break;
+        LLVMValueRef read = load->step->instruction;
+        if (LLVMIsALoadInst(read) && load->origin & ~ORIGIN_OTHER && size <= 4 &&
+            load->step->accesses.items[0].size == size &&
+            MIN(LLVMGetAlignment(read), LLVMGetAlignment(write)) >= size &&
+            values_same(fencing->races->code, ir_address_of(read), ir_address_of(write)))
+            return load;
+    }
+    return NULL;
+}
+
+static bool is_delay(const struct fencing *fencing, const struct point *first,
+                     const struct point *second)
+{
+    return !is_own_access(fencing, first->step) || !is_own_access(fencing, second->step) ||
+           races_is_delay(fencing->races, first->step, second->step);
+}
+
 static void find_delays(const struct fencing *fencing, point_list points)
 {
-    const struct step *origins[63];
+    const struct point *origins[63], *absorbed[63];
     unsigned count = 0;
     for (struct point *point = points.items; point < points.items + points.count; point++) {
+        const struct point *load = load_before(fencing, points, point);
+        point->absorbs = load ? load->origin : 0;
         point->origin = point->leaves ? ORIGIN_OTHER : 0;
         if (point->leaves && count < COUNT(origins)) {
             point->origin = UINT64_C(1) << count;
-            origins[count++] = point->step;
+            absorbed[count] = load;
+            origins[count++] = point;
         }
     }
     for (struct point *point = points.items; point < points.items + points.count; point++) {
         point->waits_for = UINT64_MAX;
         for (unsigned i = 0; point->needs && i < count; i++)
-            if (is_own_access(fencing, origins[i]) && is_own_access(fencing, point->step) &&
-                !races_is_delay(fencing->races, origins[i], point->step))
-                point->waits_for &= ~(UINT64_C(1) << i);
+            if (!is_delay(fencing, origins[i], point) &&
+                !(absorbed[i] && is_delay(fencing, absorbed[i], point)))
+                point->waits_for &= ~origins[i]->origin;
     }
 }
 

@@ -55,7 +55,11 @@ static uint64_t pass_point(struct pending *pending, const struct point *point)
     pass_fence(pending, point->implied);
     if (point->acquires)
  memset(pending->released, 0, sizeof pending->released);
- uint64_t overtaken = 0;
+ for (int after = 0; point->absorbs && after < 2; after++) {
+        pending->fresh[0][after] &= ~point->absorbs;
+        pending->released[0][after] &= ~point->absorbs;
+    }
+    uint64_t overtaken = 0;
     if (point->needs)
         overtaken = pending_origins(pending, (struct fence){KIND_BOTH, point->needs});
     leave(pending, point->leaves, point->origin);

@@ -18,6 +18,7 @@ struct point {
     struct fence added;   // the result
     struct fence implied; // what the step's own code orders
     bool acquires; // it orders whatever an earlier point released before all that follows
+uint64_t absorbs; // origins that the hardware keeps before it, and that it stands for
 uint8_t needs;        // the kinds of its accesses that must wait...
     uint64_t waits_for;   // ...for the pending accesses of these origins
     
