@@ -32,7 +32,7 @@ def test_order_gives_sc(tmp_path, ordering):
 
 
 def test_the_programs_notice_a_compiler_that_promises_nothing(tmp_path):
-    elf = build(tmp_path, 3, 6, "--sc=off")
+    elf = build(tmp_path, 6, 6, "--sc=off")
     assert "NOT SC" in simulate(elf, "rc", status=1)
 
 

@@ -1,0 +1,296 @@
+"""Which accesses bulkcc finds racy. In each program, exactly the lines marked `// racy` are."""
+
+import json
+
+import pytest
+
+from tools import bulkcc
+
+PRELUDE = """\
+#include <bulk/task.h>
+#include <pthread.h>
+#include <setjmp.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <unistd.h>
+#define THREAD(name) static void *name(void *arg)
+#define TASK(name) static void name(void *arg, bulk_task *later)
+#define APART __attribute__((noinline)) static
+#define START(t, f) pthread_create(&t, 0, f, 0)
+#define JOIN(t) pthread_join(t, 0)
+#define FOR(i, from, n) for (int i = from; i < n; i++)
+#define START_ALL(from, n) FOR(i, from, n) pthread_create(&team[i], 0, f, (void *)i)
+#define JOIN_ALL(from, n) FOR(i, from, n) JOIN(team[i])
+#define TEAM(n) START_ALL(0, n); JOIN_ALL(0, n)
+#define LOCK pthread_mutex_lock
+#define UNLOCK pthread_mutex_unlock
+#define WAIT pthread_barrier_wait(&bar)
+#define COUNT(n) pthread_barrier_init(&bar, 0, n)
+#define GO(f) bulk_schedule(f, 0, 0)
+#define RUN int main(void) { bulk_run_tasks(root, 0); return x; }
+static int x, y, z, n, a[256];
+static pthread_t t, u, team[64];
+static pthread_mutex_t m, other;
+static pthread_barrier_t bar;
+"""
+
+THREADS = {
+    "figure 6: before the start, between, after the join": """
+        THREAD(f) { x = 1;
+            y = 1; // racy
+            z = 1; return 0; }
+        int main(void) { x = 2; START(t, f);
+            y = 2; // racy
+            JOIN(t); return z; }""",
+    "a write that others only read": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { START(t, f);
+            x = 1; // racy
+            JOIN(t); }""",
+    "reads alone": """
+        THREAD(f) { return (void *)x; }
+        int main(void) { x = rand(); TEAM(4); }""",
+    "one thread at a time": """
+        THREAD(f) { x++; return 0; }
+        int main(void) { FOR(i, 0, 9) { START(t, f); JOIN(t); } return x; }""",
+    "a join on one path": """
+        THREAD(f) { x = 1; return 0; } // racy
+        int main(void) { START(t, f); if (rand()) JOIN(t);
+            return x; } // racy""",
+    "an overwritten handle": """
+        THREAD(f) { x = 1; return 0; } // racy
+        THREAD(g) { return 0; }
+        int main(void) { START(t, f); START(t, g); JOIN(t);
+            return x; } // racy""",
+    "one handle for many threads": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { FOR(i, 0, 9) START(t, f); JOIN(t);
+            x = 1; } // racy""",
+    "loops with a bound in a variable": """
+        THREAD(f) { return (void *)x; }
+        int main(void) { n = rand(); TEAM(n); x = 1; }""",
+    "a shorter loop of joins": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { START_ALL(0, 4); JOIN_ALL(0, 3);
+            x = 1; } // racy""",
+    "a bound that changes": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { n = rand(); START_ALL(0, n); n--; JOIN_ALL(0, n);
+            x = 1; } // racy""",
+    "a loop of joins that breaks": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { START_ALL(0, 4); FOR(i, 0, 4) { if (rand()) break; JOIN(team[i]); }
+            x = 1; } // racy""",
+    "a grandchild outlives the join": """
+        THREAD(g) { return (void *)x; } // racy
+        THREAD(f) { START(u, g); return 0; }
+        int main(void) { x = 2; START(t, f); JOIN(t);
+            x = 1; } // racy""",
+    "a start in a callee": """
+        THREAD(f) { return (void *)x; } // racy
+        APART void start(void) { START(t, f); }
+        int main(void) { x = 2; start();
+            x = 1; } // racy""",
+    "longjmp back before the start": """
+        static jmp_buf again;
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { setjmp(again);
+            x = 1; // racy
+            START(t, f); longjmp(again, 1); }""",
+}
+
+LOCKS = {
+    "one lock, through a call": """
+        APART void add(void) { x++; }
+        THREAD(f) { LOCK(&m); add(); UNLOCK(&m);
+            y++; return 0; } // racy
+        int main(void) { TEAM(4); }""",
+    "different locks": """
+        THREAD(f) { LOCK(&m);
+            x++; // racy
+            UNLOCK(&m); return 0; }
+        int main(void) { START(t, f); LOCK(&other);
+            x++; // racy
+            UNLOCK(&other); }""",
+    "a callee unlocks": """
+        APART void leave(void) { UNLOCK(&m); }
+        THREAD(f) { LOCK(&m); y++; leave();
+            x++; return 0; } // racy
+        int main(void) { TEAM(4); }""",
+    "a lock in each element": """
+        static struct { pthread_mutex_t lock; int own, neighbours; } cells[9];
+        THREAD(f) { int i = rand() % 8; LOCK(&cells[i].lock);
+            cells[i].own++;
+            cells[rand() % 8].neighbours++; // racy
+            UNLOCK(&cells[i].lock); return 0; }
+        int main(void) { TEAM(4); }""",
+    "any lock of an array": """
+        static pthread_mutex_t locks[8];
+        THREAD(f) { int i = rand() % 8; LOCK(&locks[i]);
+            x++; // racy
+            UNLOCK(&locks[i]); return 0; }
+        int main(void) { TEAM(4); }""",
+    "trylock watches the lock": """
+        THREAD(f) { LOCK(&m); return 0; } // racy
+        int main(void) { START(t, f);
+            return pthread_mutex_trylock(&m); } // racy""",
+}
+
+PHASES = {
+    "two phases in a loop": """
+        THREAD(f) { int sum = 0; FOR(i, 0, 9) {
+            if (!arg) x = i; // racy
+            WAIT; sum += x; WAIT; } return (void *)sum; }
+        int main(void) { n = rand(); COUNT(n); TEAM(n); }""",
+    "one barrier in a loop": """
+        THREAD(f) { int sum = 0; FOR(i, 0, 9) {
+            if (!arg) x = i; // racy
+            WAIT;
+            sum += x; } // racy
+            return (void *)sum; }
+        int main(void) { COUNT(4); TEAM(4); }""",
+    "more threads than the count": """
+        THREAD(f) {
+            if (!arg) x = 1; // racy
+            WAIT;
+            return (void *)x; } // racy
+        int main(void) { COUNT(2); TEAM(4); }""",
+    "different calls of one round": """
+        THREAD(f) { y = 1; WAIT;
+            x = 1; return 0; } // racy
+        int main(void) { COUNT(2); START(t, f); WAIT; int seen = y;
+            return seen + x; } // racy""",
+    "a thread that does not wait": """
+        THREAD(f) { WAIT;
+            return (void *)x; } // racy
+        int main(void) { COUNT(4); START_ALL(0, 4);
+            x = 1; } // racy""",
+}
+
+SLICES = {
+    "by number, main included": """
+        THREAD(f) { a[(int)arg]++; return 0; }
+        int main(void) { n = rand(); START_ALL(1, n); f(0); JOIN_ALL(1, n); }""",
+    "main takes a thread's number": """
+        THREAD(f) { a[(int)arg]++; return 0; } // racy
+        int main(void) { START_ALL(0, 4); f(0); JOIN_ALL(0, 4); }""",
+    "a neighbour's element": """
+        THREAD(f) { a[(int)arg] = a[(int)arg + 1]; return 0; } // racy
+        int main(void) { TEAM(4); }""",
+    "blocks": """
+        THREAD(f) { FOR(i, (int)arg * 8, (int)arg * 8 + 8) a[i]++; return 0; }
+        int main(void) { TEAM(4); }""",
+    "blocks that overlap": """
+        THREAD(f) { FOR(i, (int)arg * 8, (int)arg * 8 + 9) a[i]++; return 0; } // racy
+        int main(void) { TEAM(4); }""",
+    "in turn": """
+        THREAD(f) { for (int i = (int)arg; i < 256; i += n) a[i]++; return 0; }
+        int main(void) { n = rand(); TEAM(n); }""",
+    "in turn, with too short a step": """
+        THREAD(f) { for (int i = (int)arg; i < 256; i += 3) a[i]++; return 0; } // racy
+        int main(void) { TEAM(4); }""",
+    "by pointer": """
+        THREAD(f) { ++*(int *)arg; return 0; }
+        int main(void) { FOR(i, 0, 4) pthread_create(&team[i], 0, f, &a[i]); JOIN_ALL(0, 4); }""",
+    "two batches at once": """
+        THREAD(f) { a[(int)arg]++; return 0; } // racy
+        int main(void) { while (rand()) START_ALL(0, 4); }""",
+}
+
+WRITER_AND_READER = """
+    TASK(nothing) {}
+    TASK(writer) { x = 1; } %s
+    TASK(reader) { y = x; } %s
+"""
+BETWEEN = "bulk_task *p = GO(nothing); bulk_before(w, p); bulk_before(p, r);"
+BOTH = "bulk_task *w = GO(writer), *r = GO(reader);"
+PARENT = "bulk_task *r = GO(reader), *p = bulk_schedule(parent, 0, %s); bulk_before(p, r);"
+HOLDS_BACK = "TASK(parent) { bulk_before(GO(writer), later); }"
+
+# The root's body, other tasks, and whether the writer and the reader are ordered.
+SCHEDULES = {
+    "an edge": (BOTH + "bulk_before(w, r);", "", True),
+    "no edge": (BOTH, "", False),
+    "a conditional edge": (BOTH + "if (rand()) bulk_before(w, r);", "", False),
+    "through a third": (BOTH + BETWEEN, "", True),
+    "through a while loop": (BOTH + f"while (rand()) {{ {BETWEEN} }}", "", False),
+    "through a do loop": (BOTH + f"do {{ {BETWEEN} }} while (rand());", "", True),
+    "different branches": ("if (rand()) GO(writer); else { rand(); GO(reader); srand(1); }", "", True),
+    "a subtask before later": (PARENT % "r", HOLDS_BACK, True),
+    "later not passed": (PARENT % "0", HOLDS_BACK, False),
+    "later not used": (PARENT % "r", "TASK(parent) { GO(writer); }", False),
+    "a subtask of an unordered task": ("GO(parent); GO(reader);", HOLDS_BACK, False),
+    "a subtask of a later task": (
+        "bulk_task *r = GO(reader); bulk_before(r, GO(parent));",
+        HOLDS_BACK,
+        True,
+    ),
+    "a schedule in a callee": ("GO(reader); more();", "APART void more(void) { GO(writer); }", False),
+}
+
+TASKS = {
+    "figure 5: each phase is parallel only with itself": """
+        TASK(phase1) { int seen = y;
+            x = seen; } // racy
+        TASK(phase2) { int seen = x;
+            y = seen; } // racy
+        TASK(barrier) { z = x + y; }
+        TASK(end) { z = x + y; }
+        TASK(step) { if ((int)arg == 100) return;
+            z++;
+            bulk_task *next = bulk_schedule(step, (char *)arg + 1, later), *b = GO(barrier);
+            bulk_before(next, later);
+            FOR(i, 0, 4) { bulk_task *one = GO(phase1), *two = GO(phase2);
+                bulk_before(one, b); bulk_before(b, two); bulk_before(two, next); } }
+        TASK(root) { bulk_task *e = GO(end); bulk_before(bulk_schedule(step, 0, e), e); }
+        RUN""",
+    "a chain through a loop": """
+        TASK(link_) { x++; }
+        TASK(root) { bulk_task *last = 0;
+            FOR(i, 0, 9) { bulk_task *next = GO(link_); bulk_before(last, next); last = next; } }
+        RUN""",
+    "edges within a round only": """
+        TASK(writer) { x = 1; } // racy
+        TASK(reader) { if (x) abort(); } // racy
+        TASK(root) { FOR(i, 0, 9) { bulk_task *w = GO(writer); bulk_before(w, GO(reader)); } }
+        RUN""",
+}
+
+
+def racy_lines(folder, text, *options):
+    source, report = folder / "a.c", folder / "report.json"
+    source.write_text(PRELUDE + "#line 1\n" + text + "\n")
+    bulkcc("-w", "--sc=fences", f"--report={report}", *options, source, "-o", folder / "a.elf")
+    return {race["line"] for race in json.loads(report.read_text())["race_list"]}
+
+
+def marked_lines(text):
+    return {number for number, line in enumerate(text.split("\n"), 1) if "// racy" in line}
+
+
+PROGRAMS = THREADS | LOCKS | PHASES | SLICES | TASKS
+
+
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_races(tmp_path, name):
+    assert racy_lines(tmp_path, PROGRAMS[name]) == marked_lines(PROGRAMS[name])
+
+
+@pytest.mark.parametrize("name", SCHEDULES)
+def test_schedules(tmp_path, name):
+    root, others, ordered = SCHEDULES[name]
+    mark = "" if ordered else "// racy"
+    text = WRITER_AND_READER % (mark, mark) + f"{others}\nTASK(root) {{ {root} }}\nRUN"
+    assert racy_lines(tmp_path, text) == marked_lines(text)
+
+
+def test_each_level_adds_its_analyses(tmp_path):
+    text = """static int mine;
+        TASK(first) { x = 1; }
+        TASK(second) { x = 2; }
+        TASK(root) { bulk_task *one = GO(first); bulk_before(one, GO(second)); }
+        int main(void) { mine = rand();
+            x = 3;
+            bulk_run_tasks(root, 0); }"""
+    levels = {"none": {2, 3, 5, 6}, "escape": {2, 3, 6}, "delay": {2, 3}, "full": set()}
+    assert {level: racy_lines(tmp_path, text, f"--analysis={level}") for level in levels} == levels
