@@ -217,7 +217,7 @@ bool step_may_follow(const struct step *later, const struct step *earlier)
 bool step_precedes_in_main(const struct code *code, const struct step *a, const struct step *b)
 {
     return !code->has_long_jump && (a->body == code->main ? a->id : a->body->until) <
-           (b->body == code->main ? earliest_after(b) : b->body->from);
+                                       (b->body == code->main ? earliest_after(b) : b->body->from);
 }
 
 bool step_runs_once(const struct step *step)

@@ -40,7 +40,7 @@ struct code {
     body_list bodies;
     step_list steps;
     step_list *writers; // by object
-struct body *main;  // NULL unless the firmware alone calls it
+    struct body *main;  // NULL unless the firmware alone calls it
     bool has_long_jump; // so the graphs lack edges
     struct map step_of, body_of;
 };

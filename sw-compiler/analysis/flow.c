@@ -60,8 +60,9 @@ static bool summarise(struct flow_solver *solver, const struct body *body)
             {
                 uint64_t removed = flow->on_edge ? flow->on_edge(flow->context, step, next) : 0;
                 unsigned first = body->steps_in[next->index].items[0]->id;
-                again |= widen(&solver->to_step[first], then(after, (struct transfer){0, ~removed})) &&
-                         first <= step->id;
+                again |=
+                    widen(&solver->to_step[first], then(after, (struct transfer){0, ~removed})) &&
+                    first <= step->id;
             }
         }
     }

@@ -55,8 +55,9 @@ static const struct library_function functions[] = {
     {"fputc putc fgetc getc ungetc fflush fclose fseek ftell rewind feof ferror clearerr fileno "
      "flockfile funlockfile",
      ROLE_PLAIN, "-", false},
-    {"exit _exit _Exit abort sysconf putchar getchar clock sleep usleep sched_yield", ROLE_PLAIN, "-", false},
-{"scanf", ROLE_PLAIN, "ri", false},
+    {"exit _exit _Exit abort sysconf putchar getchar clock sleep usleep sched_yield", ROLE_PLAIN,
+     "-", false},
+    {"scanf", ROLE_PLAIN, "ri", false},
     {"fscanf", ROLE_PLAIN, "-ri", false},
     {"sscanf", ROLE_PLAIN, "rri", true},
     {"fgets", ROLE_INTERIOR, "w-", false},

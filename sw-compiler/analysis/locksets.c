@@ -78,7 +78,7 @@ static bool *find_unlocking_bodies(const struct code *code)
     {
         if (!unlocks[step->body->id])
             FOR_EACH(call, step->body->callers)
-            PUSH(queue, call);
+        PUSH(queue, call);
         unlocks[step->body->id] = true;
     }
     free(queue.items);

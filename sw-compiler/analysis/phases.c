@@ -1,7 +1,7 @@
 // If a barrier's count is the number of threads that ever wait at it, they all pass it together, so
 // two of them are concurrent only between their kth waits and their next. A phase is named by the
-// call that began it. Threads need not wait at the same call: the phases that can coincide are found
-// by stepping two threads through the program side by side.
+// call that began it. Threads need not wait at the same call: the phases that can coincide are
+// found by stepping two threads through the program side by side.
 #include "analysis/phases.h"
 
 #define FIRST_PHASE  BIT(0)
@@ -36,8 +36,8 @@ static bool counts_all(const struct threads *threads, uint64_t members, LLVMValu
             continue;
         }
         struct linear bound = value_as_linear(team->loop.bound, NULL);
-        if (bound.base && !(values_same(code, bound.base, spare.base) &&
-                            value_is_fixed(code, bound.base, false)))
+        if (bound.base &&
+            !(values_same(code, bound.base, spare.base) && value_is_fixed(code, bound.base, false)))
             return false;
         spare.base = bound.base ? NULL : spare.base;
         spare.offset -= bound.offset - value_as_linear(team->loop.start, NULL).offset;

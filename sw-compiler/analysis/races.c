@@ -114,7 +114,8 @@ static void add_touches(struct search *search, const struct step *step, struct a
     {
         const struct object *object = place->object;
         touch.place = place;
-        if (!object->shared || (object->kind == OBJECT_GLOBAL && LLVMIsGlobalConstant(object->site)))
+        if (!object->shared ||
+            (object->kind == OBJECT_GLOBAL && LLVMIsGlobalConstant(object->site)))
             continue;
         // External objects share the list of the unknown one, which overlaps them all.
         touch_list *lists = access.writes ? search->writes : search->reads;

@@ -15,7 +15,7 @@ struct races {
     const struct code *code;
     enum analysis_level level;
     const struct threads *threads;
-struct verdict *verdicts; // by step
+    struct verdict *verdicts; // by step
 };
 
 // Needs the escape analysis. `is_closed` says that no unseen code starts threads of its own.

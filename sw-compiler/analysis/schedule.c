@@ -9,9 +9,8 @@
 #include "analysis/flow.h"
 #include "analysis/values.h"
 
-#define LATER     63 // the variable, and so the most tasks and sites
-#define NO_SITE   (-1)
-
+#define LATER   63 // the variable, and so the most tasks and sites
+#define NO_SITE (-1)
 
 struct site {
     const struct step *step;
@@ -138,9 +137,9 @@ static bool is_previous(const struct site *site, LLVMValueRef value)
     for (unsigned i = 0; i < LLVMCountIncoming(value); i++) {
         const struct block *from = cfg_block(body->cfg, LLVMGetIncomingBlock(value, i));
         const struct step *edge = from ? LAST(body->steps_in[from->index]) : NULL;
-        if (edge && (loop_contains(loop, from)
-                         ? LLVMGetIncomingValue(value, i) != site->step->instruction
-                         : reaches(site->step, edge, false, NULL)))
+        if (edge &&
+            (loop_contains(loop, from) ? LLVMGetIncomingValue(value, i) != site->step->instruction
+                                       : reaches(site->step, edge, false, NULL)))
             return false;
     }
     const struct step *round = LAST(body->steps_in[loop->header->index]);
@@ -249,7 +248,8 @@ static void add_parallel(struct schedule *schedule, uint64_t some, uint64_t othe
     schedule->parallel[n] |= some;
 }
 
-static void compare_sites(struct schedule *schedule, const struct task *task, unsigned i, unsigned j)
+static void compare_sites(struct schedule *schedule, const struct task *task, unsigned i,
+                          unsigned j)
 {
     const struct site *a = &task->sites.items[i], *b = &task->sites.items[j];
     uint64_t all_a = family_of(schedule, a), all_b = family_of(schedule, b);

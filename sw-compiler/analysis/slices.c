@@ -251,7 +251,8 @@ static bool lies_below(struct slice mains, struct slice teams)
 {
     return mains.is_mains && mains.is_address && !mains.team && teams.is_address && teams.team &&
            teams.per_thread > 0 && !teams.per_round &&
-           mains.high < teams.low + teams.per_thread * value_as_linear(teams.team->loop.start, NULL).offset;
+           mains.high <
+               teams.low + teams.per_thread * value_as_linear(teams.team->loop.start, NULL).offset;
 }
 
 bool slices_disjoint(struct slice a, struct slice b)

@@ -11,7 +11,7 @@ struct slice {
     bool is_known, is_address;
     const struct team *team; // NULL if per_thread and per_round are 0
     int64_t per_thread, per_round, low, high;
-bool is_mains; // no other thread makes the access
+    bool is_mains; // no other thread makes the access
 };
 
 struct slices *slices_start(const struct threads *threads);

@@ -122,7 +122,8 @@ static void match_join(struct threads *threads, struct team *team)
         value_as_linear(LLVMGetOperand(start->instruction, 0), team->loop.counter).scale;
     FOR_EACH(step, start->body->steps)
     {
-        if (library_call_is(step->instruction, ROLE_JOIN) && joins_batch(threads->code, team, step)) {
+        if (library_call_is(step->instruction, ROLE_JOIN) &&
+            joins_batch(threads->code, team, step)) {
             team->join = step;
             return;
         }
@@ -224,7 +225,8 @@ struct threads *threads_analyse(const struct code *code)
     FOR_EACH_BIT(n, threads->all)
     {
         struct team *team = &threads->teams[n];
-        add_overlaps(threads, team->bit | team->below, threads->alive[team->start->id] | team->below);
+        add_overlaps(threads, team->bit | team->below,
+                     threads->alive[team->start->id] | team->below);
         team->is_one_batch = threads_of(threads, team->start) == MAIN_THREAD &&
                              !(team->bit & threads->task_runs) &&
                              !(threads->alive[batch_start(team)->id] & team->bit);

@@ -59,7 +59,8 @@ static void find_races(struct program *program)
     access_list accesses = {0};
     size_t total = 0;
     program->races =
-        races_find(program->module, program->points_to, options_analysis(program->options), program->is_whole && program->has_firmware && !program->has_foreign_code);
+        races_find(program->module, program->points_to, options_analysis(program->options),
+                   program->is_whole && program->has_firmware && !program->has_foreign_code);
     FOR_EACH_FUNCTION(function, program->module)
     {
         FOR_EACH_INSTRUCTION(instruction, function)
@@ -73,8 +74,8 @@ static void find_races(struct program *program)
     }
     free(accesses.items);
     if (program->options->report)
-report_races(program);
-report_count(program, "accesses", total);
+        report_races(program);
+    report_count(program, "accesses", total);
     report_count(program, "ordered_accesses", program->racy.count);
 }
 

@@ -142,9 +142,9 @@ static struct point *load_before(const struct fencing *fencing, point_list point
         return NULL;
     uint32_t size = store->step->accesses.items[0].size;
     for (unsigned back = 1; back <= MIN(store - points.items, MAX_UPDATE_LENGTH); back++) {
- struct point *load = store - back;
- if (load->step->block != store->step->block)
- break;
+        struct point *load = store - back;
+        if (load->step->block != store->step->block)
+            break;
         LLVMValueRef read = load->step->instruction;
         if (LLVMIsALoadInst(read) && load->origin & ~ORIGIN_OTHER && size <= 4 &&
             load->step->accesses.items[0].size == size &&

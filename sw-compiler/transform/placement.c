@@ -54,8 +54,8 @@ static uint64_t pass_point(struct pending *pending, const struct point *point)
     pass_fence(pending, point->added);
     pass_fence(pending, point->implied);
     if (point->acquires)
- memset(pending->released, 0, sizeof pending->released);
- for (int after = 0; point->absorbs && after < 2; after++) {
+        memset(pending->released, 0, sizeof pending->released);
+    for (int after = 0; point->absorbs && after < 2; after++) {
         pending->fresh[0][after] &= ~point->absorbs;
         pending->released[0][after] &= ~point->absorbs;
     }
@@ -67,7 +67,7 @@ static uint64_t pass_point(struct pending *pending, const struct point *point)
         pending->released[i / 2][i % 2] |= pending->fresh[i / 2][i % 2];
         pending->fresh[i / 2][i % 2] = 0;
     }
- return overtaken & point->waits_for;
+    return overtaken & point->waits_for;
 }
 
 static bool merge(struct pending *into, const struct pending *from)

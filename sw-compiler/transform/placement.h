@@ -17,14 +17,14 @@ struct point {
     const struct step *step;
     struct fence added;   // the result
     struct fence implied; // what the step's own code orders
-    bool acquires; // it orders whatever an earlier point released before all that follows
-uint64_t absorbs; // origins that the hardware keeps before it, and that it stands for
-uint8_t needs;        // the kinds of its accesses that must wait...
+    bool acquires;        // it orders whatever an earlier point released before all that follows
+    uint64_t absorbs;     // origins that the hardware keeps before it, and that it stands for
+    uint8_t needs;        // the kinds of its accesses that must wait...
     uint64_t waits_for;   // ...for the pending accesses of these origins
-    
+
     uint8_t leaves; // the kinds that are pending after it
     uint64_t origin;
-bool releases;
+    bool releases;
 
     // A delay that only `added` covers. `first` is NULL if its origin is ORIGIN_OTHER.
     const struct point *first, *second;

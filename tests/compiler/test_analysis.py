@@ -3,7 +3,6 @@
 import json
 
 import pytest
-
 from tools import bulkcc
 
 PRELUDE = """\
@@ -215,7 +214,11 @@ SCHEDULES = {
     "through a third": (BOTH + BETWEEN, "", True),
     "through a while loop": (BOTH + f"while (rand()) {{ {BETWEEN} }}", "", False),
     "through a do loop": (BOTH + f"do {{ {BETWEEN} }} while (rand());", "", True),
-    "different branches": ("if (rand()) GO(writer); else { rand(); GO(reader); srand(1); }", "", True),
+    "different branches": (
+        "if (rand()) GO(writer); else { rand(); GO(reader); srand(1); }",
+        "",
+        True,
+    ),
     "a subtask before later": (PARENT % "r", HOLDS_BACK, True),
     "later not passed": (PARENT % "0", HOLDS_BACK, False),
     "later not used": (PARENT % "r", "TASK(parent) { GO(writer); }", False),
@@ -225,7 +228,11 @@ SCHEDULES = {
         HOLDS_BACK,
         True,
     ),
-    "a schedule in a callee": ("GO(reader); more();", "APART void more(void) { GO(writer); }", False),
+    "a schedule in a callee": (
+        "GO(reader); more();",
+        "APART void more(void) { GO(writer); }",
+        False,
+    ),
 }
 
 TASKS = {

@@ -1,10 +1,9 @@
-"""Where --sc=fences puts its fences, and that programs need them."""
+"""Where --sc=fences puts its fences."""
 
 import json
 import re
 
 import pytest
-
 from tools import ROOT, bulkcc, bulksim, qemu, settings
 
 # Every variable is read and written by a rival, so only the code under test decides.
@@ -20,7 +19,8 @@ static pthread_barrier_t bar;
 #line 1 "rest.c"
 static void *rival(void *arg) { for (;;) x++, y++, z++, a[rand()]++; }
 static void *tested(void *arg) { return (void *)f(); }
-int main(void) { pthread_t t, u; pthread_create(&t, 0, rival, 0); pthread_create(&u, 0, tested, 0); }
+int main(void) { pthread_t t, u;
+    pthread_create(&t, 0, rival, 0); pthread_create(&u, 0, tested, 0); }
 """
 
 # A comment gives the fence that stands before its line.
@@ -31,7 +31,7 @@ PLACEMENTS = {
     "load buffering": "APART int f(void) { int r = x;\n y = 1; return r; } // r, w",
     "one word": "APART int f(void) { while (!x); x = 2; return x; }",
     "an update": "APART int f(void) { a[rand()]++; return 0; }",
-    "a back edge": "APART int f(void) { for (int i = 0; rand(); i++)\n a[i] = 1; // w, w\n return 0; }",
+    "a back edge": "APART int f(void) { for (;;)\n a[rand()] = 1; } // w, w",
     "a call": "APART int g(void) { return y; }\nAPART int f(void) { x = 1;\n return g(); } // w, r",
     "a return": "APART void g(void) { x = 1; }\nAPART int f(void) { g();\n return y; } // w, r",
     "outside a loop": "APART int f(void) { x = 1; do // w, r\n rand();\n while (!y); return 0; }",
@@ -63,12 +63,49 @@ int main(void) { pthread_t t; pthread_create(&t, 0, reader, 0);
     y = 1; }
 """
 
+STORE_BUFFERING = """\
+#include <pthread.h>
+static struct { _Alignas(32) int flag; } cells[2][64];
+static int seen[2][64];
+static pthread_barrier_t bar;
+static void *run(void *arg) {
+    for (int self = (int)arg, i = 0; i < 64; i++) {
+        pthread_barrier_wait(&bar);
+        seen[self][i] = cells[!self][i].flag;
+        pthread_barrier_wait(&bar);
+        while (__builtin_readcyclecounter() % 256 > 16);
+        cells[self][i].flag = 1;
+        seen[self][i] = cells[!self][i].flag;
+    }
+    return 0;
+}
+int main(void) {
+    pthread_t t; pthread_barrier_init(&bar, 0, 2);
+    pthread_create(&t, 0, run, (void *)1); run(0); pthread_join(t, 0);
+    for (int i = 0; i < 64; i++) if (!seen[0][i] && !seen[1][i]) return 1;
+}
+"""
+
 
 def fences_of(folder, text, *options):
     source, report = folder / "a.c", folder / "report.json"
     source.write_text(text)
     bulkcc("-w", "--sc=fences", f"--report={report}", *options, source, "-o", folder / "a.elf")
     return json.loads(report.read_text())["fence_list"]
+
+
+def test_assembly_is_sc_with_its_fences_and_not_without(tmp_path):
+    source, assembly, elf = tmp_path / "a.c", tmp_path / "a.s", tmp_path / "a.elf"
+    source.write_text(STORE_BUFFERING)
+    bulkcc("--sc=fences", "-S", source, "-o", assembly)
+
+    def check(status):
+        bulkcc("--sc=off", assembly, "-o", elf)
+        bulksim("--engine", "model", "--ordering", "rc", elf, status=status)
+
+    check(0)
+    assembly.write_text(re.sub(r"fence\s+r?w, rw?\n", "fence w, w\n", assembly.read_text()))
+    check(1)
 
 
 @pytest.mark.parametrize("name", PLACEMENTS)
@@ -101,21 +138,9 @@ def test_a_function_too_large_to_search_is_still_fenced(tmp_path):
     assert len(fences) == 799
 
 
-def test_peterson_fails_without_its_fence(tmp_path):
-    assembly, elf = tmp_path / "a.s", tmp_path / "a.elf"
-    bulkcc("-O2", "--sc=fences", "-S", ROOT / "fw/examples/peterson.c", "-o", assembly)
-
-    def status():
-        bulkcc("--sc=off", assembly, "-o", elf)
-        machine = ["--engine", "model", "--ordering", "rc", *settings(jitter=20)]
-        return bulksim(*machine, elf, status=None).returncode
-
-    assert status() == 0
-    assembly.write_text(re.sub(r"fence\s+r?w, r\b", "", assembly.read_text()))
-    assert status() == 1
-
-
-@pytest.mark.parametrize("example", sorted((ROOT / "fw/examples").glob("*.c")), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "example", sorted((ROOT / "fw/examples").glob("*.c")), ids=lambda p: p.stem
+)
 def test_examples(tmp_path, example):
     elf = tmp_path / "a.elf"
     bulkcc("-O2", "--sc=fences", example, "-o", elf)
@@ -124,7 +149,9 @@ def test_examples(tmp_path, example):
 
 @pytest.mark.verify
 @pytest.mark.parametrize("level", ["none", "escape", "delay", "full"])
-@pytest.mark.parametrize("example", sorted((ROOT / "fw/examples").glob("*.c")), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "example", sorted((ROOT / "fw/examples").glob("*.c")), ids=lambda p: p.stem
+)
 def test_examples_at_every_level_under_every_policy(tmp_path, example, level):
     elf = tmp_path / "a.elf"
     bulkcc("-O2", "--sc=fences", f"--analysis={level}", example, "-o", elf)

@@ -1,7 +1,6 @@
 """The task runtime, whose constraints the compiler relies on, and the task benchmarks."""
 
 import pytest
-
 from tools import ROOT, bulkcc, bulksim, settings
 
 PROGRAM = """\

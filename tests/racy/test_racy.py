@@ -1,7 +1,6 @@
 """Random racy C programs, which know what sequential consistency allows them to do."""
 
 import pytest
-
 from tools import BUILD, ROOT, bulkcc, bulksim, qemu, run, settings
 
 LEVELS = ["none", "escape", "delay", "full"]

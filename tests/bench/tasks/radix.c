@@ -1,4 +1,5 @@
-// radix [KEYS]: ../radix.c with tasks. Each digit takes four stages: count, sum, scatter, copy back.
+// radix [KEYS]: ../radix.c with tasks. Each digit takes four stages: count, sum, scatter, copy
+// back.
 #include "../bench.h"
 
 #include <bulk/task.h>

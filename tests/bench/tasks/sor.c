@@ -27,7 +27,8 @@ static void fill(void *argument, bulk_task *later)
     (void)later;
     unsigned band = (uintptr_t)argument, n = side, end = share(n, band + 1, bands);
     for (unsigned i = share(n, band, bands); i < end; i++) {
-        int32_t *even = (i % 2 ? reds : blacks) + i * pitch, *odd = (i % 2 ? blacks : reds) + i * pitch;
+        int32_t *even = (i % 2 ? reds : blacks) + i * pitch,
+                *odd = (i % 2 ? blacks : reds) + i * pitch;
         for (unsigned j = 0; j < n; j += 2) {
             even[j / 2] = initial(i, j);
             odd[j / 2] = initial(i, j + 1);
@@ -38,7 +39,8 @@ static void fill(void *argument, bulk_task *later)
 __attribute__((always_inline)) static inline void relax(unsigned band, int32_t *own,
                                                         const int32_t *other, unsigned colour)
 {
-    unsigned n = side, width = pitch, first = share(n, band, bands), end = share(n, band + 1, bands);
+    unsigned n = side, width = pitch, first = share(n, band, bands),
+             end = share(n, band + 1, bands);
     for (unsigned i = first ? first : 1; i < end && i + 1 < n; i++) {
         unsigned odd = (i + colour) % 2;
         const int32_t *row = other + i * width;
@@ -100,7 +102,8 @@ static void check(void *argument, bulk_task *later)
     for (unsigned half = 0; half < reach; half++) {
         for (unsigned i = 1; i + 1 < height; i++) {
             int32_t *line = window + i * width;
-            for (int32_t *at = line + 1 + (half + top + i + left) % 2; at < line + width - 1; at += 2)
+            for (int32_t *at = line + 1 + (half + top + i + left) % 2; at < line + width - 1;
+                 at += 2)
                 *at = relaxed(*at, at[-1] + at[1] + *(at - width) + at[width]);
         }
     }
