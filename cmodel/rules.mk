@@ -11,6 +11,9 @@ MACHINE_BLOBS := $(MACHINES:cmodel/machines/%.dts=build/gen/machines/%.inc)
 tools: $(CMODEL) $(MACHINES:cmodel/%=build/share/openbulk/%)
 $(call tidy,$(CMODEL_SOURCES))
 
+# A cycle of the model crosses many small files, so the tools optimise it again as they link.
+build/obj/cmodel/%.o: CFLAGS += -O3 -flto -ffat-lto-objects
+
 $(CMODEL): $(CMODEL_SOURCES:%.c=build/obj/%.o)
 $(CMODEL_SAN): $(CMODEL_SOURCES:%.c=build/san/%.o)
 $(CMODEL) $(CMODEL_SAN):

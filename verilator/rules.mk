@@ -17,7 +17,7 @@ $(HARNESS) $(HARNESS_SOURCES:%=build/tidy/%.ok): $(HARNESS_HEADERS)
 build/bin/bulksim: $(BULKSIM_SOURCES:%.c=build/obj/%.o) $(HARNESS) $(CMODEL)
 	$(call say,LINK,$@)
 	@mkdir -p $(@D)
-	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMODEL_LIBS) -ldl -o $@
+	$(Q)$(CC) $(CFLAGS) -O3 -flto=auto $(LDFLAGS) $^ $(CMODEL_LIBS) -ldl -o $@
 
 build/gen/harness/ports.h: verilator/rtl/ports.awk verilator/rtl/ports.txt
 	@mkdir -p $(@D)

@@ -140,6 +140,12 @@ static bool take_ask(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in, uin
     return shares && bdm->last.chunk == running;
 }
 
+static unsigned place_of(const struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in)
+{
+    unsigned set = in->line & (bdm->sets - 1);
+    return set * bdm->machine->l1_ways + (in->way ? __builtin_ctz(in->way) : 0);
+}
+
 static void show(struct bulk_bdm *bdm, unsigned set, bool was_undoing)
 {
     struct bulk_bdm_outputs *out = &bdm->out;
@@ -165,8 +171,7 @@ void bulk_bdm_step(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in)
     uint32_t events = (out->squash && out->closed && !out->squash_all) << BULK_BDM_YOUNGER_SQUASH |
                       (out->starving && out->commit) << BULK_BDM_PREARBITRATION;
 
-    unsigned place = in->line & (bdm->sets - 1);
-    place = place * bdm->machine->l1_ways + (in->way ? __builtin_ctz(in->way) : 0);
+    unsigned place = place_of(bdm, in);
     out->restore = bdm->undo.state == BULK_UNDO_RESTORE && !out->drop;
     if (undoing) {
         out->undo_beat = bulk_bdm_undo_beat(bdm);
@@ -204,4 +209,26 @@ void bulk_bdm_step(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in)
     out->commit = granted;
     out->events = events;
     show(bdm, in->set, undoing);
+}
+
+void bulk_bdm_hasten(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in)
+{
+    const struct bulk_bdm_outputs *out = &bdm->out;
+    if (in->ask > BULK_ASK_WRITE || bdm->last.ask > BULK_ASK_WRITE || in->cut || in->abort ||
+        out->closed || out->commit || out->recovering || bdm->request.backoff) {
+        bulk_bdm_step(bdm, in);
+        return;
+    }
+    bdm->out.events = 0;
+    bool shares = false;
+    if (bdm->last.writes_backup)
+        bulk_bdm_step_backups(bdm, bdm->last.place);
+    if (bdm->last.into_r | bdm->last.into_w)
+        bulk_bdm_disambiguate(bdm);
+    if (in->ask || bdm->last.ask) {
+        bdm->last.place = place_of(bdm, in);
+        shares = take_ask(bdm, in, &bdm->out.events);
+    }
+    bulk_bdm_step_progress(bdm, in, shares);
+    bdm->out.room = bdm->chunks[bdm->running].saved_lines < bdm->machine->private_lines;
 }

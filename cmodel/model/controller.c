@@ -349,6 +349,9 @@ bool bulk_model_step_controller(struct tile *tile, bool busy)
 {
     struct l1 *l1 = &tile->l1;
     enum job job = l1->job;
+    if (job == JOB_NONE && !tile->down.queue.count && !l1->clean.wanted &&
+        !tile->bdm.out.recovering)
+        return false;
     if (job != JOB_NONE && tile->ask.ask == BULK_ASK_NOTHING) {
         tile->ask.line = l1->line;
         tile->ask.way = l1->way;

@@ -146,6 +146,7 @@ static void wire_arbiters(struct model *model, struct cycle *cycle)
     const struct bulk_machine *machine = &model->engine.machine;
     const struct bulk_global_outputs *global = &model->global.out;
     struct bulk_global_inputs *votes = &cycle->global;
+    *votes = (struct bulk_global_inputs){.waiting = votes->waiting};
     votes->valid = peek_request(model, global->source, &votes->flit);
     for (unsigned i = 0; i < machine->directories; i++) {
         const struct bulk_arbiter_outputs *out = &model->ranges[i].arbiter.out;
@@ -221,7 +222,13 @@ static void step_arbiters(struct model *model, struct cycle *cycle)
 void bulk_model_step_network(struct model *model)
 {
     const struct bulk_machine *machine = &model->engine.machine;
-    struct cycle cycle = {0};
+    struct cycle cycle;
+    cycle.global.waiting = cycle.starving = cycle.bus.harts = 0;
+    for (unsigned i = 0; i < machine->directories; i++) {
+        cycle.directories[i] = (struct bulk_directory_inputs){0};
+        cycle.arbiters[i] = (struct bulk_arbiter_inputs){0};
+        cycle.senders[i] = 0;
+    }
     survey_tiles(model, &cycle);
     for (unsigned i = 0; i < machine->directories; i++)
         move_up(model, &model->ranges[i], cycle.senders[i], &cycle.directories[i]);

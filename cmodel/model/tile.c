@@ -86,7 +86,10 @@ static void end_bulk(struct tile *tile)
         bulk_model_pop(tile->model, &tile->verdicts, true);
     }
     tile->aborted = ask->abort;
-    bulk_bdm_step(&tile->bdm, ask);
+    if (tile->l1.job == JOB_NONE)
+        bulk_bdm_hasten(&tile->bdm, ask);
+    else
+        bulk_bdm_step(&tile->bdm, ask);
     bulk_count_events(tile->monitor->counters.bdm, bdm->events);
 }
 

@@ -38,7 +38,9 @@ module bulk_fallback (
         end
         if (succeeded_i && failures_q != 0)
             valid_q[pc_q[5:2]] <= 1'b0;
-        if (rst_i)
-            {valid_q, failures_q, skips_q} <= 0;
+        if (rst_i) begin
+            valid_q <= 0;
+            {failures_q, skips_q} <= 0;
+        end
     end
 endmodule

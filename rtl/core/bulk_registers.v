@@ -47,7 +47,9 @@ module bulk_registers (
             if (to_older_i)
                 newer_q <= older_q;
         end
-        if (rst_i)
-            {current_q, newer_q, older_q} <= 0;
+        if (rst_i) begin
+            current_q <= 0;
+            {newer_q, older_q} <= 0;
+        end
     end
 endmodule

@@ -297,8 +297,9 @@ module bulk_directory #(
 
         if (rst_i) begin
             {state_q, reset_q, commits_next_q, writing_q, events_o} <= 0;
-            {unread_q, first_read_q, next_read_q} <= 0;
-            hand_q <= 1;
+            {first_read_q, next_read_q} <= 0;
+            unread_q <= 0;
+            hand_q   <= 1;
         end
     end
 

@@ -50,7 +50,10 @@ module bulk_clint #(
                     compare_q[64*h+32 +: 32] <= merged;
             end
         end
-        if (rst_i)
-            {time_o, compare_q, software_o} <= 0;
+        if (rst_i) begin
+            time_o     <= 0;
+            compare_q  <= 0;
+            software_o <= 0;
+        end
     end
 endmodule

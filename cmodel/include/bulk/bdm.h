@@ -103,6 +103,10 @@ void bulk_bdm_free(struct bulk_bdm *bdm);
 void bulk_bdm_reset(struct bulk_bdm *bdm);
 void bulk_bdm_step(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in);
 
+// A cheaper step, for a cycle in which the L1 is not serving a snoop. It leaves out the lookups
+// whose results nobody will use, so its caller must use bulk_bdm_look().
+void bulk_bdm_hasten(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in);
+
 // The ways of a set that a chunk has written.
 static inline unsigned bulk_bdm_owned(const struct bulk_bdm *bdm, unsigned chunk, unsigned set)
 {
