@@ -10,12 +10,11 @@
 
 #define FIRST_FILE 3
 
-// Semihosting opens a file with one of fopen's modes.
+// Semihosting opens a file with one of fopen's modes. Not with "a": the host would ignore seeks.
 enum {
     MODE_READ = 1,
     MODE_UPDATE = 3,
-    MODE_CREATE = 7,
-    MODE_APPEND = 11
+    MODE_CREATE = 7
 };
 
 static struct file {
@@ -52,7 +51,7 @@ static int open_file(struct file *file, const char *path, int flags)
             return EEXIST;
         handle = -1;
     }
-    if (handle < 0 && (handle = host_open(path, flags & O_TRUNC ? MODE_CREATE : MODE_APPEND)) < 0)
+    if (handle < 0 && (handle = host_open(path, MODE_CREATE)) < 0)
         return host_error();
     *file = (struct file){true, flags, handle, 0};
     return 0;
@@ -150,7 +149,7 @@ off_t lseek(int descriptor, off_t offset, int whence)
     if (!file)
         return -1;
     offset += whence == SEEK_CUR ? file->position : whence == SEEK_END ? length_of(file) : 0;
-    if (offset < 0 || offset != (long)offset)
+    if (offset < 0 || offset != (long)offset || whence < SEEK_SET || whence > SEEK_END)
         return release(bulk_posix_result(EINVAL));
     return release(file->position = (long)offset);
 }

@@ -11,8 +11,14 @@
 #define RUN_BLOCKS  8
 #define MOST_CACHED 32
 
+// A cached block. The mark makes it cheap to see that a block is not in the cache.
+struct spare {
+    struct spare *next;
+    const void *mark;
+};
+
 static _Thread_local struct {
-    void *first[CLASSES];
+    struct spare *first[CLASSES];
     uint8_t count[CLASSES];
 } cache;
 
@@ -23,9 +29,26 @@ static size_t class_of(size_t bytes)
 
 static void keep(void *block, size_t class)
 {
-    *(void **)block = cache.first[class];
+    *(struct spare *)block = (struct spare){cache.first[class], &cache};
     cache.first[class] = block;
     cache.count[class]++;
+}
+
+static void *take(size_t class)
+{
+    struct spare *spare = cache.first[class];
+    cache.first[class] = spare->next;
+    cache.count[class]--;
+    spare->mark = NULL;
+    return spare;
+}
+
+static bool is_cached(const struct spare *block, size_t class)
+{
+    const struct spare *spare = block->mark == &cache ? cache.first[class] : NULL;
+    while (spare && spare != block)
+        spare = spare->next;
+    return spare;
 }
 
 static void *checked(void *block)
@@ -48,10 +71,7 @@ void *malloc(size_t bytes)
         for (unsigned i = RUN_BLOCKS; i-- > 0;)
             keep(run + i * stride, class);
     }
-    void *block = cache.first[class];
-    cache.first[class] = *(void **)block;
-    cache.count[class]--;
-    return block;
+    return take(class);
 }
 
 void free(void *block)
@@ -59,7 +79,7 @@ void free(void *block)
     if (!block)
         return;
     size_t class = class_of(bulk_heap_capacity(block));
-    if (class < CLASSES && cache.first[class] == block)
+    if (class < CLASSES && is_cached(block, class))
         bulk_fatal(134, "heap: %p was freed twice", block);
     if (class < CLASSES && cache.count[class] < MOST_CACHED)
         keep(block, class);
@@ -69,11 +89,9 @@ void free(void *block)
 
 void bulk_heap_leave(void)
 {
-    for (size_t class = 0; class < CLASSES; class ++) {
-        for (void *block; (block = cache.first[class]); bulk_heap_release(block))
-            cache.first[class] = *(void **)block;
-        cache.count[class] = 0;
-    }
+    for (size_t class = 0; class < CLASSES; class ++)
+        while (cache.first[class])
+            bulk_heap_release(take(class));
 }
 
 void *calloc(size_t count, size_t size)
