@@ -4,6 +4,7 @@
 #   make run          compile and co-simulate a racy example; PROG=file.c runs your own
 #   make test         lint and the tests
 #   make verify       the long checks
+#   make bench        the benchmark tables and plots
 #
 # The entry points install what the machine lacks, then build in a second make, so that rules
 # may ask the tools that were just installed for their flags.
@@ -12,7 +13,7 @@ VERSION := 0.1.0
 JOBS ?= $(shell nproc)
 SUBMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-.PHONY: all run test lint verify format clean
+.PHONY: all run test lint verify bench format clean
 all:
 	@.make/setup.sh build
 	@$(SUBMAKE) tools
@@ -21,7 +22,7 @@ run: all
 	@$(SUBMAKE) run-program
 
 lint:
-	@.make/setup.sh build test python
+	@.make/setup.sh build test bench python
 	@$(SUBMAKE) lint-all
 
 test: lint
@@ -32,6 +33,10 @@ verify:
 	@.make/setup.sh build test python
 	@$(SUBMAKE) tools test-programs
 	@$(PYTEST) -n $(JOBS) -m verify $(TESTS)
+
+bench:
+	@.make/setup.sh build bench
+	@$(SUBMAKE) run-bench
 
 clean:
 	rm -rf build

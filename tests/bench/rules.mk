@@ -1,4 +1,14 @@
-BENCH_SOURCES := $(wildcard tests/bench/*.c tests/bench/tasks/*.c)
+# `make bench`. docs/performance.md describes the variables.
+
+ENGINE ?= model
+BENCH_JOBS = $(if $(SSHLOGIN),,--jobs $(JOBS))
+
+.PHONY: run-bench
+run-bench: tools
+	$(Q)PYTHONPATH=tests python3 -B -m bench.driver.sweep --engine $(ENGINE) $(BENCH_JOBS) \
+	    $(addprefix --sshlogin ,$(SSHLOGIN)) $(addprefix --program ,$(PROGRAMS)) $(EXPERIMENTS)
+
+BENCH_SOURCES := $(wildcard tests/bench/*.c tests/bench/*/*.c)
 $(BENCH_SOURCES:%=build/tidy/%.ok): HOST_FLAGS = $(FW_FLAGS) -std=c11
 $(BENCH_SOURCES:%=build/tidy/%.ok): tests/bench/bench.h
 $(call tidy,$(BENCH_SOURCES))

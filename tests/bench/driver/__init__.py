@@ -1,0 +1,1 @@
+"""Runs the benchmarks, and makes tables and plots of the results."""
