@@ -112,14 +112,24 @@ SEPARATE static void illegal(void)
 
 SEPARATE static int recurse(int depth)
 {
-    volatile char frame[4000];
-    frame[0] = depth;
-    return depth < 0 ? 0 : recurse(depth + 1) + frame[0];
+    volatile int kept = depth;
+    return depth < 0 ? 0 : recurse(depth + 1) + kept;
+}
+
+static void *overflow_private_stack(void *unused)
+{
+    printf("%d", recurse(0));
+    return unused;
 }
 
 static void overflow(void)
 {
-    printf("%d", recurse(0));
+    pthread_attr_t attributes;
+    pthread_t thread;
+    OK(pthread_attr_init(&attributes));
+    OK(pthread_attr_setstacksize(&attributes, 8192));
+    OK(pthread_create(&thread, &attributes, overflow_private_stack, NULL));
+    finish(thread);
 }
 
 SEPARATE static int recurse_escaping(int depth)
