@@ -1,0 +1,69 @@
+"""Store buffering and message passing: relaxed on `rc` without fences, and never otherwise."""
+
+import pytest
+from bare import assemble
+from machines import FENCE_POLICIES
+from tools import bulksim, settings
+
+ROUNDS = 24
+
+
+def rounds(hart, prepare, test):
+    """Each round has fresh lines at s2, starts by the clock, and leaves t0 in the hart's log."""
+    return f"""li s1, {ROUNDS}; mv s2, s0; li s3, DATA + {(hart + 1) << 16}; li s4, 4000
+    1:  {prepare}; fence
+    2:  csrr t0, time; bltu t0, s4, 2b
+        {test}
+        sw t0, (s3); addi s3, s3, 4; addi s2, s2, 128; addi s4, s4, 1000
+        addi s1, s1, -1; bnez s1, 1b"""
+
+
+# The first hart fails the program if some round left 0 in both logs.
+JUDGE = f"""; idle 1000; li s2, DATA + {1 << 16}; li s3, DATA + {2 << 16}; li s1, {ROUNDS}
+    1:  lw t0, (s2); lw t1, (s3); or t0, t0, t1; bnez t0, 2f; j failed
+    2:  addi s2, s2, 4; addi s3, s3, 4; addi s1, s1, -1; bnez s1, 1b"""
+
+
+def store_buffering(fence):
+    first = rounds(0, "lw t0, 64(s2)", f"sw s0, (s2); {fence}; lw t0, 64(s2)")
+    return first + JUDGE, rounds(1, "lw t0, (s2)", f"sw s0, 64(s2); {fence}; lw t0, (s2)")
+
+
+def message_passing(fence):
+    # The writer owns the flag's line and misses on the data's, which the reader has.
+    writer = rounds(0, "sw zero, 64(s2)", f"sw s0, (s2); {fence}; sw s0, 64(s2); li t0, 0")
+    read = f"3: addi t1, t1, 1; blt t1, s1, 3b; li t1, 0; await 64(s2); {fence}; lw t0, (s2)"
+    evict = "; ".join(f"li t0, {4096 * i}; add t0, t0, s2; sw t0, 32(t0)" for i in (1, 2))
+    return writer.replace("sw s0, (s2)", f"{evict}; sw s0, (s2)") + JUDGE, rounds(
+        1, "lw t0, (s2)", read
+    )
+
+
+def is_relaxed(folder, bodies, *options):
+    result = bulksim(*options, "--max-cycles", "1M", assemble(folder, *bodies), status=None)
+    assert result.returncode in (0, 1), result.stderr
+    return result.returncode == 1
+
+
+@pytest.mark.parametrize("policy", FENCE_POLICIES)
+@pytest.mark.parametrize(
+    "shape, fences",
+    [(store_buffering, ["fence", "fence w,r"]), (message_passing, ["fence", "fence.tso"])],
+)
+def test_rc_is_relaxed_only_without_fences(shape, fences, policy, tmp_path):
+    options = ["--ordering", "rc", *settings(fence=policy, memory_latency=100)]
+    assert is_relaxed(tmp_path, shape("nop"), *options)
+    for fence in fences:
+        assert not is_relaxed(tmp_path, shape(fence), *options)
+
+
+@pytest.mark.parametrize("fence", ["fence r,rw", "fence w,w", "fence.tso"])
+def test_a_fence_orders_no_more_than_it_must(fence, tmp_path):
+    assert is_relaxed(tmp_path, store_buffering(fence), "--ordering", "rc")
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc"])
+@pytest.mark.parametrize("shape", [store_buffering, message_passing])
+def test_the_sc_machines_are_never_relaxed(shape, ordering, tmp_path):
+    options = ["--ordering", ordering, *settings(chunk_size=1, memory_latency=100)]
+    assert not is_relaxed(tmp_path, shape("nop"), *options)

@@ -1,0 +1,89 @@
+"""Random programs under random options, with both checks on."""
+
+import random
+from collections import Counter
+
+import pytest
+from bare import assemble
+from machines import DEFAULT, DIRECT_MAPPED, FENCE_POLICIES, TINY
+from random_programs import bodies
+from tools import bulksim_stats, settings
+
+MACHINES = {"default": (DEFAULT, 4), "tiny": (TINY, 3), "direct": (DIRECT_MAPPED, 2)}
+
+BULK_PATHS = """commit_denials r_signature_commits empty_w_commits second_writer_lines
+    younger_chunk_squashes private_buffer_restores private_buffer_supplies private_buffer_overflows
+    deferred_fetches stale_fills posted_stores bounced_requests false_owners bulk_invalidations
+    regions_committed safe_version_runs interrupts squashes_by_true_sharing
+    squashes_by_false_sharing squashes_by_abort""".split()
+TINY_PATHS = """set_overflows directory_displacements declined_displacements global_commits
+    early_denials squashes_by_aliasing squashes_by_displacement extra_invalidations
+    unnecessary_updates read_set_displacements prearbitrations""".split()
+RC_PATHS = """buffered_stores combined_stores forwarded_loads speculations rollbacks
+    exempted_accesses fence_stall_cycles""".split()
+
+
+def random_options(seed):
+    choice = random.Random(seed).choice
+    return settings(
+        chunk_size=choice([1, 7, 40, 1000, 1000]),
+        chunks=choice([1, 2, 2]),
+        private=["both", "off", "dynamic", "static"][seed % 4],
+        private_lines=choice([1, 3, 24]),
+        rsig=choice(["on", "on", "off"]),
+        linger=choice([0, 5, 48]),
+        jitter=choice([0, 0, 3, 30]),
+        memory_latency=choice([1, 8, 30]),
+        fence=FENCE_POLICIES[seed % 5],
+    )
+
+
+def stress(folder, seeds, ordering, machine, harts, engine, rounds=3):
+    totals = Counter()
+    for seed in seeds:
+        elf = assemble(folder, *bodies(seed, harts, ordering == "bulk", rounds))
+        options = [*engine, *machine, "--ordering", ordering, *random_options(seed)]
+        stats = bulksim_stats(folder, *options, "--seed", seed, "--max-cycles", "50M", elf)
+        assert stats["replayed_instructions"] == stats["instructions"] > 0
+        totals.update({key: value for key, value in stats.items() if isinstance(value, int)})
+    return totals
+
+
+def rare_paths(ordering, name):
+    if ordering == "bulk":
+        return {"default": BULK_PATHS, "tiny": TINY_PATHS, "direct": ["set_overflows"]}[name]
+    return RC_PATHS if ordering == "rc" and name == "default" else ["forwarded_lines"]
+
+
+CONFIGURATIONS = [("bulk", name) for name in MACHINES] + [
+    (ordering, name) for ordering in ("sc", "rc") for name in ("default", "direct")
+]
+
+
+@pytest.mark.parametrize("ordering, name", CONFIGURATIONS)
+def test_rtl(ordering, name, tmp_path):
+    totals = stress(tmp_path, range(10), ordering, *MACHINES[name], [])
+    assert totals["lockstep_cycles"] == totals["cycles"]
+    assert [path for path in rare_paths(ordering, name) if not totals[path]] == []
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+@pytest.mark.parametrize("name", MACHINES)
+def test_model(ordering, name, tmp_path):
+    stress(tmp_path, range(100, 112), ordering, *MACHINES[name], ["--engine", "model", "--check"])
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+def test_model_with_64_harts_and_exact_signatures(ordering, tmp_path):
+    machine = settings(harts=64, signature="exact", directories=4)
+    totals = stress(tmp_path, [2], ordering, machine, 64, ["--engine", "model", "--check"], 1)
+    assert totals["unnecessary_lookups"] * 50 <= totals["expansion_lookups"]
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("batch", range(10))
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+@pytest.mark.parametrize("name", MACHINES)
+def test_rtl_at_length(batch, ordering, name, tmp_path):
+    seeds = range(1000 + 20 * batch, 1020 + 20 * batch)
+    stress(tmp_path, seeds, ordering, *MACHINES[name], [], rounds=20)
