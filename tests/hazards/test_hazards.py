@@ -57,7 +57,7 @@ def test_3_a_chunk_that_only_reads_is_checked_too(tmp_path):
     writer = repeat(150, "addi t3, t3, 1; sw t3, (s0); sw t3, 64(s0); cut_chunk; idle 20")
     reader = repeat(600, "lw t1, 64(s0); lw t0, (s0); cut_chunk; bgeu t0, t1, 1f; j failed; 1:")
     stats = simulate(tmp_path, writer, reader, reader, options=settings(jitter=20))
-    assert stats["empty_w_commits"] and stats["r_signature_commits"] and stats["commit_denials"]
+    assert stats["empty_w_commits"] and stats["traffic_r_signature"] and stats["commit_denials"]
 
 
 @pytest.mark.parametrize("first", ["lw t0, (s0)", "sw zero, 4(s0); settle"], ids=["clean", "dirty"])

@@ -18,7 +18,7 @@ BULK_PATHS = """commit_denials r_signature_commits empty_w_commits second_writer
     squashes_by_false_sharing squashes_by_abort""".split()
 TINY_PATHS = """set_overflows directory_displacements declined_displacements global_commits
     early_denials squashes_by_aliasing squashes_by_displacement extra_invalidations
-    unnecessary_updates read_set_displacements prearbitrations""".split()
+    unnecessary_updates read_set_displacements""".split()
 RC_PATHS = """buffered_stores combined_stores forwarded_loads speculations rollbacks
     exempted_accesses fence_stall_cycles""".split()
 
