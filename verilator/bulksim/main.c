@@ -1,12 +1,17 @@
 // bulksim: runs one program on one machine.
+#include "gdb.h"
 #include "options.h"
 #include "progress.h"
+#include "squashes.h"
 #include "stats.h"
+#include "timeline.h"
 #include "trace.h"
 
+#include <bulk/replay.h>
 #include <bulk/system.h>
 
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
@@ -16,8 +21,12 @@ struct run {
     struct bulk_program *program;
     struct bulk_host host;
     struct bulk_engine *engine;
-    struct bulk_output stats_file, trace_file, wave_file;
+    struct bulk_output outputs[OUTPUTS];
     struct trace trace;
+    struct timeline timeline;
+    struct squashes squashes;
+    struct bulk_recorder recorder;
+    struct gdb gdb;
     struct progress progress;
     struct bulk_error error;
 };
@@ -29,23 +38,63 @@ static bool is_same_file(const char *a, const char *b)
            first.st_ino == second.st_ino;
 }
 
-static bool open_output(struct run *run, struct bulk_output *output, const char *path)
+static bool open_outputs(struct run *run)
 {
-    if (path && is_same_file(path, run->options.argv[0]))
-        return bulk_fail(&run->error, "%s is the program; it will not be overwritten", path);
-    return !path || bulk_output_open(output, path, &run->error);
+    const struct options *options = &run->options;
+    for (enum output i = 0; i < OUTPUTS; i++) {
+        const char *path = options->outputs[i];
+        if (!path)
+            continue;
+        if (is_same_file(path, options->argv[0]))
+            return bulk_fail(&run->error, "%s is the program; it will not be overwritten", path);
+        if (options->replay && is_same_file(path, options->replay))
+            return bulk_fail(&run->error, "%s is the log; it will not be overwritten", path);
+        if (!bulk_output_open(&run->outputs[i], path, &run->error))
+            return false;
+        for (enum output other = 0; other < i && !run->outputs[i].direct; other++)
+            if (options->outputs[other] && !strcmp(path, options->outputs[other]))
+                return bulk_fail(&run->error, "%s is named for two outputs", path);
+    }
+    return true;
+}
+
+static bool make_engine(struct run *run, struct bulk_start *start)
+{
+    const struct options *options = &run->options;
+    struct bulk_error *error = &run->error;
+    if (options->replay)
+        return (run->engine = bulk_replay_new(options->replay, run->program,
+                                              options->choice.checks_model, start, error));
+    if (!bulk_program_fits(run->program, &run->machine, error))
+        return bulk_fail(error, "%s: %s", options->argv[0], error->message);
+    struct bulk_boot boot = {options->argc, options->argv, true};
+    FILE *log = run->outputs[OUTPUT_RECORD].stream;
+    return (run->engine = bulk_choice_engine(&options->choice, &run->machine, error)) &&
+           bulk_engine_load(run->engine, run->program, &boot, start, error) &&
+           (!log ||
+            bulk_recorder_start(&run->recorder, run->engine, run->program, &boot, log, error));
+}
+
+static void start_observers(struct run *run)
+{
+    struct bulk_monitor *monitor = &run->engine->monitor;
+    if (run->outputs[OUTPUT_TRACE].stream)
+        trace_start(&run->trace, monitor, run->program, run->outputs[OUTPUT_TRACE].stream);
+    if (run->outputs[OUTPUT_TIMELINE].stream)
+        timeline_start(&run->timeline, monitor, run->outputs[OUTPUT_TIMELINE].stream);
+    if (run->outputs[OUTPUT_SQUASHES].stream)
+        squashes_start(&run->squashes, monitor);
+    progress_start(&run->progress, run->engine, run->options.quiet || run->options.gdb);
 }
 
 // Everything that can be refused is tried before the RTL is built.
 static bool prepare(struct run *run)
 {
-    const struct options *options = &run->options;
+    struct options *options = &run->options;
     struct bulk_error *error = &run->error;
     if (!bulk_choice_machine(&options->choice, &run->machine, error) ||
         !(run->program = bulk_program_open(options->argv[0], error)))
         return false;
-    if (!bulk_program_fits(run->program, &run->machine, error))
-        return bulk_fail(error, "%s: %s", options->argv[0], error->message);
 
     struct bulk_host_options host = {stdin,
                                      stdout,
@@ -54,21 +103,22 @@ static bool prepare(struct run *run)
                                      options->argc,
                                      options->argv,
                                      .clock_frequency = run->machine.clock_frequency};
-    struct bulk_boot boot = {options->argc, options->argv, true};
     struct bulk_start start = {.seed = options->choice.seed};
-    if (!bulk_host_init(&run->host, &host, error) ||
-        !open_output(run, &run->stats_file, options->stats) ||
-        !open_output(run, &run->trace_file, options->trace) ||
-        !open_output(run, &run->wave_file, options->wave) ||
-        !(run->engine = bulk_choice_engine(&options->choice, &run->machine, error)) ||
-        !bulk_engine_load(run->engine, run->program, &boot, &start, error))
+    if (!bulk_host_init(&run->host, &host, error) || !open_outputs(run) ||
+        (options->gdb && !gdb_listen(&run->gdb, &options->gdb_port, error)) ||
+        !make_engine(run, &start))
         return false;
 
     run->engine->host = run->host;
-    if (options->trace)
-        trace_start(&run->trace, &run->engine->monitor, run->program, run->trace_file.stream);
-    progress_start(&run->progress, run->engine, options->quiet);
+    start_observers(run);
+    if (options->replay)
+        run->engine->host.options.warn = NULL; // of the files that it does not open again
     bulk_engine_start(run->engine, &start);
+    if (options->gdb) {
+        fprintf(stderr, "bulksim: waiting for gdb: target remote 127.0.0.1:%u\n",
+                options->gdb_port);
+        gdb_start(&run->gdb, run->engine);
+    }
     return true;
 }
 
@@ -81,8 +131,9 @@ static enum bulk_outcome run_until(struct run *run, uint64_t cycle)
 static enum bulk_outcome simulate(struct run *run)
 {
     enum bulk_outcome outcome = BULK_RUNNING;
-    if (run->options.wave && (outcome = run_until(run, run->options.wave_from)) == BULK_RUNNING) {
-        char *path = bulk_format("/proc/self/fd/%d", fileno(run->wave_file.stream));
+    FILE *wave = run->outputs[OUTPUT_WAVE].stream;
+    if (wave && (outcome = run_until(run, run->options.wave_from)) == BULK_RUNNING) {
+        char *path = bulk_format("/proc/self/fd/%d", fileno(wave));
         bulk_rtl_record(run->engine, path);
         outcome = run_until(run, run->options.wave_to);
         bulk_rtl_record(run->engine, NULL);
@@ -94,12 +145,26 @@ static enum bulk_outcome simulate(struct run *run)
 static int explain(struct run *run, enum bulk_outcome outcome)
 {
     const struct bulk_monitor *monitor = &run->engine->monitor;
+    const char *ending = run->options.replay ? bulk_replay_ending(run->engine) : NULL;
+    if (run->gdb.killed) {
+        fputs("bulksim: killed from gdb\n", stderr);
+        return 128 + SIGKILL;
+    }
     if (outcome == BULK_EXITED) {
-        if (!run->options.quiet)
+        if (!run->options.quiet && run->options.replay)
+            fprintf(stderr,
+                    "bulksim: replayed %" PRIu64
+                    " instructions; their results match the recording\n",
+                    monitor->counters.instructions);
+        else if (!run->options.quiet)
             stats_summarise(monitor, stderr);
         return run->engine->host.status;
     }
-    if (outcome == BULK_RUNNING) {
+    if (ending) {
+        bulk_fail(&run->error, "%s; replayed %" PRIu64 " instructions", ending,
+                  monitor->counters.instructions);
+        bulk_monitor_locate_harts(monitor, &run->error);
+    } else if (outcome == BULK_RUNNING) {
         bulk_fail(&run->error,
                   progress_signal() ? "interrupted in cycle %" PRIu64
                                     : "reached the cycle limit of %" PRIu64,
@@ -112,21 +177,32 @@ static int explain(struct run *run, enum bulk_outcome outcome)
                                   : BULK_EXIT_LIMIT;
 }
 
+static void write_stats(const struct run *run, int status, FILE *to)
+{
+    const char *engine =
+        run->options.replay ? "replay" : bulk_engine_name(run->options.choice.engine);
+    json_t *stats = stats_gather(&run->engine->monitor);
+    json_object_set_new(stats, "engine", json_string(engine));
+    json_object_set_new(stats, "exit_status", json_integer(status));
+    json_dumpf(stats, to, JSON_INDENT(2));
+    fputc('\n', to);
+    json_decref(stats);
+}
+
 static bool write_outputs(struct run *run, int status)
 {
-    if (run->options.stats) {
-        json_t *stats = stats_gather(&run->engine->monitor);
-        json_object_set_new(stats, "engine",
-                            json_string(bulk_engine_name(run->options.choice.engine)));
-        json_object_set_new(stats, "exit_status", json_integer(status));
-        json_dumpf(stats, run->stats_file.stream, JSON_INDENT(2));
-        fputc('\n', run->stats_file.stream);
-        json_decref(stats);
-    }
-    struct bulk_output *outputs[] = {&run->stats_file, &run->trace_file, &run->wave_file};
+    struct bulk_output *outputs = run->outputs;
+    if (outputs[OUTPUT_STATS].stream)
+        write_stats(run, status, outputs[OUTPUT_STATS].stream);
+    if (outputs[OUTPUT_TIMELINE].stream)
+        timeline_end(&run->timeline);
+    if (outputs[OUTPUT_SQUASHES].stream)
+        squashes_end(&run->squashes, outputs[OUTPUT_SQUASHES].stream);
+    if (outputs[OUTPUT_RECORD].stream)
+        bulk_recorder_end(&run->recorder, run->engine->host.exited && !run->gdb.killed, status);
     bool ok = true;
-    for (size_t i = 0; i < BULK_COUNT(outputs); i++)
-        ok &= !outputs[i]->stream || bulk_output_commit(outputs[i], &run->error);
+    for (enum output i = 0; i < OUTPUTS; i++)
+        ok &= !outputs[i].stream || bulk_output_commit(&outputs[i], &run->error);
     if (fflush(stdout) != 0 || ferror(stdout))
         return bulk_fail(&run->error, "cannot write the program's output");
     return ok;
@@ -134,9 +210,8 @@ static bool write_outputs(struct run *run, int status)
 
 static int refuse(struct run *run)
 {
-    bulk_output_discard(&run->stats_file);
-    bulk_output_discard(&run->trace_file);
-    bulk_output_discard(&run->wave_file);
+    for (enum output i = 0; i < OUTPUTS; i++)
+        bulk_output_discard(&run->outputs[i]);
     fprintf(stderr, "bulksim: %s\n", run->error.message);
     return BULK_EXIT_REFUSED;
 }
@@ -151,7 +226,10 @@ int main(int argc, char **argv)
     bulk_monitor_finish(&run.engine->monitor);
     progress_end(&run.progress);
     int status = explain(&run, outcome);
-    if (outcome == BULK_FAILED && run.options.choice.engine != BULK_ENGINE_MODEL)
+    if (run.options.gdb)
+        gdb_end(&run.gdb, outcome, status);
+    if (outcome == BULK_FAILED && run.options.choice.engine != BULK_ENGINE_MODEL &&
+        !run.options.replay)
         options_print_wave_command(argc, argv, &run.options, run.engine->monitor.failed_cycle);
     if (!write_outputs(&run, status))
         return refuse(&run);

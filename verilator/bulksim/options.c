@@ -7,22 +7,27 @@
 
 enum {
     MAX_CYCLES = BULK_CHOICE_END,
-    STATS,
-    TRACE,
-    WAVE,
+    REPLAY,
+    GDB,
     WAVE_CYCLES,
     FILES,
     QUIET,
     HELP,
     VERSION,
+    OUTPUT, // plus its kind
 };
 
 static const struct option known[] = {
     BULK_CHOICE_OPTIONS,
     {"max-cycles", required_argument, NULL, MAX_CYCLES},
-    {"stats", required_argument, NULL, STATS},
-    {"trace", required_argument, NULL, TRACE},
-    {"wave", required_argument, NULL, WAVE},
+    {"stats", required_argument, NULL, OUTPUT + OUTPUT_STATS},
+    {"trace", required_argument, NULL, OUTPUT + OUTPUT_TRACE},
+    {"wave", required_argument, NULL, OUTPUT + OUTPUT_WAVE},
+    {"timeline", required_argument, NULL, OUTPUT + OUTPUT_TIMELINE},
+    {"squashes", required_argument, NULL, OUTPUT + OUTPUT_SQUASHES},
+    {"record", required_argument, NULL, OUTPUT + OUTPUT_RECORD},
+    {"replay", required_argument, NULL, REPLAY},
+    {"gdb", required_argument, NULL, GDB},
     {"wave-cycles", required_argument, NULL, WAVE_CYCLES},
     {"files", required_argument, NULL, FILES},
     {"quiet", no_argument, NULL, QUIET},
@@ -39,6 +44,11 @@ static void print_help(void)
          "  --files FOLDER       lets the program use the files in this folder\n"
          "  --stats FILE         writes the run's counters, as JSON\n"
          "  --trace FILE         writes every committed instruction, in the global order\n"
+         "  --timeline FILE      writes each hart's chunks and waits, for Perfetto\n"
+         "  --squashes FILE      ranks the variables and source lines that caused squashes\n"
+         "  --record LOG         writes what it takes to repeat the run\n"
+         "  --replay LOG         repeats that run, with its machine, arguments and input\n"
+         "  --gdb PORT           waits for gdb on 127.0.0.1; port 0 is any free one\n"
          "  --wave FILE.fst      writes a waveform of the RTL\n"
          "  --wave-cycles A:B    limits it to these cycles\n"
          "  -q, --quiet          prints no progress and no summary\n"
@@ -60,21 +70,44 @@ static bool parse_range(struct options *options, const char *text, struct bulk_e
            bulk_fail(error, "bad value '%.100s' for --wave-cycles, which takes FIRST:END", text);
 }
 
+static bool parse_port(struct options *options, const char *text, struct bulk_error *error)
+{
+    uint64_t port;
+    if (!bulk_parse_number(text, &port) || port > UINT16_MAX)
+        return bulk_fail(error, "bad value '%.100s' for --gdb, which takes a port", text);
+    options->gdb = options->choice.checks_model = true;
+    options->gdb_port = port;
+    return true;
+}
+
+static bool check_replay(const struct options *options, struct bulk_error *error)
+{
+    const char *const *outputs = options->outputs;
+    if (options->argc > 1 || options->files || options->choice.description ||
+        options->choice.setting_count)
+        return bulk_fail(error,
+                         "--replay takes the machine, the arguments and the input from its log");
+    if (outputs[OUTPUT_WAVE] || outputs[OUTPUT_TIMELINE] || outputs[OUTPUT_SQUASHES] ||
+        outputs[OUTPUT_RECORD])
+        return bulk_fail(error, "--replay repeats only the committed instructions, so it cannot go "
+                                "with --wave, --timeline, --squashes or --record");
+    return true;
+}
+
 static bool take(struct options *options, int option, char **argv, struct bulk_error *error)
 {
+    if (option >= OUTPUT) {
+        options->outputs[option - OUTPUT] = optarg;
+        return true;
+    }
     switch (option) {
     case MAX_CYCLES:
         return bulk_choice_number("--max-cycles", optarg, &options->max_cycles, error);
-    case STATS:
-        options->stats = optarg;
+    case REPLAY:
+        options->replay = optarg;
         return true;
-    case TRACE:
-        options->trace = optarg;
-        return true;
-    case WAVE:
-        options->wave = optarg;
-        options->choice.rtl.waveforms = true;
-        return true;
+    case GDB:
+        return parse_port(options, optarg, error);
     case WAVE_CYCLES:
         return parse_range(options, optarg, error);
     case FILES:
@@ -105,9 +138,14 @@ bool options_parse(struct options *options, int argc, char **argv, struct bulk_e
             return false;
     options->argc = argc - optind;
     options->argv = argv + optind;
-    if (options->wave && options->choice.engine == BULK_ENGINE_MODEL)
+    bool wave = options->choice.rtl.waveforms = options->outputs[OUTPUT_WAVE] != NULL;
+    if (options->replay && !check_replay(options, error))
+        return false;
+    if (options->gdb && !options->replay && options->choice.engine == BULK_ENGINE_RTL)
+        return bulk_fail(error, "--gdb shows the replay check's state, which --engine rtl lacks");
+    if (wave && options->choice.engine == BULK_ENGINE_MODEL)
         return bulk_fail(error, "--wave shows the RTL, which --engine model does not run");
-    if (!options->wave && options->wave_to != UINT64_MAX)
+    if (!wave && options->wave_to != UINT64_MAX)
         return bulk_fail(error, "--wave-cycles needs --wave");
     return options->argc || bulk_fail(error, "no program to run; see --help");
 }

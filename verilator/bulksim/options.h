@@ -4,11 +4,22 @@
 
 #include "harness/choice.h"
 
+enum output {
+    OUTPUT_STATS,
+    OUTPUT_TRACE,
+    OUTPUT_WAVE,
+    OUTPUT_TIMELINE,
+    OUTPUT_SQUASHES,
+    OUTPUT_RECORD,
+    OUTPUTS
+};
+
 struct options {
     struct bulk_choice choice;
     uint64_t max_cycles, wave_from, wave_to;
-    const char *stats, *trace, *wave, *files;
-    bool quiet;
+    const char *outputs[OUTPUTS], *files, *replay;
+    unsigned gdb_port;
+    bool gdb, quiet;
     int argc; // the program's own, its name first
     char **argv;
 };

@@ -1,0 +1,106 @@
+// Writes the log, from the committed records of any engine.
+#include "../isa/encoding.h"
+#include "log.h"
+
+#include <bulk/replay.h>
+
+#include <stdlib.h>
+
+static void put(struct bulk_recorder *recorder, uint64_t number)
+{
+    for (; number >> 7; number >>= 7)
+        fputc((uint8_t)number | 0x80, recorder->to);
+    fputc((int)number, recorder->to);
+}
+
+static void begin_entry(struct bulk_recorder *recorder, enum entry_kind kind)
+{
+    put(recorder, recorder->unwritten << KIND_BITS | kind);
+    recorder->unwritten = 0;
+}
+
+static enum entry_kind classify(const struct bulk_record *record)
+{
+    static const struct bulk_hart any_hart;
+    uint32_t insn = record->instruction, unused;
+    switch (record->kind) {
+    case BULK_RECORD_HOST_CALL:
+        return ENTRY_VALUE;
+    case BULK_RECORD_SAFE_VERSION:
+        return ENTRY_DETOUR;
+    case BULK_RECORD_TRAP:
+        if (record->data & BULK_INTERRUPT)
+            return ENTRY_INTERRUPT;
+        return record->data == BULK_TRAP_LOAD_FAULT || record->data == BULK_TRAP_STORE_FAULT
+                   ? ENTRY_DETOUR
+                   : ENTRY_ORDINARY;
+    }
+    if (OPCODE(insn) == OPCODE_AMO && FUNCT5(insn) == FUNCT5_SC)
+        return record->writes ? ENTRY_ORDINARY : ENTRY_DETOUR;
+    bool reads_device = record->size && !record->writes && record->address < BULK_RAM_BASE;
+    bool reads_counter = OPCODE(insn) == OPCODE_SYSTEM && FUNCT3(insn) & 3 &&
+                         !bulk_hart_read_csr(&any_hart, CSR(insn), &unused);
+    return reads_device || reads_counter ? ENTRY_VALUE : ENTRY_ORDINARY;
+}
+
+static void note_record(struct bulk_observer *self, unsigned hart, const struct bulk_record *record)
+{
+    struct bulk_recorder *recorder = (struct bulk_recorder *)self;
+    if (hart != recorder->hart) {
+        begin_entry(recorder, ENTRY_SWITCH);
+        put(recorder, recorder->hart = hart);
+    }
+    enum entry_kind kind = classify(record);
+    if (kind == ENTRY_ORDINARY)
+        recorder->unwritten++;
+    else
+        begin_entry(recorder, kind);
+    if (kind == ENTRY_VALUE)
+        put(recorder, record->rd ? record->value : 0);
+    if (kind == ENTRY_INTERRUPT)
+        put(recorder, record->data & ~BULK_INTERRUPT);
+    recorder->hash = hash_record(recorder->hash, hart, record);
+    if (++recorder->steps % STEPS_PER_CHECK == 0) {
+        begin_entry(recorder, ENTRY_CHECK);
+        put(recorder, recorder->hash);
+    }
+}
+
+static void note_host_write(struct bulk_observer *self, uint32_t address, const void *bytes,
+                            uint32_t size)
+{
+    struct bulk_recorder *recorder = (struct bulk_recorder *)self;
+    begin_entry(recorder, ENTRY_HOST_WRITE);
+    put(recorder, address);
+    put(recorder, size);
+    fwrite(bytes, 1, size, recorder->to);
+}
+
+bool bulk_recorder_start(struct bulk_recorder *recorder, struct bulk_engine *engine,
+                         const struct bulk_program *program, const struct bulk_boot *boot, FILE *to,
+                         struct bulk_error *error)
+{
+    size_t size;
+    if (engine->machine.ordering == BULK_ORDERING_RC)
+        return bulk_fail(error, "a run under rc has no single order to record; use bulk or sc");
+    void *devicetree = bulk_machine_devicetree(&engine->machine, boot, &size, error);
+    if (!devicetree)
+        return false;
+    *recorder =
+        (struct bulk_recorder){{.after = note_record, .host_write = note_host_write}, .to = to};
+    fputs(LOG_MAGIC, to);
+    put(recorder, LOG_VERSION);
+    put(recorder, program->hash);
+    put(recorder, size);
+    fwrite(devicetree, 1, size, to);
+    free(devicetree);
+    bulk_monitor_observe(&engine->monitor, &recorder->observer);
+    return true;
+}
+
+void bulk_recorder_end(struct bulk_recorder *recorder, bool exited, int status)
+{
+    begin_entry(recorder, ENTRY_END);
+    put(recorder, recorder->hash);
+    put(recorder, exited ? status + 1 : 0);
+}
