@@ -68,6 +68,9 @@ static void describe_atomic(struct point *point)
     // An atomic that nothing races with is not pinned, and LLVM may drop it.
     if (!is_fence && !(point->needs && (is_load || is_store || is_amo(instruction))))
         return;
+    // A wider one becomes a call, which may use a lock.
+    if (!is_fence && point->step->accesses.items[0].size > 4)
+        return;
     LLVMAtomicOrdering ordering = LLVMGetOrdering(instruction);
     if (ordering < LLVMAtomicOrderingAcquire || LLVMIsAtomicSingleThread(instruction))
         return;
