@@ -70,6 +70,13 @@ void lock_site_mark(LLVMValueRef call)
     free(site);
 }
 
+// Such as that of a mutex's type, which never changes.
+static bool is_plain_load(LLVMValueRef instruction)
+{
+    return LLVMIsALoadInst(instruction) &&
+           LLVMGetOrdering(instruction) == LLVMAtomicOrderingNotAtomic;
+}
+
 void locks_link(struct program *program)
 {
     if (!program->has_firmware)
@@ -90,7 +97,7 @@ void locks_link(struct program *program)
             LLVMSetLinkage(function, LLVMAvailableExternallyLinkage);
         if (options_sc_mode(program->options) != SC_OFF)
             FOR_EACH_INSTRUCTION(instruction, function)
-        if (can_be_volatile(instruction))
+        if (can_be_volatile(instruction) && !is_plain_load(instruction))
             set_volatile(instruction, true);
     }
     target_link(program->module, locks);
