@@ -77,15 +77,19 @@ static void follow(struct bulk_observer *self, unsigned hart, const struct bulk_
             words[i] = runner->engine->monitor.harts[hart].x[test->locations[i].index];
 }
 
-// A key that the user set stays as it is.
-static void apply(struct runner *runner, const struct condition *condition)
+// A key that the user set stays as it is. The engine is new, so that no simulation depends on what
+// an earlier one left in the RAMs that a reset does not clear.
+static bool make_engine(struct runner *runner, const struct condition *condition)
 {
-    struct bulk_machine *machine = &runner->engine->machine;
-    *machine = runner->machine;
+    struct bulk_machine machine = runner->machine;
     if (condition->chunk_size && !bulk_choice_sets(runner->choice, "chunk-size"))
-        machine->chunk_size = condition->chunk_size;
+        machine.chunk_size = condition->chunk_size;
     if (!bulk_choice_sets(runner->choice, "jitter"))
-        machine->jitter = condition->jitter;
+        machine.jitter = condition->jitter;
+    if (!(runner->engine = bulk_choice_engine(runner->choice, &machine, runner->error)))
+        return bulk_fail(runner->error, "1: %s", runner->error->message);
+    bulk_monitor_observe(&runner->engine->monitor, &runner->observer);
+    return true;
 }
 
 static int fail_check(struct runner *runner)
@@ -180,13 +184,15 @@ static int run_batches(struct runner *runner, uint64_t runs, const struct histog
     for (size_t turn = 0; runs && !status; turn++) {
         const struct condition *condition = &conditions[turn % BULK_COUNT(conditions)];
         struct batch *batch = &runner->batch;
-        apply(runner, condition);
+        if (!make_engine(runner, condition))
+            return BULK_EXIT_REFUSED;
         *batch = (struct batch){runs < share ? runs : share, .pacing = condition->pacing};
         if (batch->pacing == PACING_DIRECTED)
             aim(batch, targets, histogram, bulk_random(&random) >> 32);
         runs -= batch->runs;
         status = run_batch(runner, &random, histogram);
         batch_free(batch);
+        bulk_engine_free(runner->engine);
     }
     return status;
 }
@@ -199,13 +205,7 @@ int runner_run(const struct request *request, struct histogram *histogram, uint6
                             *request->machine,
                             .test = request->test,
                             .error = error};
-    if (!(runner.engine = bulk_choice_engine(runner.choice, &runner.machine, error))) {
-        bulk_fail(error, "1: %s", error->message);
-        return BULK_EXIT_REFUSED;
-    }
-    bulk_monitor_observe(&runner.engine->monitor, &runner.observer);
     int status = run_batches(&runner, request->runs, request->targets, histogram);
-    bulk_engine_free(runner.engine);
     *cycles = runner.cycles;
     return status;
 }

@@ -14,8 +14,7 @@ struct request {
     const struct histogram *targets; // some runs are aimed at these states, if there are any
 };
 
-// Returns 0, or a BULK_EXIT_ status with "LINE: cause" in the error. Each test has a new engine, so
-// its runs do not depend on the tests before it.
+// Returns 0, or a BULK_EXIT_ status with "LINE: cause" in the error.
 int runner_run(const struct request *request, struct histogram *histogram, uint64_t *cycles,
                struct bulk_error *error);
 
