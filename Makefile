@@ -4,6 +4,8 @@
 #   make run          compile and co-simulate a racy example; PROG=file.c runs your own
 #   make test         lint and the tests
 #   make verify       the long checks
+#   make install      copy the tools to PREFIX
+#   make dist         a source archive
 #   make bench        the benchmark tables and plots
 #
 # The entry points install what the machine lacks, then build in a second make, so that rules
@@ -43,4 +45,5 @@ clean:
 
 include .make/common.mk
 include $(wildcard $(addsuffix /rules.mk,rtl cmodel verilator fw sw-compiler boards tests))
+include .make/install.mk
 include .make/lint.mk

@@ -29,7 +29,7 @@ CFLAGS ?= -O2 -g
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # A folder adds its own flags with a pattern: `$(call host_flags,folder/%,FLAGS)`.
-HOST_FLAGS = -std=c11 -D_GNU_SOURCE -DBULK_VERSION='"$(VERSION)"' -Ibuild/include -Icmodel/include
+HOST_FLAGS = -std=c11 -D_GNU_SOURCE -DBULK_VERSION='"$(VERSION)"' -Icmodel/include -Ibuild/include
 host_flags = $(eval build/obj/$(1) build/san/$(1) build/tidy/$(1): HOST_FLAGS += $(2))
 
 # `$(call tidy,FILES)` lints them with HOST_FLAGS, which target code replaces by a pattern.

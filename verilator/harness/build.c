@@ -190,7 +190,9 @@ struct bulk_simulator *bulk_simulator_load(const struct bulk_machine *machine,
                                            struct bulk_error *error)
 {
     struct recipe recipe = {0};
-    char *home = bulk_installation(error), *path = NULL;
+    char *home =
+        options->installation ? bulk_format("%s", options->installation) : bulk_installation(error);
+    char *path = NULL;
     if (home && write_recipe(&recipe, home, machine, options, error))
         path = find_or_build(&recipe, home, options->tool, error);
     void *library = path ? dlopen(path, RTLD_NOW | RTLD_LOCAL) : NULL;

@@ -5,11 +5,12 @@
 #include <bulk/engine.h>
 
 struct bulk_rtl_options {
-    bool checked;       // lockstep and the replay check
-    bool waveforms;     // bulk_rtl_record() will be used
-    bool coverage;      // counts lines, into the file that BULK_COVERAGE names
-    const char *folder; // of the RTL; NULL for the installed one
-    const char *tool;   // the name to use in a note that a build has begun
+    bool checked;             // lockstep and the replay check
+    bool waveforms;           // bulk_rtl_record() will be used
+    bool coverage;            // counts lines, into the file that BULK_COVERAGE names
+    const char *folder;       // of the RTL; NULL for the installed one
+    const char *tool;         // the name to use in a note that a build has begun
+    const char *installation; // NULL for the one that the running executable belongs to
 };
 
 // A surrounding platform's RAM and devices. Each function returns the cycles that it took.
