@@ -9,6 +9,7 @@
 #include "transform/locks.h"
 #include "transform/order.h"
 #include "transform/prepare.h"
+#include "transform/regions.h"
 #include "transform/shared_stack.h"
 
 #include <bulk/spec/isa.h>
@@ -119,6 +120,7 @@ static const struct pass {
     {"analyse", analyse, ALWAYS, false},
     {"find-races", find_races, WITH_SC, false},
     {"fences", fences_insert, IN(SC_FENCES), true},
+    {"regions", regions_insert, IN(SC_REGIONS), true},
     {"pin", order_pin, WITH_SC, false},
     {"shared-stack", shared_stack_move_locals, ALWAYS, false},
     {"locks", locks_link, ALWAYS, true},

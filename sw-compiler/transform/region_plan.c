@@ -1,0 +1,424 @@
+// Loops come first, from the outside in: one that fits is blocked, so that a region holds many of
+// its iterations. Then a region grows forwards from each lock that is left, takes in the sections
+// that follow closely, and is trimmed back to its last unlock. Loops inside sections that were too
+// large for that come last.
+#include "transform/region_plan.h"
+
+#include "driver/profile.h"
+#include "transform/locks.h"
+#include "transform/order.h"
+
+// In instructions.
+#define BLOCK_LENGTH   atof(getenv("BL")) // of a blocked loop's region: longer ones lose more to each squash
+#define LONGEST_REGION 4000 // well short of the hardware's limit, since counts are guesses
+#define LONGEST_GAP    40   // between two sections that share a region
+#define BEGIN_COST     24   // the wait for the commit of the chunk before
+#define COUNTER_COST   2    // for each iteration of a blocked loop
+#define LOCK_GAIN      12
+#define ACCESS_GAIN    1.5
+#define HAND_OVER_COST 60 // of moving a section's data to another hart
+
+#define MOST_ITERATIONS 256
+#define CONTENDED       0.25 // of a site's acquisitions
+
+struct planner {
+    const struct survey *survey;
+    const struct map *contention;
+    struct plan plan;
+    bool everywhere;
+    double most_lines;
+    double *gaps; // by block index: the instructions since the region's last section
+};
+
+// Written lines fall into sets at random, and one full set is an overflow.
+static double most_lines(const struct options *options)
+{
+    double lines = (double)options->l1_size / REGION_LINE_BYTES, ways = options->l1_ways;
+    return 2 + lines * (ways - 1) / ways / 6;
+}
+
+static void miss(struct planner *planner, const struct piece *piece, const char *reason)
+{
+    PUSH(planner->plan.misses, (struct miss){piece, reason});
+}
+
+static const double *measured_contention(const struct planner *planner, const struct piece *piece)
+{
+    return piece->lock ? map_get(planner->contention, lock_site_name(piece->lock)) : NULL;
+}
+
+static bool is_contended(const struct planner *planner, const struct piece *piece)
+{
+    const double *share = measured_contention(planner, piece);
+    return share && *share >= CONTENDED;
+}
+
+static bool is_in_section(const struct piece *piece, const struct piece *first)
+{
+    return piece->lock || piece->held > first->held;
+}
+
+static bool has_locks(const struct planner *planner, const struct loop *loop)
+{
+    FOR_EACH(block, loop->blocks)
+    if (piece_of(planner->survey, block)->lock)
+        return true;
+    return false;
+}
+
+static struct cost scaled(struct cost cost, double factor)
+{
+    return (struct cost){cost.instructions * factor, cost.lines * factor};
+}
+
+static struct cost sum(struct cost a, struct cost b)
+{
+    return (struct cost){a.instructions + b.instructions, a.lines + b.lines};
+}
+
+static struct cost cost_in(const struct region *region, const struct piece *piece)
+{
+    const struct piece *first = region->pieces.count ? region->pieces.items[0] : piece;
+    return scaled(piece->cost, survey_frequency(piece->block, first->block));
+}
+
+static const char *excess(const struct planner *planner, struct cost cost)
+{
+    if (cost.lines > planner->most_lines)
+        return "more writes than the cache can hold";
+    return cost.instructions > LONGEST_REGION ? "more instructions than a region should run" : NULL;
+}
+
+static bool is_open_ended(const struct planner *planner, const struct region *region,
+                          const struct loop *loop)
+{
+    return !loop_trips(loop) &&
+           piece_of(planner->survey, loop->header)->held <= region->pieces.items[0]->held;
+}
+
+// Why the region cannot hold every iteration of a loop, or NULL.
+static const char *refuse_whole_loop(const struct planner *planner, const struct region *region,
+                                     const struct loop *loop)
+{
+    if (!region->is_nest && is_open_ended(planner, region, loop))
+        return "a loop of unknown length";
+    struct cost cost = region->cost;
+    FOR_EACH(block, loop->blocks)
+    cost = sum(cost, cost_in(region, piece_of(planner->survey, block)));
+    const char *reason = excess(planner, cost);
+    if (reason)
+        return format("a loop with %s", reason);
+    return survey_waits(planner->survey, loop) ? "a loop that waits for another thread" : NULL;
+}
+
+// Why the region cannot take in a piece that follows it, or NULL.
+static const char *refuse(const struct planner *planner, const struct region *region,
+                          const struct piece *piece)
+{
+    const struct piece *first = region->pieces.items[0];
+    const struct loop *loop = piece->block->loop;
+    if (piece->obstacle)
+        return piece->obstacle;
+    if (piece->region)
+        return "the next region";
+    if (piece->held <= first->held && is_contended(planner, first))
+        return "the end of a contended section";
+    if (piece->held <= first->held && is_contended(planner, piece))
+        return "a contended section";
+    if (loop && loop->header == piece->block)
+        return refuse_whole_loop(planner, region, loop);
+    return excess(planner, sum(region->cost, cost_in(region, piece)));
+}
+
+static void add(const struct planner *planner, struct region *region, struct piece *piece)
+{
+    region->cost = sum(region->cost, cost_in(region, piece));
+    region->cuts |= is_contended(planner, piece);
+    piece->region = region;
+    PUSH(region->pieces, piece);
+}
+
+// Takes what can be reached from `first`, without leaving `within` if that is not NULL.
+static struct region *grow(struct planner *planner, struct piece *first, const struct loop *within)
+{
+    struct region *region = NEW(struct region);
+    region->is_nest = within && has_locks(planner, within);
+    unsigned last = first->block->index;
+    for (struct piece *piece = first; piece <= &planner->survey->pieces[last]; piece++) {
+        bool follows = piece == first;
+        double gap = 0;
+        FOR_EACH(predecessor, piece->block->predecessors)
+        {
+            if (piece_of(planner->survey, predecessor)->region == region) {
+                follows = true;
+                gap = MAX(gap, planner->gaps[predecessor->index]);
+            }
+        }
+        if (!follows || (within && !loop_contains(within, piece->block)))
+            continue;
+        gap = is_in_section(piece, first) ? 0 : gap + cost_in(region, piece).instructions;
+        const char *reason = piece == first ? NULL : refuse(planner, region, piece);
+        if (!reason && !within && !planner->everywhere && gap > LONGEST_GAP)
+            reason = "the end of its last section";
+        if (reason) {
+            region->end = region->end ? region->end : reason;
+            continue;
+        }
+        add(planner, region, piece);
+        planner->gaps[piece->block->index] = gap;
+        FOR_EACH(successor, piece->block->successors)
+        last = MAX(last, successor->index);
+    }
+    return region;
+}
+
+static bool is_goal(const struct planner *planner, const struct piece *piece,
+                    const struct loop *loop)
+{
+    if (!loop)
+        return piece->unlock || (planner->everywhere && (piece->racy || piece->lock));
+    FOR_EACH(successor, piece->block->successors)
+    if (successor == loop->header)
+        return true;
+    return false;
+}
+
+// Keeps the pieces that lead to the loop's next iteration, or without a loop to something useful.
+static void trim(const struct planner *planner, struct region *region, const struct loop *loop)
+{
+    piece_list grown = region->pieces, kept = {0};
+    struct map leads = {0};
+    FOR_EACH(piece, grown)
+    if (is_goal(planner, piece, loop) && map_add(&leads, piece))
+        PUSH(kept, piece);
+    // A section that leaves the loop, as by `break`, is still worth finishing.
+    bool repeats = kept.count > 0;
+    FOR_EACH(piece, grown)
+    if (repeats && piece->unlock && map_add(&leads, piece))
+        PUSH(kept, piece);
+    FOR_EACH(piece, kept)
+    {
+        FOR_EACH(predecessor, piece->block->predecessors)
+        {
+            struct piece *before = piece_of(planner->survey, predecessor);
+            if (piece != grown.items[0] && before->region == region && map_add(&leads, before))
+                PUSH(kept, before);
+        }
+    }
+    *region = (struct region){.end = region->end};
+    FOR_EACH(piece, grown)
+    {
+        piece->region = NULL;
+        if (map_get(&leads, piece))
+            add(planner, region, piece);
+    }
+    free(grown.items);
+    free(kept.items);
+    map_free(&leads);
+}
+
+static void discard(struct region *region)
+{
+    FOR_EACH(piece, region->pieces)
+    piece->region = NULL;
+    free(region->pieces.items);
+    free(region);
+}
+
+static bool is_pinned_needlessly(const struct survey *survey, const struct loop *loop,
+                                 LLVMValueRef access)
+{
+    LLVMValueRef address = ir_address_of(access);
+    return address && map_get(&survey->program->racy, access) && !is_volatile(access) &&
+           survey_is_invariant(survey, loop, LLVMIsALoadInst(access) ? access : address);
+}
+
+// The instructions that one iteration saves in a region.
+static double gain_of(const struct planner *planner, const struct region *region,
+                      const struct loop *loop)
+{
+    double gain = -COUNTER_COST;
+    FOR_EACH(piece, region->pieces)
+    {
+        double own = piece->lock ? LOCK_GAIN : 0;
+        FOR_EACH_IN_BLOCK(instruction, piece->block->ref)
+        own += ACCESS_GAIN * is_pinned_needlessly(planner->survey, loop, instruction);
+        gain += own * survey_frequency(piece->block, loop->header);
+    }
+    return gain;
+}
+
+// Without a profile: threads that write under one global lock meet in its sections. A region of
+// many iterations would then take turns for the work between the sections, too.
+static bool would_serialise(const struct planner *planner, const struct region *region)
+{
+    bool has_global_lock = false, writes = false;
+    double inside = 0;
+    FOR_EACH(piece, region->pieces)
+    {
+        has_global_lock |= piece->lock && LLVMIsAConstant(LLVMGetOperand(piece->lock, 0)) &&
+                           !measured_contention(planner, piece);
+        if (is_in_section(piece, region->pieces.items[0])) {
+            inside += cost_in(region, piece).instructions;
+            writes |= piece->writes;
+        }
+    }
+    return has_global_lock && writes && region->cost.instructions > 2 * inside + HAND_OVER_COST;
+}
+
+// Sets the number of iterations. Returns why the loop is better left alone, or NULL.
+static const char *size_blocks(const struct planner *planner, struct region *region,
+                               const struct loop *loop)
+{
+    if (!region->pieces.count)
+        return format("each iteration meets %s", region->end);
+    if (region->cuts)
+        return "it has a contended section";
+    bool writes = false;
+    FOR_EACH(piece, region->pieces)
+    writes |= piece->writes;
+    if (!writes && survey_waits(planner->survey, loop))
+        return "it waits for another thread";
+
+    double by_length = BLOCK_LENGTH / MAX(region->cost.instructions, 1);
+    double by_lines = planner->most_lines / MAX(region->cost.lines, 1.0 / MOST_ITERATIONS);
+    region->iterations = MAX(1, (unsigned)MIN(MIN(by_length, by_lines), MOST_ITERATIONS));
+    region->end = format("%u iterations, for %s", region->iterations,
+                         by_lines < by_length ? "the cache's sake" : "a squash to lose little");
+    if (planner->everywhere)
+        return NULL;
+    if (region->iterations < 2 && gain_of(planner, region, loop) < BEGIN_COST)
+        return "one iteration fills a region";
+    if (would_serialise(planner, region))
+        return "its lock is global, and most of its work is outside the section";
+    unsigned trips = loop_trips(loop);
+    double together = MIN(region->iterations, trips ? trips : 2 * ASSUMED_TRIPS);
+    return gain_of(planner, region, loop) * together > BEGIN_COST ? NULL : "it would gain nothing";
+}
+
+static bool keeps_inner_loops(const struct planner *planner, const struct region *region,
+                              const struct loop *loop)
+{
+    FOR_EACH(child, loop->children)
+    if (piece_of(planner->survey, child->header)->region != region && has_locks(planner, child))
+        return false;
+    return true;
+}
+
+// A guess at an inner loop's length may be far too low. Its pieces are set free, so that the Safe
+// Version has regions of its own.
+static void release_inner_loops(const struct planner *planner, struct region *region,
+                                const struct loop *loop)
+{
+    FOR_EACH(child, loop->children)
+    {
+        if (piece_of(planner->survey, child->header)->region != region)
+            continue;
+        if (!is_open_ended(planner, region, child)) {
+            release_inner_loops(planner, region, child);
+            continue;
+        }
+        region->is_nest = true;
+        FOR_EACH(block, child->blocks)
+        if (piece_of(planner->survey, block)->region == region)
+            piece_of(planner->survey, block)->region = NULL;
+    }
+}
+
+static void block_loop(struct planner *planner, const struct loop *loop)
+{
+    struct piece *header = piece_of(planner->survey, loop->header);
+    bool is_shared = false;
+    FOR_EACH(block, loop->blocks)
+    is_shared |= piece_of(planner->survey, block)->racy || piece_of(planner->survey, block)->lock;
+    if (header->region || !is_shared)
+        return;
+    if (header->obstacle) {
+        miss(planner, header, format("loop not blocked: it starts with %s", header->obstacle));
+        return;
+    }
+    struct region *region = grow(planner, header, loop);
+    trim(planner, region, loop);
+    const char *reason = size_blocks(planner, region, loop);
+    if (!reason && !keeps_inner_loops(planner, region, loop))
+        reason = "a loop inside it has the locks";
+    if (reason) {
+        miss(planner, header, format("loop not blocked: %s", reason));
+        discard(region);
+        return;
+    }
+    release_inner_loops(planner, region, loop);
+    region->purpose = region->is_nest ? "a blocked loop nest" : "a blocked loop";
+    PUSH(planner->plan.regions, region);
+}
+
+static void enclose(struct planner *planner, struct piece *first)
+{
+    struct region *region = grow(planner, first, NULL);
+    unsigned grown = region->pieces.count;
+    trim(planner, region, NULL);
+    if (!region->pieces.count) {
+        miss(planner, first,
+             format("lock kept: its section meets %s",
+                    region->end ? region->end : "the next iteration of a loop"));
+        discard(region);
+        return;
+    }
+    region->purpose = region->cuts  ? "a contended section"
+                      : first->lock ? "a critical section"
+                                    : "shared accesses";
+    if (!region->end || (region->pieces.count < grown && !planner->everywhere))
+        region->end = planner->everywhere ? "the next iteration of a loop"
+                                          : "the end of its last section";
+    PUSH(planner->plan.regions, region);
+}
+
+struct plan plan_regions(const struct survey *survey, const struct map *contention)
+{
+    enum region_policy policy = options_region_policy(survey->program->options);
+    const struct cfg *cfg = survey->cfg;
+    struct planner planner = {
+        .survey = survey,
+        .contention = contention,
+        .everywhere = policy == REGIONS_ALL || policy == REGIONS_SAFE,
+        .most_lines = most_lines(survey->program->options),
+        .gaps = NEW_ARRAY(double, cfg->blocks.count),
+    };
+    FOR_EACH(loop, cfg->loops)
+    if (!piece_of(survey, loop->header)->held)
+        block_loop(&planner, loop);
+    FOR_EACH(block, cfg->blocks)
+    if (piece_of(survey, block)->lock && !piece_of(survey, block)->region && !planner.everywhere)
+        enclose(&planner, piece_of(survey, block));
+    FOR_EACH(block, cfg->blocks)
+    {
+        struct piece *piece = piece_of(survey, block);
+        if (piece->held && block->loop && block->loop->header == block)
+            block_loop(&planner, block->loop);
+        if (planner.everywhere && !piece->region && !piece->obstacle &&
+            is_goal(&planner, piece, NULL))
+            enclose(&planner, piece);
+    }
+    free(planner.gaps);
+    return planner.plan;
+}
+
+static int compare_pieces(const void *a, const void *b)
+{
+    const struct piece *first = *(struct piece *const *)a, *second = *(struct piece *const *)b;
+    return (first > second) - (first < second);
+}
+
+bool region_has(const struct region *region, const struct piece *piece)
+{
+    return bsearch(&piece, region->pieces.items, region->pieces.count, sizeof(struct piece *),
+                   compare_pieces);
+}
+
+void plan_free(struct plan *plan)
+{
+    FOR_EACH(region, plan->regions)
+    discard(region);
+    free(plan->regions.items);
+    free(plan->misses.items);
+}
