@@ -38,7 +38,7 @@ static const struct {
     const char *option, *values[5];
     unsigned usual;
 } settings[SETTING_COUNT] = {
-    [SETTING_SC] = {"--sc", {"regions", "order", "fences", "off"}, SC_ORDER},
+    [SETTING_SC] = {"--sc", {"regions", "order", "fences", "off"}, SC_REGIONS},
     [SETTING_ANALYSIS] = {"--analysis", {"none", "escape", "delay", "full"}, ANALYSIS_FULL},
     [SETTING_REGIONS] = {"--regions", {"profitable", "all", "safe", "elide-only"}, 0},
 };

@@ -105,8 +105,9 @@ static void copy_piece(struct builder *builder, const struct piece *piece)
     {
         LLVMValueRef copy = map_get(&builder->copies, instruction);
         if (options_region_policy(program->options) != REGIONS_ELIDE_ONLY) {
-            if (copy)
-                relax(copy);
+            if (LLVMIsALoadInst(copy) || LLVMIsAStoreInst(copy))
+                aliases_apply(&builder->elision->aliases, instruction, copy);
+            relax(copy);
         } else if (map_get(&program->racy, instruction) && instruction != piece->lock &&
                    instruction != piece->unlock) {
             map_add(&program->racy, copy);
@@ -147,14 +148,13 @@ static LLVMBasicBlockRef build_atomic_version(struct builder *builder)
     FOR_EACH(piece, region->pieces)
     copy_piece(builder, piece);
     LLVMBasicBlockRef first = map_get(&builder->copies, builder->first), latch = NULL;
+    // Rewriting the locks splits blocks, and the first part takes over the branches to each.
+    LLVMBasicBlockRef start = new_block(builder, "start");
+    LLVMBuildBr(ir_at_end(start, builder->like), first);
     if (region->iterations)
         latch = build_latch(builder, first, build_full_exit(builder));
     FOR_EACH(piece, region->pieces)
     connect_piece(builder, piece, latch);
-
-    // Rewriting the locks splits blocks, and the first part takes over the branches to each.
-    LLVMBasicBlockRef start = new_block(builder, "start");
-    LLVMBuildBr(ir_at_end(start, builder->like), first);
     elision_rewrite(builder->elision, builder->survey->program, &builder->copies);
     return start;
 }

@@ -62,21 +62,6 @@ static void find_depths(struct elision *elision, const struct survey *survey)
     }
 }
 
-static bool may_touch_lock(const struct survey *survey, const struct region *region,
-                           struct access write)
-{
-    const struct points_to *points_to = survey->program->points_to;
-    FOR_EACH(piece, region->pieces)
-    {
-        if (!piece->lock)
-            continue;
-        struct access word = {.pointer = LLVMGetOperand(piece->lock, 0), .size = 4, .reads = true};
-        if (points_to_may_overlap(points_to, word, write))
-            return true;
-    }
-    return false;
-}
-
 struct elision elision_plan(const struct survey *survey, const struct region *region)
 {
     struct elision elision = {
@@ -84,22 +69,14 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
         .depths = NEW_ARRAY(unsigned, LAST(region->pieces) - region->pieces.items[0] + 1),
     };
     find_depths(&elision, survey);
-    access_list accesses = {0};
     FOR_EACH(piece, region->pieces)
     {
-        elision.locks += piece->lock != NULL;
         while (elision.stack.count < depth_at_unlock(&elision, piece))
             PUSH(elision.stack, edit_new_local(survey->cfg->function, ir_pointer_type()));
-        FOR_EACH_IN_BLOCK(store, piece->block->ref)
-        {
-            if (!LLVMIsAStoreInst(store))
-                continue;
-            accesses_of(store, &accesses);
-            if (!may_touch_lock(survey, region, accesses.items[0]))
-                PUSH(elision.unrelated, store);
-        }
     }
-    free(accesses.items);
+    // Not for a region without locks: code that is built with --sc=off gets no such help.
+    if (elision.stack.count && options_region_policy(survey->program->options) != REGIONS_ELIDE_ONLY)
+        elision.aliases = aliases_find(survey, region);
     return elision;
 }
 
@@ -107,7 +84,7 @@ void elision_free(struct elision *elision)
 {
     free(elision->depths);
     free(elision->stack.items);
-    free(elision->unrelated.items);
+    aliases_free(&elision->aliases);
 }
 
 static LLVMValueRef load_entry(const struct elision *elision, LLVMBuilderRef builder, unsigned at)
@@ -155,15 +132,14 @@ static void build_wait(LLVMBuilderRef builder, LLVMValueRef word)
     free(text);
 }
 
-static void rewrite_lock(const struct elision *elision, LLVMValueRef call, unsigned depth,
-                         LLVMValueRef scopes)
+static void rewrite_lock(const struct elision *elision, const struct piece *piece, LLVMValueRef call)
 {
     LLVMValueRef lock = LLVMGetOperand(call, 0);
     lock_site_mark(call);
     LLVMBuilderRef b = ir_before(call);
-    LLVMBuildStore(b, lock, elision->stack.items[depth]);
+    LLVMBuildStore(b, lock, elision->stack.items[*depth_of(elision, piece)]);
     LLVMValueRef word = LLVMBuildLoad2(b, LLVMInt32Type(), lock, "");
-    LLVMSetMetadata(word, ir_metadata_kind("alias.scope"), scopes);
+    aliases_apply(&elision->aliases, piece->lock, word);
     build_wait(branch_off_rarely(call, LLVMBuildIsNotNull(b, word, ""), "taken"), word);
 }
 
@@ -205,17 +181,6 @@ static void rewrite_unlock(const struct elision *elision, LLVMValueRef call, uns
     LLVMBuildStore(ir_before(back), ir_int32(WORD_HELD), top);
 }
 
-// A list of one new alias scope.
-static LLVMValueRef new_scopes(void)
-{
-    static unsigned count;
-    const char *name = intern(format("lock words %u", count++));
-    LLVMValueRef title = LLVMMDString(name, strlen(name));
-    LLVMValueRef fields[] = {title, LLVMMDNode(&title, 1)};
-    LLVMValueRef scope = LLVMMDNode(fields, COUNT(fields));
-    return LLVMMDNode(&scope, 1);
-}
-
 static void remove_call(LLVMValueRef call, const struct program *program)
 {
     if (options_region_policy(program->options) == REGIONS_ELIDE_ONLY)
@@ -228,14 +193,10 @@ static void remove_call(LLVMValueRef call, const struct program *program)
 void elision_rewrite(const struct elision *elision, const struct program *program,
                      const struct map *copies)
 {
-    LLVMValueRef scopes = new_scopes();
-    FOR_EACH(store, elision->unrelated)
-    if (elision->locks)
-        LLVMSetMetadata(map_get(copies, store), ir_metadata_kind("noalias"), scopes);
     FOR_EACH(piece, elision->region->pieces)
     {
         if (piece->lock) {
-            rewrite_lock(elision, map_get(copies, piece->lock), *depth_of(elision, piece), scopes);
+            rewrite_lock(elision, piece, map_get(copies, piece->lock));
             remove_call(map_get(copies, piece->lock), program);
         }
         if (piece->unlock) {

@@ -2,7 +2,7 @@
 #ifndef BULKCC_TRANSFORM_REGION_LOCKS_H
 #define BULKCC_TRANSFORM_REGION_LOCKS_H
 
-#include "transform/region_plan.h"
+#include "transform/region_alias.h"
 
 // The locks that a region holds without having written their words form a stack. Its depth at
 // each point is known here, and its contents only when the program runs.
@@ -10,8 +10,7 @@ struct elision {
     const struct region *region;
     unsigned *depths;     // on entering each piece, from the region's first
     value_list stack;     // a local for each depth
-    value_list unrelated; // the stores that cannot touch one of the region's lock words
-    unsigned locks;
+    struct aliases aliases;
     bool is_paired; // it releases only what it took, by the same depth on every path
 };
 

@@ -9,7 +9,7 @@
 #include "transform/order.h"
 
 // In instructions.
-#define BLOCK_LENGTH   atof(getenv("BL")) // of a blocked loop's region: longer ones lose more to each squash
+#define BLOCK_LENGTH 500  // of a blocked loop's region: longer ones lose more to each squash
 #define LONGEST_REGION 4000 // well short of the hardware's limit, since counts are guesses
 #define LONGEST_GAP    40   // between two sections that share a region
 #define BEGIN_COST     24   // the wait for the commit of the chunk before
@@ -100,8 +100,13 @@ static bool is_open_ended(const struct planner *planner, const struct region *re
 static const char *refuse_whole_loop(const struct planner *planner, const struct region *region,
                                      const struct loop *loop)
 {
-    if (!region->is_nest && is_open_ended(planner, region, loop))
-        return "a loop of unknown length";
+    if (is_open_ended(planner, region, loop)) {
+        if (!region->is_nest)
+            return "a loop of unknown length";
+        FOR_EACH(child, loop->children)
+        if (is_open_ended(planner, region, child))
+            return "nested loops of unknown length";
+    }
     struct cost cost = region->cost;
     FOR_EACH(block, loop->blocks)
     cost = sum(cost, cost_in(region, piece_of(planner->survey, block)));
@@ -252,18 +257,19 @@ static double gain_of(const struct planner *planner, const struct region *region
 // many iterations would then take turns for the work between the sections, too.
 static bool would_serialise(const struct planner *planner, const struct region *region)
 {
-    bool has_global_lock = false, writes = false;
+    bool has_global_lock = false, has_long_work = false, writes = false;
     double inside = 0;
     FOR_EACH(piece, region->pieces)
     {
-        has_global_lock |= piece->lock && LLVMIsAConstant(LLVMGetOperand(piece->lock, 0)) &&
-                           !measured_contention(planner, piece);
+        has_global_lock |= piece->lock && LLVMIsAConstant(LLVMGetOperand(piece->lock, 0)) && !measured_contention(planner, piece);
+        const struct loop *loop = piece->block->loop;
+        has_long_work |= piece_at && loop->header == piece->block && is_open_ended(planner, region, loop);
         if (is_in_section(piece, region->pieces.items[0])) {
             inside += cost_in(region, piece).instructions;
             writes |= piece->writes;
         }
     }
-    return has_global_lock && writes && region->cost.instructions > 2 * inside + HAND_OVER_COST;
+    return has_global_lock && writes && (has_long_work || region->cost.instructions > 2 * inside + HAND_OVER_COST);
 }
 
 // Sets the number of iterations. Returns why the loop is better left alone, or NULL.
@@ -283,8 +289,9 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
     double by_length = BLOCK_LENGTH / MAX(region->cost.instructions, 1);
     double by_lines = planner->most_lines / MAX(region->cost.lines, 1.0 / MOST_ITERATIONS);
     region->iterations = MAX(1, (unsigned)MIN(MIN(by_length, by_lines), MOST_ITERATIONS));
-    region->end = format("%u iterations, for %s", region->iterations,
-                         by_lines < by_length ? "the cache's sake" : "a squash to lose little");
+    region->end = format("%u iteration%s, so that %s", region->iterations,
+                         region->iterations == 1 ? "" : "s",
+                         by_lines < by_length ? "it fits the cache" : "a squash loses little");
     if (planner->everywhere)
         return NULL;
     if (region->iterations < 2 && gain_of(planner, region, loop) < BEGIN_COST)

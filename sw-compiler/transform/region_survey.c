@@ -15,6 +15,7 @@
 #define DIVISION_COST       16
 
 #define UNKNOWN_COPY_BYTES 64
+#define BRANCH_DEPTH 32 // how many of the blocks that dominate one decide its frequency
 #define TRACE_DEPTH        8 // how far back the origin of a value is followed
 
 static bool is_lock_operation(LLVMValueRef instruction)
@@ -142,20 +143,34 @@ unsigned loop_trips(const struct loop *loop)
     return trips < 1 ? 0 : (unsigned)MIN(trips, (double)INT32_MAX);
 }
 
+// The ways out of a block that are taken about equally often: not those that leave its loop, nor
+// those that never return.
+static unsigned likely_successors(const struct block *block)
+{
+    unsigned count = 0;
+    FOR_EACH(next, block->successors)
+    {
+        const struct block *end = next->successors.count == 1 ? next->successors.items[0] : next;
+        count += (!block->loop || loop_contains(block->loop, next)) &&
+                 !LLVMIsAUnreachableInst(LLVMGetBasicBlockTerminator(end->ref));
+    }
+    return MAX(count, 1);
+}
+
 double survey_frequency(const struct block *block, const struct block *start)
 {
     double frequency = 1;
-    const struct loop *loop = block->loop;
-    for (; loop && !loop_contains(loop, start); loop = loop->parent) {
+    for (const struct loop *loop = block->loop; loop && !loop_contains(loop, start);
+         loop = loop->parent) {
         unsigned trips = loop_trips(loop);
         frequency *= trips ? trips : ASSUMED_TRIPS;
-        if (!cfg_dominates(block, loop->latches.items[0]))
-            frequency /= 2;
-        block = loop->header;
     }
-    bool always = cfg_post_dominates(block, start) ||
-                  (loop && cfg_dominates(block, loop->latches.items[0]));
-    return always ? frequency : frequency / 2;
+    for (unsigned steps = 0; block->index > start->index && steps < BRANCH_DEPTH; steps++) {
+        if (block->predecessors.count == 1)
+            frequency /= likely_successors(block->dominator);
+        block = block->dominator;
+    }
+    return frequency;
 }
 
 // The new lines that one execution of a store touches.
