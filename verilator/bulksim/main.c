@@ -1,5 +1,6 @@
 // bulksim: runs one program on one machine.
 #include "gdb.h"
+#include "locks.h"
 #include "options.h"
 #include "progress.h"
 #include "squashes.h"
@@ -27,6 +28,7 @@ struct run {
     struct squashes squashes;
     struct bulk_recorder recorder;
     struct gdb gdb;
+    struct lock_stats *locks;
     struct progress progress;
     struct bulk_error error;
 };
@@ -84,6 +86,8 @@ static void start_observers(struct run *run)
         timeline_start(&run->timeline, monitor, run->outputs[OUTPUT_TIMELINE].stream);
     if (run->outputs[OUTPUT_SQUASHES].stream)
         squashes_start(&run->squashes, monitor);
+    if (run->outputs[OUTPUT_STATS].stream)
+        run->locks = lock_stats_start(monitor, run->program);
     progress_start(&run->progress, run->engine, run->options.quiet || run->options.gdb);
 }
 
@@ -184,6 +188,7 @@ static void write_stats(const struct run *run, int status, FILE *to)
     json_t *stats = stats_gather(&run->engine->monitor);
     json_object_set_new(stats, "engine", json_string(engine));
     json_object_set_new(stats, "exit_status", json_integer(status));
+    lock_stats_finish(run->locks, stats);
     json_dumpf(stats, to, JSON_INDENT(2));
     fputc('\n', to);
     json_decref(stats);

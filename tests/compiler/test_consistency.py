@@ -1,0 +1,73 @@
+"""What the replay check cannot see: that the compiled program means what its source does."""
+
+import json
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from tools import BUILD, ROOT, bulkcc, bulksim, run, settings
+
+PROGRAMS = Path(__file__).parent / "programs"
+MODEL = ["--engine", "model", "--max-cycles", 200_000_000]
+SC_MODES = ["--sc=regions", "--regions=all", "--regions=safe", "--sc=order"]
+CSMITH_HEADERS = "-I/usr/include/csmith"
+
+
+def seeds(quick, total):
+    return [*range(quick), *(pytest.param(s, marks=pytest.mark.verify) for s in range(quick, total))]
+
+
+def run_racy(folder, seed, mode, **options):
+    """Chunks are short, so that other harts see most orders of accesses outside a region."""
+    source, elf = folder / "racy.c", folder / "racy.elf"
+    source.write_text(run(BUILD / "tests/racy/racy", seed, 12).stdout)
+    bulkcc(mode, f"-I{ROOT}/tests/racy", source, "-o", elf)
+    return bulksim(*MODEL, "--seed", seed, *settings(chunk_size=1, jitter=8), elf, **options)
+
+
+@pytest.mark.parametrize("mode", SC_MODES)
+@pytest.mark.parametrize("seed", seeds(1, 25))
+def test_racy_programs_give_only_sc_outcomes(tmp_path, seed, mode):
+    assert run_racy(tmp_path, seed, mode).stdout.count(" of ") == 12
+
+
+def test_the_same_check_catches_a_compiler_that_ignores_races(tmp_path):
+    assert any("NOT SC" in run_racy(tmp_path, s, "--sc=off", status=None).stdout for s in range(8))
+
+
+@pytest.mark.parametrize("mode", [*SC_MODES, "--sc=fences"])
+def test_sharing_that_the_analysis_cannot_follow(tmp_path, mode):
+    bulkcc(mode, PROGRAMS / "hidden_sharing.c", "-o", tmp_path / "a.elf")
+    bulksim("--engine", "model", "--check", "--max-cycles", 2_000_000, tmp_path / "a.elf")
+
+
+@pytest.mark.parametrize("options", [[], ["-O0"], ["--sc=off"]])
+def test_escaping_locals_move_to_the_shared_stack(tmp_path, options):
+    elf, path = tmp_path / "a.elf", tmp_path / "report.json"
+    bulkcc(*options, PROGRAMS / "shared_stack.c", f"--report={path}", "-o", elf)
+    report = json.loads(path.read_text())
+    assert report["private_stacks"]
+    assert {"nest", "use_array"} <= {local["function"] for local in report["shared_locals"]}
+    bulksim(*MODEL, "--check", *settings(private="both"), elf)
+
+
+@pytest.mark.parametrize("seed", seeds(3, 300))
+def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
+    source, host, elf = tmp_path / "random.c", tmp_path / "host", tmp_path / "random.elf"
+    # The host's compiler is the oracle, so the program may not depend on the size of a pointer or
+    # on the layout of a union. csmith's own programs do not, if they have no union.
+    run("csmith", "--seed", seed + 1, "--no-unions", "--max-funcs", 5, "-o", source, cwd=tmp_path)
+    # On the host a long has 64 bits; this gives every literal the same type on both.
+    source.write_text(re.sub(r"\b(0x[0-9A-F]+|\d+)(U?)L\b", r"\1\2", source.read_text()))
+    run("clang-19", "-w", "-O1", "-funsigned-char", CSMITH_HEADERS, source, "-o", host)
+    try:
+        expected = run(host, timeout=1).stdout
+    except subprocess.TimeoutExpired:
+        pytest.skip("csmith wrote a program that does not end")
+    assert expected.startswith("checksum = ")
+    # With no analysis every access counts as shared, so one thread is enough to fill regions.
+    for mode in [*SC_MODES, "--sc=fences", "--sc=off"]:
+        analysis = ["--analysis=none"] if mode.startswith("--regions") else []
+        bulkcc("-w", mode, *analysis, CSMITH_HEADERS, source, "-o", elf)
+        assert bulksim(*MODEL, elf).stdout == expected, mode
