@@ -67,5 +67,6 @@ SECTIONS
         LONG(8) LONG(0)
     } :symbols
 
+    .bulk.locks 0 (INFO) : { KEEP(*(.bulk.locks)) }
     /DISCARD/ : { *(.eh_frame .eh_frame_hdr .note.GNU-stack) }
 }

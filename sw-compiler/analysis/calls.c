@@ -215,6 +215,30 @@ static struct node *constrain_role(struct points_to *analysis, struct call *call
     return &solver->outside;
 }
 
+// An address that is printed with %p can be read back as a number.
+static bool may_print_addresses(LLVMValueRef call)
+{
+    LLVMTypeRef type = LLVMGetCalledFunctionType(call);
+    unsigned fixed = LLVMCountParamTypes(type);
+    if (!LLVMIsFunctionVarArg(type) || !fixed || !strstr(ir_name(ir_callee(call)), "printf"))
+        return false;
+    LLVMValueRef pattern = LLVMIsAGlobalVariable(LLVMGetOperand(call, fixed - 1));
+    LLVMValueRef bytes =
+        pattern && LLVMIsGlobalConstant(pattern) ? LLVMGetInitializer(pattern) : NULL;
+    if (!bytes || !LLVMIsAConstantDataArray(bytes) || !LLVMIsConstantString(bytes))
+        return true;
+    size_t length;
+    const char *text = LLVMGetAsString(bytes, &length);
+    bool in_conversion = false;
+    for (size_t i = 0; i < length; i++) {
+        if (in_conversion && text[i] == 'p')
+            return true;
+        in_conversion =
+            in_conversion ? strchr("0123456789$#+-*. ", text[i]) != NULL : text[i] == '%';
+    }
+    return false;
+}
+
 static void constrain_library_call(struct points_to *analysis, struct call *call,
                                    const struct library_function *function)
 {
@@ -223,7 +247,8 @@ static void constrain_library_call(struct points_to *analysis, struct call *call
     for (unsigned i = 0; i < LLVMGetNumArgOperands(site); i++) {
         struct node *pointer = argument(analysis, site, i);
         enum library_use use = library_use_of(function, i);
-        if (use == USE_KEEPS)
+        if (use == USE_KEEPS || (may_print_addresses(site) &&
+                                 i >= LLVMCountParamTypes(LLVMGetCalledFunctionType(site))))
             solver_copy(solver, &solver->outside, pointer);
         else if (use == USE_EXPORTS)
             solver_load(solver, &solver->outside, pointer, ACCESS_UNBOUNDED);

@@ -22,8 +22,9 @@ static member_list find_members(const struct survey *survey, const struct region
     {
         FOR_EACH_IN_BLOCK(instruction, piece->block->ref)
         {
-            if (members.count == MOST_ACCESSES || !(LLVMIsALoadInst(instruction) ||
-                LLVMIsAStoreInst(instruction) || instruction == piece->lock))
+            if (members.count == MOST_ACCESSES ||
+                !(LLVMIsALoadInst(instruction) || LLVMIsAStoreInst(instruction) ||
+                  instruction == piece->lock))
                 continue;
             accesses_of(instruction, &accesses);
             if (accesses.count &&

@@ -119,8 +119,7 @@ static void copy_piece(struct builder *builder, const struct piece *piece)
 static void connect_piece(const struct builder *builder, const struct piece *piece,
                           LLVMBasicBlockRef latch)
 {
-    LLVMValueRef branch =
-        LLVMGetBasicBlockTerminator(map_get(&builder->copies, piece->block->ref));
+    LLVMValueRef branch = LLVMGetBasicBlockTerminator(map_get(&builder->copies, piece->block->ref));
     for (unsigned i = 0; i < LLVMGetNumSuccessors(branch); i++) {
         LLVMBasicBlockRef target = LLVMGetSuccessor(branch, i), edge = new_block(builder, "edge");
         LLVMBasicBlockRef inside = map_get(&builder->copies, target);

@@ -75,7 +75,8 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
             PUSH(elision.stack, edit_new_local(survey->cfg->function, ir_pointer_type()));
     }
     // Not for a region without locks: code that is built with --sc=off gets no such help.
-    if (elision.stack.count && options_region_policy(survey->program->options) != REGIONS_ELIDE_ONLY)
+    if (elision.stack.count &&
+        options_region_policy(survey->program->options) != REGIONS_ELIDE_ONLY)
         elision.aliases = aliases_find(survey, region);
     return elision;
 }
@@ -132,7 +133,8 @@ static void build_wait(LLVMBuilderRef builder, LLVMValueRef word)
     free(text);
 }
 
-static void rewrite_lock(const struct elision *elision, const struct piece *piece, LLVMValueRef call)
+static void rewrite_lock(const struct elision *elision, const struct piece *piece,
+                         LLVMValueRef call)
 {
     LLVMValueRef lock = LLVMGetOperand(call, 0);
     lock_site_mark(call);

@@ -8,8 +8,8 @@
 // each point is known here, and its contents only when the program runs.
 struct elision {
     const struct region *region;
-    unsigned *depths;     // on entering each piece, from the region's first
-    value_list stack;     // a local for each depth
+    unsigned *depths; // on entering each piece, from the region's first
+    value_list stack; // a local for each depth
     struct aliases aliases;
     bool is_paired; // it releases only what it took, by the same depth on every path
 };

@@ -9,7 +9,7 @@
 #include "transform/order.h"
 
 // In instructions.
-#define BLOCK_LENGTH 500  // of a blocked loop's region: longer ones lose more to each squash
+#define BLOCK_LENGTH   500  // of a blocked loop's region: longer ones lose more to each squash
 #define LONGEST_REGION 4000 // well short of the hardware's limit, since counts are guesses
 #define LONGEST_GAP    40   // between two sections that share a region
 #define BEGIN_COST     24   // the wait for the commit of the chunk before
@@ -201,25 +201,22 @@ static void trim(const struct planner *planner, struct region *region, const str
     FOR_EACH(piece, grown)
     if (repeats && piece->unlock && map_add(&leads, piece))
         PUSH(kept, piece);
-    FOR_EACH(piece, kept)
-    {
-        FOR_EACH(predecessor, piece->block->predecessors)
-        {
-            struct piece *before = piece_of(planner->survey, predecessor);
-            if (piece != grown.items[0] && before->region == region && map_add(&leads, before))
-                PUSH(kept, before);
-        }
-    }
-    *region = (struct region){.end = region->end};
-    FOR_EACH(piece, grown)
-    {
-        piece->region = NULL;
-        if (map_get(&leads, piece))
-            add(planner, region, piece);
-    }
-    free(grown.items);
-    free(kept.items);
-    map_free(&leads);
+    FOR_EACH(piece, kept){FOR_EACH(predecessor, piece->block->predecessors){
+        struct piece *before = piece_of(planner->survey, predecessor);
+    if (piece != grown.items[0] && before->region == region && map_add(&leads, before))
+        PUSH(kept, before);
+}
+}
+*region = (struct region){.end = region->end};
+FOR_EACH(piece, grown)
+{
+    piece->region = NULL;
+    if (map_get(&leads, piece))
+        add(planner, region, piece);
+}
+free(grown.items);
+free(kept.items);
+map_free(&leads);
 }
 
 static void discard(struct region *region)
@@ -261,15 +258,18 @@ static bool would_serialise(const struct planner *planner, const struct region *
     double inside = 0;
     FOR_EACH(piece, region->pieces)
     {
-        has_global_lock |= piece->lock && LLVMIsAConstant(LLVMGetOperand(piece->lock, 0)) && !measured_contention(planner, piece);
+        has_global_lock |= piece->lock && LLVMIsAConstant(LLVMGetOperand(piece->lock, 0)) &&
+                           !measured_contention(planner, piece);
         const struct loop *loop = piece->block->loop;
-        has_long_work |= piece_at && loop->header == piece->block && is_open_ended(planner, region, loop);
+        has_long_work |=
+            piece_at && loop->header == piece->block && is_open_ended(planner, region, loop);
         if (is_in_section(piece, region->pieces.items[0])) {
             inside += cost_in(region, piece).instructions;
             writes |= piece->writes;
         }
     }
-    return has_global_lock && writes && (has_long_work || region->cost.instructions > 2 * inside + HAND_OVER_COST);
+    return has_global_lock && writes &&
+           (has_long_work || region->cost.instructions > 2 * inside + HAND_OVER_COST);
 }
 
 // Sets the number of iterations. Returns why the loop is better left alone, or NULL.
@@ -289,9 +289,9 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
     double by_length = BLOCK_LENGTH / MAX(region->cost.instructions, 1);
     double by_lines = planner->most_lines / MAX(region->cost.lines, 1.0 / MOST_ITERATIONS);
     region->iterations = MAX(1, (unsigned)MIN(MIN(by_length, by_lines), MOST_ITERATIONS));
-    region->end = format("%u iteration%s, so that %s", region->iterations,
-                         region->iterations == 1 ? "" : "s",
-                         by_lines < by_length ? "it fits the cache" : "a squash loses little");
+    region->end =
+        format("%u iteration%s, so that %s", region->iterations, region->iterations == 1 ? "" : "s",
+               by_lines < by_length ? "it fits the cache" : "a squash loses little");
     if (planner->everywhere)
         return NULL;
     if (region->iterations < 2 && gain_of(planner, region, loop) < BEGIN_COST)
@@ -375,8 +375,8 @@ static void enclose(struct planner *planner, struct piece *first)
                       : first->lock ? "a critical section"
                                     : "shared accesses";
     if (!region->end || (region->pieces.count < grown && !planner->everywhere))
-        region->end = planner->everywhere ? "the next iteration of a loop"
-                                          : "the end of its last section";
+        region->end =
+            planner->everywhere ? "the next iteration of a loop" : "the end of its last section";
     PUSH(planner->plan.regions, region);
 }
 

@@ -15,8 +15,8 @@
 #define DIVISION_COST       16
 
 #define UNKNOWN_COPY_BYTES 64
-#define BRANCH_DEPTH 32 // how many of the blocks that dominate one decide its frequency
-#define TRACE_DEPTH        8 // how far back the origin of a value is followed
+#define BRANCH_DEPTH       32 // how many of the blocks that dominate one decide its frequency
+#define TRACE_DEPTH        8  // how far back the origin of a value is followed
 
 static bool is_lock_operation(LLVMValueRef instruction)
 {

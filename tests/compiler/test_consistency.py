@@ -15,7 +15,10 @@ CSMITH_HEADERS = "-I/usr/include/csmith"
 
 
 def seeds(quick, total):
-    return [*range(quick), *(pytest.param(s, marks=pytest.mark.verify) for s in range(quick, total))]
+    return [
+        *range(quick),
+        *(pytest.param(s, marks=pytest.mark.verify) for s in range(quick, total)),
+    ]
 
 
 def run_racy(folder, seed, mode, **options):
@@ -52,11 +55,10 @@ def test_escaping_locals_move_to_the_shared_stack(tmp_path, options):
     bulksim(*MODEL, "--check", *settings(private="both"), elf)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 300))
+@pytest.mark.parametrize("seed", seeds(2, 400))
 def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
     source, host, elf = tmp_path / "random.c", tmp_path / "host", tmp_path / "random.elf"
-    # The host's compiler is the oracle, so the program may not depend on the size of a pointer or
-    # on the layout of a union. csmith's own programs do not, if they have no union.
+    # The host's compiler is the oracle. Without unions, nothing depends on the size of a pointer.
     run("csmith", "--seed", seed + 1, "--no-unions", "--max-funcs", 5, "-o", source, cwd=tmp_path)
     # On the host a long has 64 bits; this gives every literal the same type on both.
     source.write_text(re.sub(r"\b(0x[0-9A-F]+|\d+)(U?)L\b", r"\1\2", source.read_text()))
@@ -66,8 +68,13 @@ def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
     except subprocess.TimeoutExpired:
         pytest.skip("csmith wrote a program that does not end")
     assert expected.startswith("checksum = ")
+    bulkcc("-w", "--sc=off", CSMITH_HEADERS, source, "-o", elf)
+    relaxed = bulksim("--engine", "model", "--max-cycles", 2_000_000, elf, status=None)
+    if "cycle limit" in relaxed.stderr:
+        pytest.skip("csmith wrote a program that is too long to simulate")
+    assert relaxed.stdout == expected
     # With no analysis every access counts as shared, so one thread is enough to fill regions.
-    for mode in [*SC_MODES, "--sc=fences", "--sc=off"]:
+    for mode in [*SC_MODES, "--sc=fences"]:
         analysis = ["--analysis=none"] if mode.startswith("--regions") else []
         bulkcc("-w", mode, *analysis, CSMITH_HEADERS, source, "-o", elf)
         assert bulksim(*MODEL, elf).stdout == expected, mode

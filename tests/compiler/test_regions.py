@@ -81,6 +81,7 @@ def test_a_trap_in_a_region_is_reported_from_its_safe_version(tmp_path):
 
 def test_interrupts_do_not_starve_long_regions(tmp_path):
     stats = bulksim_stats(tmp_path, *MODEL, build(tmp_path, "interrupts")[0])
+    assert stats["interrupts"] > 0
     assert stats["squashes_by_abort"] > 0
     assert stats["regions_committed"] > 200
 
@@ -177,7 +178,7 @@ def test_both_versions_keep_their_lines_and_variables(tmp_path):
     assert line in atomic[1]
     assert line in listing.replace(atomic[1], "")
     variables = run("riscv64-unknown-elf-objdump", "--dwarf=info", elf).stdout
-    assert re.search(r"DW_AT_location.*\n.*DW_AT_name.*: step\n", variables)
+    assert re.search(r"DW_AT_location.*\n.*DW_AT_name.*: i\n", variables)
 
 
 @pytest.mark.parametrize(

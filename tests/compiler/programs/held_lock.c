@@ -1,14 +1,21 @@
 // A region must stay out of a section that another thread is really in.
 #include "team.h"
 
-#include <sched.h>
-
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static APART int left, right;
 static APART int done;
+static pthread_barrier_t ready;
+
+// Long enough for its chunk to commit. No region can hold inline assembly.
+static void linger(void)
+{
+    for (int i = 0; i < 600; i++)
+        __asm__ volatile("nop");
+}
 
 static void *worker(void *argument)
 {
+    pthread_barrier_wait(&ready);
     while (argument && !done) {
         pthread_mutex_lock(&lock);
         int difference = left - right;
@@ -18,10 +25,10 @@ static void *worker(void *argument)
     for (int i = 0; !argument && i < 20; i++) {
         pthread_mutex_lock(&lock);
         left++;
-        sched_yield();
+        linger();
         right++;
         pthread_mutex_unlock(&lock);
-        sched_yield();
+        linger();
     }
     done = 1;
     return NULL;
@@ -29,6 +36,7 @@ static void *worker(void *argument)
 
 int main(void)
 {
+    pthread_barrier_init(&ready, NULL, THREADS);
     run_team(THREADS, worker);
     return 0;
 }

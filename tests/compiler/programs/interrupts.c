@@ -2,7 +2,7 @@
 #include "team.h"
 
 #define WORKERS (2 * THREADS)
-#define ROUNDS  30
+#define ROUNDS  40
 
 static struct {
     APART pthread_mutex_t lock;
@@ -24,7 +24,7 @@ static void *worker(void *argument)
 int main(void)
 {
     for (unsigned i = 0; i < WORKERS; i++)
-        slots[i].steps = 2048;
+        slots[i].steps = 512;
     run_team(WORKERS, worker);
     // The generator has a full period modulo every power of two.
     for (unsigned i = 0; i < WORKERS; i++)
