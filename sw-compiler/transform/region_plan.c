@@ -19,7 +19,7 @@
 #define HAND_OVER_COST 60 // of moving a section's data to another hart
 
 #define MOST_ITERATIONS 256
-#define CONTENDED       0.25 // of a site's acquisitions
+#define CONTENDED       0.1 // of a site's acquisitions
 
 struct planner {
     const struct survey *survey;
