@@ -176,7 +176,7 @@ double survey_frequency(const struct block *block, const struct block *start)
 // The new lines that one execution of a store touches.
 static double lines_of_store(const struct block *block, LLVMValueRef pointer, uint32_t size)
 {
-    double whole = 1 + (double)((size - 1) / REGION_LINE_BYTES);
+    unsigned whole = 1 + (size - 1) / REGION_LINE_BYTES;
     if (!block->loop)
         return whole;
     for (; LLVMIsAGetElementPtrInst(pointer); pointer = LLVMGetOperand(pointer, 0)) {
