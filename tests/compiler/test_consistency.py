@@ -21,12 +21,12 @@ def seeds(quick, total):
     ]
 
 
-def run_racy(folder, seed, mode, **options):
+def run_racy(folder, seed, mode):
     """Chunks are short, so that other harts see most orders of accesses outside a region."""
     source, elf = folder / "racy.c", folder / "racy.elf"
     source.write_text(run(BUILD / "tests/racy/racy", seed, 6).stdout)
     bulkcc(mode, "-DROUNDS=16", f"-I{ROOT}/tests/racy", source, "-o", elf)
-    return bulksim(*MODEL, "--seed", seed, *settings(chunk_size=1, jitter=8), elf, **options)
+    return bulksim(*MODEL, "--seed", seed, *settings(chunk_size=1, jitter=8), elf)
 
 
 @pytest.mark.parametrize("mode", SC_MODES)
@@ -35,10 +35,9 @@ def test_racy_programs_give_only_sc_outcomes(tmp_path, seed, mode):
     assert run_racy(tmp_path, seed, mode).stdout.count(" of ") == 6
 
 
-def test_the_same_check_catches_a_compiler_that_ignores_races(tmp_path):
-    assert any(
-        "NOT SC" in run_racy(tmp_path, s, "--sc=off", status=None).stdout for s in range(6, 14)
-    )
+def test_a_compiler_that_ignores_races_loses_the_hidden_waits(tmp_path):
+    bulkcc("--sc=off", PROGRAMS / "hidden_sharing.c", "-o", tmp_path / "a.elf")
+    bulksim("--engine", "model", "--max-cycles", 2_000_000, tmp_path / "a.elf", status=124)
 
 
 @pytest.mark.parametrize("mode", [*SC_MODES, "--sc=fences"])
