@@ -201,7 +201,8 @@ def fences(machine: str) -> list[Experiment]:
         return float((hart_cycles(r) - hart_cycles(ideal)) / r["fences"])
 
     def reduction(r: Result, ideal: Result, slowest: Result) -> float:
-        return 100 * (1 - cost(r, ideal) / cost(slowest, ideal))
+        # Where the baseline costs nothing, there is nothing to cut, and so no value.
+        return 100 * (1 - cost(r, ideal) / max(cost(slowest, ideal), 0))
 
     overheads, costs, reductions = [], [], []
     for policy, papers in POLICIES.items():
