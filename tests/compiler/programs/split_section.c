@@ -3,7 +3,8 @@
 
 static pthread_mutex_t outer = PTHREAD_MUTEX_INITIALIZER, inner = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t chain[8];
-static int count;
+static pthread_spinlock_t spin;
+static int count, spun;
 
 static OPAQUE void release(pthread_mutex_t *mutex)
 {
@@ -11,9 +12,10 @@ static OPAQUE void release(pthread_mutex_t *mutex)
     pthread_mutex_unlock(mutex);
 }
 
-static OPAQUE void give_back(pthread_mutex_t *mutex)
+static OPAQUE void drop_for_a_while(void)
 {
-    pthread_mutex_unlock(mutex);
+    pthread_spin_unlock(&spin);
+    pthread_spin_lock(&spin);
 }
 
 static OPAQUE void take(pthread_mutex_t *mutex)
@@ -30,12 +32,10 @@ static void *worker(void *argument)
         pthread_mutex_unlock(&inner);
         release(&outer);
 
-        // A callee that drops the lock for a while.
-        pthread_mutex_lock(&outer);
-        give_back(&outer);
-        take(&outer);
-        count++;
-        pthread_mutex_unlock(&outer);
+        pthread_spin_lock(&spin);
+        drop_for_a_while();
+        spun++;
+        pthread_spin_unlock(&spin);
 
         // Hand over hand, from a lock that is really held.
         take(&chain[0]);
@@ -50,8 +50,9 @@ static void *worker(void *argument)
 
 int main(void)
 {
+    pthread_spin_init(&spin, 0);
     run_team(THREADS, worker);
-    assert(count == THREADS * 80);
+    assert(count == THREADS * 40 && spun == count);
     assert(!pthread_mutex_destroy(&outer) && !pthread_mutex_destroy(&inner));
     for (unsigned link = 0; link < 8; link++)
         assert(!pthread_mutex_destroy(&chain[link]));
