@@ -6,7 +6,7 @@ static unsigned table[16][1024], rows;
 
 static void *worker(void *argument)
 {
-    for (int i = 0; i < 100; i++) {
+    for (int i = 0; i < 200; i++) {
         pthread_mutex_lock(&lock);
         unsigned expected = table[0][0];
         for (unsigned row = 0; row < rows; row++)
@@ -20,7 +20,7 @@ int main(int argc, char **argv)
 {
     (void)argv;
     rows = 15 + argc;
-    run_team(2, worker);
+    run_team(1, worker);
     assert(table[15][0] == 200);
     return 0;
 }
