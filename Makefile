@@ -7,6 +7,8 @@
 #   make install      copy the tools to PREFIX
 #   make dist         a source archive
 #   make bench        the benchmark tables and plots
+#   make bitstream    a board's bitstream; BOARD=ulx3s by default
+#   make program      load it with openFPGALoader
 #
 # The entry points install what the machine lacks, then build in a second make, so that rules
 # may ask the tools that were just installed for their flags.

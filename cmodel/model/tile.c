@@ -98,8 +98,10 @@ static void begin_rc(struct tile *tile)
     tile->fence_in = (struct bulk_fence_inputs){.x_address = UINT32_MAX,
                                                 .l1_ready = tile->l1.job == JOB_NONE,
                                                 .l1_waiting = tile->l1.waiting};
-    if (tile->fence.commit)
+    if (tile->fence.commit) {
         bulk_monitor_commit(tile->monitor, tile->id);
+        bulk_monitor_release(tile->monitor, tile->id);
+    }
     if (tile->fence.squash) {
         bulk_monitor_squash(tile->monitor, tile->id, 1, BULK_SQUASHED_BY_LOST_LINE);
         bulk_model_roll_back(tile, false);

@@ -132,17 +132,36 @@ static enum bulk_outcome run_until(struct run *run, uint64_t cycle)
     return bulk_engine_run(run->engine, cycle < limit ? cycle : limit, &run->error);
 }
 
+// The FST writer wants a file name, and a folder for its own scratch files.
+static enum bulk_outcome run_with_waveform(struct run *run, FILE *to)
+{
+    const char *scratch = getenv("TMPDIR");
+    char *folder = bulk_format("%s/bulksim-XXXXXX", scratch && *scratch ? scratch : "/tmp");
+    char *path = mkdtemp(folder) ? bulk_format("%s/wave.fst", folder) : NULL;
+    if (!path || !bulk_rtl_record(run->engine, path)) {
+        fprintf(stderr, "bulksim: cannot write a waveform in %s\n", folder);
+        exit(BULK_EXIT_REFUSED);
+    }
+    enum bulk_outcome outcome = run_until(run, run->options.wave_to);
+    bulk_rtl_record(run->engine, NULL);
+
+    FILE *from = fopen(path, "rb");
+    for (int byte; from && (byte = getc(from)) != EOF;)
+        putc(byte, to);
+    if (from)
+        fclose(from);
+    bulk_remove_folder(folder);
+    free(path);
+    free(folder);
+    return outcome;
+}
+
 static enum bulk_outcome simulate(struct run *run)
 {
     enum bulk_outcome outcome = BULK_RUNNING;
     FILE *wave = run->outputs[OUTPUT_WAVE].stream;
-    if (wave && (outcome = run_until(run, run->options.wave_from)) == BULK_RUNNING) {
-        char *path = bulk_format("/proc/self/fd/%d", fileno(wave));
-        bulk_rtl_record(run->engine, path);
-        outcome = run_until(run, run->options.wave_to);
-        bulk_rtl_record(run->engine, NULL);
-        free(path);
-    }
+    if (wave && (outcome = run_until(run, run->options.wave_from)) == BULK_RUNNING)
+        outcome = run_with_waveform(run, wave);
     return outcome == BULK_RUNNING ? run_until(run, UINT64_MAX) : outcome;
 }
 

@@ -71,8 +71,11 @@ static void observe_tile(struct bulk_observation *state, const uint64_t *words, 
     unsigned ordering = monitor->machine->ordering;
     struct bulk_tile_sample tile;
     read_tile(block(words, BULK_BLOCK_TILE + hart), &tile);
-    if (ordering == BULK_ORDERING_RC && tile.commit)
+    // What was speculative takes its place before a fence in this cycle can close it in again.
+    if (ordering == BULK_ORDERING_RC && tile.commit) {
         bulk_monitor_commit(monitor, hart);
+        bulk_monitor_release(monitor, hart);
+    }
     if (FLAG(tile.flags, STEP))
         retire(monitor, hart, &tile);
     if (FLAG(tile.flags, CUT))

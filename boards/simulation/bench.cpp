@@ -1,0 +1,45 @@
+// Clocks the simulated board, and joins its serial pins to the descriptor on standard input.
+#include "Vbulk_bench.h"
+
+#include <poll.h>
+#include <unistd.h>
+
+int main()
+{
+    enum {
+        BIT_CYCLES = 4,
+        BYTE_CYCLES = 10 * BIT_CYCLES,
+        POWER_UP_CYCLES = 64
+    };
+    VerilatedContext context;
+    context.threads(1);
+    Vbulk_bench board(&context);
+    unsigned sending = ~0U, received = 0, receiving = 0;
+
+    for (uint64_t cycle = 0;; cycle++) {
+        pollfd port = {STDIN_FILENO, POLLIN, 0};
+        uint8_t byte;
+        if (cycle % BYTE_CYCLES == 0 && cycle > POWER_UP_CYCLES && poll(&port, 1, 0) > 0) {
+            if (read(STDIN_FILENO, &byte, 1) != 1)
+                return 0;
+            sending = ~0U << 9 | byte << 1;
+        }
+        board.rx_i = sending & 1;
+        if (cycle % BIT_CYCLES == BIT_CYCLES - 1)
+            sending = sending >> 1 | 1U << 31;
+        for (bool level : {false, true}) {
+            board.clk_i = level;
+            board.eval();
+        }
+
+        receiving += receiving || (!board.tx_o && cycle > POWER_UP_CYCLES);
+        if (receiving % BIT_CYCLES == BIT_CYCLES / 2)
+            received = received >> 1 | board.tx_o << 9;
+        if (receiving == BYTE_CYCLES - 1) {
+            receiving = 0;
+            byte = received >> 1;
+            if (write(STDIN_FILENO, &byte, 1) != 1)
+                return 0;
+        }
+    }
+}

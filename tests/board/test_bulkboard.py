@@ -1,0 +1,100 @@
+"""bulkboard against the simulated board, and against ports that the tests make themselves."""
+
+import os
+import pty
+import select
+import subprocess
+import threading
+from contextlib import contextmanager
+
+import pytest
+from bare import assemble
+from tools import BIN, BUILD, ROOT, bulkcc, bulksim, run
+
+ECHO = """li s1, BULK_UART_BASE; lw t0, 8(s0)
+    1: lbu t0, 5(s1); andi t0, t0, 1; beqz t0, 1b
+    lbu t0, (s1); li t1, 4; beq t0, t1, 2f; sb t0, (s1); j 1b
+    2:"""
+
+
+def bulkboard(*arguments, **options):
+    return run(BIN / "bulkboard", *arguments, **options)
+
+
+@contextmanager
+def board_behind(damage):
+    """A port that leads to the simulated board. `damage(position, byte)` gives what arrives."""
+    host, port = pty.openpty()
+    near, far = pty.openpty()
+    subprocess.run(["stty", "raw", "-echo"], stdin=far, check=True)
+    board = subprocess.Popen([BUILD / "lib/openbulk/simulated-board"], stdin=near)
+    finished = threading.Event()
+
+    def relay():
+        position = 0
+        while not finished.is_set():
+            for end in select.select([host, far], [], [], 0.1)[0]:
+                byte = os.read(end, 1)
+                position += end == host
+                os.write(
+                    host if end == far else far, byte if end == far else damage(position, byte)
+                )
+
+    thread = threading.Thread(target=relay)
+    thread.start()
+    try:
+        yield os.ttyname(port)
+    finally:
+        finished.set()
+        thread.join()
+        board.kill()
+        board.wait()
+        for end in (host, port, near, far):
+            os.close(end)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["peterson"]
+    + [pytest.param(n, marks=pytest.mark.verify) for n in ("seqlock", "ring", "histogram")],
+)
+def test_an_example_gives_the_same_output_as_under_bulksim(name, tmp_path):
+    elf = tmp_path / "example.elf"
+    bulkcc("-O2", ROOT / f"fw/examples/{name}.c", "-o", elf)
+    result = bulkboard("--simulate", "--counters", elf)
+    assert result.stdout == bulksim("--engine", "model", elf).stdout != ""
+    assert "commits" in result.stderr and " 0 commits" not in result.stderr
+
+
+def test_the_console_and_the_status(tmp_path):
+    result = bulkboard(
+        "--simulate", assemble(tmp_path, f"{ECHO} j failed"), input="hi ۀ\n", status=1
+    )
+    assert result.stdout == "hi ۀ\n"
+
+
+def test_damaged_frames_are_sent_again_and_a_second_program_runs(tmp_path):
+    def damage(position, byte):
+        return bytes([byte[0] ^ 4]) if position == 150 else b"" if 400 < position < 410 else byte
+
+    elf = assemble(tmp_path, ECHO)
+    with board_behind(damage) as port:
+        options = ["--port", port, "--patience", 60, "--counters", elf]
+        first = bulkboard(*options, input="one")
+        assert first.stdout == "one" and " 0 batches" not in first.stderr
+        assert bulkboard(*options, input="two").stdout == "two"
+
+
+def test_a_segment_outside_the_board_s_ram_is_named(tmp_path):
+    elf = assemble(tmp_path, "j done; .bss; .space 40 << 20; .text")
+    assert "RAM" in bulkboard("--simulate", elf, status=125).stderr
+
+
+def test_a_missing_port_and_a_silent_board(tmp_path):
+    elf = assemble(tmp_path, "nop")
+    assert "No such file" in bulkboard("--port", tmp_path / "none", elf, status=125).stderr
+    assert "not a serial port" in bulkboard("--port", elf, elf, status=125).stderr
+    host, port = pty.openpty()
+    assert "does not answer" in bulkboard("--port", os.ttyname(port), elf, status=125).stderr
+    os.close(host)
+    os.close(port)
