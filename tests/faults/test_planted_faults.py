@@ -70,7 +70,7 @@ def plant(folder):
     return rtl
 
 
-@pytest.mark.parametrize("number, fault", enumerate(FAULTS, 1), ids=list(FAULTS))
+@pytest.mark.parametrize("number, fault", list(enumerate(FAULTS, 1)), ids=list(FAULTS))
 def test_caught(number, fault, tmp_path):
     *_, ordering, report = FAULTS[fault]
     elf = assemble(tmp_path, *bodies(1, 2, ordering == "bulk", 20))
