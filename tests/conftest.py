@@ -1,4 +1,9 @@
-"""Ends a run with one plain line of totals."""
+"""Keeps the outer make's flags from the tests, and ends a run with one plain line of totals."""
+
+import os
+
+for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL"):
+    os.environ.pop(name, None)
 
 
 def pytest_unconfigure(config):
