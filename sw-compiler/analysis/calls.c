@@ -19,8 +19,8 @@ static void call_unseen_code(struct points_to *analysis, struct call *call)
     if (call->targets.unknown)
         return;
     call->targets.unknown = true;
-    FOR_EACH(argument, call->arguments)
-    solver_copy(solver, &solver->outside, argument);
+    FOR_EACH (argument, call->arguments)
+        solver_copy(solver, &solver->outside, argument);
     if (call->result)
         solver_copy(solver, call->result, &solver->outside);
 }
@@ -38,9 +38,9 @@ static void on_call(struct solver *solver, void *context, struct object *callee)
     if (!ir_is_local_symbol(function) && LLVMGetLinkage(function) != LLVMExternalLinkage)
         call_unseen_code(analysis, call);
 
-    FOR_EACH(known, call->targets.functions)
-    if (known == function)
-        return;
+    FOR_EACH (known, call->targets.functions)
+        if (known == function)
+            return;
     struct routine *routine = routine_of(analysis, function);
     PUSH(call->targets.functions, function);
     PUSH(routine->callers, call->instruction);

@@ -85,9 +85,9 @@ static unsigned *find_dominators(const struct graph *graph, unsigned root)
         changed = false;
         for (unsigned i = order.count - 1; i-- > 0;) {
             unsigned node = order.items[i], best = NONE;
-            FOR_EACH(from, graph->in[node])
-            if (dominator[from] != NONE)
-                best = best == NONE ? from : common_dominator(from, best, dominator, rank);
+            FOR_EACH (from, graph->in[node])
+                if (dominator[from] != NONE)
+                    best = best == NONE ? from : common_dominator(from, best, dominator, rank);
             changed |= dominator[node] != best;
             dominator[node] = best;
         }
@@ -123,12 +123,10 @@ static void find_blocks(struct cfg *cfg)
         map_put(&cfg->block_of, block->ref, block);
     }
     unsigned *dominator = find_dominators(&graph, 0);
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (block, cfg->blocks) {
         unsigned node = order.items[order.count - 1 - block->index];
         block->dominator = node ? cfg_block(cfg, refs[dominator[node]]) : NULL;
-        FOR_EACH(target, graph.out[node])
-        {
+        FOR_EACH (target, graph.out[node]) {
             struct block *successor = cfg_block(cfg, refs[target]);
             PUSH(block->successors, successor);
             PUSH(successor->predecessors, block);
@@ -150,8 +148,7 @@ static void number_dominator_tree(struct cfg *cfg)
             block->dominator->dominated += block->dominated;
     }
     unsigned *next_free = NEW_ARRAY(unsigned, cfg->blocks.count);
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (block, cfg->blocks) {
         if (block->dominator) {
             block->first_dominated = next_free[block->dominator->index];
             next_free[block->dominator->index] += block->dominated;
@@ -165,17 +162,16 @@ static void find_post_dominators(struct cfg *cfg)
 {
     unsigned exit = cfg->blocks.count;
     struct graph reversed = graph_new(exit + 1);
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (block, cfg->blocks) {
         if (!block->successors.count)
             graph_connect(&reversed, exit, block->index);
-        FOR_EACH(successor, block->successors)
-        graph_connect(&reversed, successor->index, block->index);
+        FOR_EACH (successor, block->successors)
+            graph_connect(&reversed, successor->index, block->index);
     }
     unsigned *dominator = find_dominators(&reversed, exit);
-    FOR_EACH(block, cfg->blocks)
-    if (dominator[block->index] < exit)
-        block->post_dominator = cfg->blocks.items[dominator[block->index]];
+    FOR_EACH (block, cfg->blocks)
+        if (dominator[block->index] < exit)
+            block->post_dominator = cfg->blocks.items[dominator[block->index]];
     free(dominator);
     graph_free(&reversed);
 }
@@ -185,8 +181,8 @@ static void claim_loop_body(struct loop *loop)
 {
     block_list work = {0};
     loop->header->loop = loop;
-    FOR_EACH(latch, loop->latches)
-    PUSH(work, latch);
+    FOR_EACH (latch, loop->latches)
+        PUSH(work, latch);
     while (work.count) {
         struct block *block = POP(work);
         struct loop *outermost = block->loop;
@@ -200,8 +196,8 @@ static void claim_loop_body(struct loop *loop)
         } else {
             block->loop = loop;
         }
-        FOR_EACH(predecessor, block->predecessors)
-        PUSH(work, predecessor);
+        FOR_EACH (predecessor, block->predecessors)
+            PUSH(work, predecessor);
     }
     free(work.items);
 }
@@ -210,14 +206,13 @@ static void find_loops(struct cfg *cfg)
 {
     for (unsigned i = cfg->blocks.count; i-- > 0;) {
         struct loop found = {.header = cfg->blocks.items[i]};
-        FOR_EACH(predecessor, found.header->predecessors)
-        if (cfg_dominates(found.header, predecessor))
-            PUSH(found.latches, predecessor);
+        FOR_EACH (predecessor, found.header->predecessors)
+            if (cfg_dominates(found.header, predecessor))
+                PUSH(found.latches, predecessor);
         if (found.latches.count)
             claim_loop_body(memcpy(NEW(struct loop), &found, sizeof found));
     }
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (block, cfg->blocks) {
         struct loop *loop = block->loop;
         if (loop && loop->header == block) {
             PUSH(cfg->loops, loop);
@@ -243,15 +238,13 @@ struct cfg *cfg_build(LLVMValueRef function)
 
 void cfg_free(struct cfg *cfg)
 {
-    FOR_EACH(loop, cfg->loops)
-    {
+    FOR_EACH (loop, cfg->loops) {
         free(loop->children.items);
         free(loop->blocks.items);
         free(loop->latches.items);
         free(loop);
     }
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (block, cfg->blocks) {
         free(block->predecessors.items);
         free(block->successors.items);
         free(block);

@@ -49,8 +49,7 @@ static void add_step(struct code *code, struct body *body, struct block *block,
     const struct call_targets *targets = points_to_targets(code->points_to, instruction);
     step->unknown = targets->unknown;
     step->calls_back = library_call(instruction) && !targets->spawns;
-    FOR_EACH(function, targets->functions)
-    {
+    FOR_EACH (function, targets->functions) {
         struct body *target = map_get(&code->body_of, function);
         if (targets->spawns) {
             PUSH(step->spawned, target);
@@ -72,8 +71,8 @@ static void find_earliest(struct body *body)
     unsigned count = body->cfg->blocks.count, lowest = count;
     body->earliest = NEW_ARRAY(unsigned, count);
     for (unsigned i = count; i--;) {
-        FOR_EACH(successor, body->cfg->blocks.items[i]->successors)
-        lowest = MIN(lowest, successor->index);
+        FOR_EACH (successor, body->cfg->blocks.items[i]->successors)
+            lowest = MIN(lowest, successor->index);
         body->earliest[i] = lowest;
     }
     for (unsigned i = 0; i < count; i++)
@@ -85,10 +84,8 @@ static void add_steps(struct code *code, struct body *body)
 {
     body->cfg = cfg_build(body->function);
     body->steps_in = NEW_ARRAY(step_list, body->cfg->blocks.count);
-    FOR_EACH(block, body->cfg->blocks)
-    {
-        FOR_EACH_IN_BLOCK(instruction, block->ref)
-        {
+    FOR_EACH (block, body->cfg->blocks) {
+        FOR_EACH_IN_BLOCK (instruction, block->ref) {
             if (ir_address_of(instruction) || ir_is_call(instruction) ||
                 LLVMIsAFenceInst(instruction) || LLVMIsATerminatorInst(instruction))
                 add_step(code, body, block, instruction);
@@ -100,13 +97,11 @@ static void add_steps(struct code *code, struct body *body)
 static void mark_single_runs(struct body *body)
 {
     body->runs_once = true;
-    FOR_EACH(step, body->steps)
-    {
+    FOR_EACH (step, body->steps) {
         if (step->calls_back || !step_runs_once(step))
             continue;
         body_list targets = step->spawned.count ? step->spawned : step->callees;
-        FOR_EACH(target, targets)
-        {
+        FOR_EACH (target, targets) {
             if (target->callers.count + target->spawners.count == 1 &&
                 !target->has_unseen_callers && !target->runs_once)
                 mark_single_runs(target);
@@ -133,21 +128,18 @@ static void widen_span(body_list *queue, struct body *body, unsigned from, unsig
 static void find_spans(struct code *code)
 {
     body_list queue = {0};
-    FOR_EACH(body, code->bodies)
-    {
+    FOR_EACH (body, code->bodies) {
         body->from = UINT32_MAX;
         if (body->has_unseen_callers || code->has_long_jump || body == code->main)
             widen_span(&queue, body, 0, UINT32_MAX);
     }
-    FOR_EACH(body, queue)
-    {
-        FOR_EACH(step, body->steps)
-        {
+    FOR_EACH (body, queue) {
+        FOR_EACH (step, body->steps) {
             unsigned from = body == code->main ? earliest_after(step) : body->from;
-            FOR_EACH(callee, step->callees)
-            widen_span(&queue, callee, from, body == code->main ? step->id : body->until);
-            FOR_EACH(routine, step->spawned)
-            widen_span(&queue, routine, from, UINT32_MAX);
+            FOR_EACH (callee, step->callees)
+                widen_span(&queue, callee, from, body == code->main ? step->id : body->until);
+            FOR_EACH (routine, step->spawned)
+                widen_span(&queue, routine, from, UINT32_MAX);
         }
     }
     free(queue.items);
@@ -156,8 +148,7 @@ static void find_spans(struct code *code)
 static void add_writer(struct code *code, struct step *step, LLVMValueRef pointer)
 {
     place_list places = points_to_places(code->points_to, pointer);
-    FOR_EACH(place, places)
-    {
+    FOR_EACH (place, places) {
         step_list *writers = &code->writers[place->object->id];
         if (!writers->count || LAST(*writers) != step)
             PUSH(*writers, step);
@@ -168,8 +159,7 @@ struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
 {
     struct code *code = NEW(struct code);
     code->points_to = points_to;
-    FOR_EACH_FUNCTION(function, module)
-    {
+    FOR_EACH_FUNCTION (function, module) {
         struct body *body = NEW(struct body);
         body->function = function;
         body->id = code->bodies.count;
@@ -177,10 +167,9 @@ struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
         PUSH(code->bodies, body);
         map_put(&code->body_of, function, body);
     }
-    FOR_EACH(body, code->bodies)
-    add_steps(code, body);
-    FOR_EACH(body, code->bodies)
-    {
+    FOR_EACH (body, code->bodies)
+        add_steps(code, body);
+    FOR_EACH (body, code->bodies) {
         if (!equal(ir_name(body->function), "main"))
             continue;
         body->has_unseen_callers |= body->callers.count || body->spawners.count;
@@ -190,10 +179,10 @@ struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
         mark_single_runs(code->main);
     find_spans(code);
     code->writers = NEW_ARRAY(step_list, points_to_objects(points_to).count);
-    FOR_EACH(step, code->steps)
-    FOR_EACH(access, step->accesses)
-    if (access.writes)
-        add_writer(code, step, access.pointer);
+    FOR_EACH (step, code->steps)
+        FOR_EACH (access, step->accesses)
+            if (access.writes)
+                add_writer(code, step, access.pointer);
     return code;
 }
 

@@ -34,23 +34,20 @@ static void add_named_globals(struct search *search, LLVMValueRef value)
 
 static void search_thread_code(struct search *search, LLVMModuleRef module)
 {
-    FOR_EACH_FUNCTION(function, module)
-    {
+    FOR_EACH_FUNCTION (function, module) {
         value_list callers = points_to_callers(search->points_to, function);
-        FOR_EACH(call, callers)
-        if (points_to_targets(search->points_to, call)->spawns)
-            add_function(search, function);
+        FOR_EACH (call, callers)
+            if (points_to_targets(search->points_to, call)->spawns)
+                add_function(search, function);
         if (points_to_has_unseen_callers(search->points_to, function))
             add_function(search, function);
     }
-    FOR_EACH(function, search->functions)
-    {
-        FOR_EACH_INSTRUCTION(instruction, function)
-        {
+    FOR_EACH (function, search->functions) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
             for (int i = 0; i < LLVMGetNumOperands(instruction); i++)
                 add_named_globals(search, LLVMGetOperand(instruction, i));
-            FOR_EACH(callee, points_to_targets(search->points_to, instruction)->functions)
-            add_function(search, callee);
+            FOR_EACH (callee, points_to_targets(search->points_to, instruction)->functions)
+                add_function(search, callee);
         }
     }
 }
@@ -61,9 +58,9 @@ void escape_analyse(LLVMModuleRef module, const struct points_to *points_to)
     search_thread_code(&search, module);
     points_to_handed_over(points_to, &search.reached);
     object_list objects = points_to_objects(points_to);
-    FOR_EACH(object, objects)
-    if (object->external)
-        PUSH(search.reached, object);
+    FOR_EACH (object, objects)
+        if (object->external)
+            PUSH(search.reached, object);
     while (search.reached.count) {
         struct object *object = POP(search.reached);
         if (!object->shared)
@@ -78,8 +75,7 @@ void escape_analyse(LLVMModuleRef module, const struct points_to *points_to)
 bool escape_is_shared(const struct points_to *points_to, struct access access)
 {
     place_list places = points_to_places(points_to, access.pointer);
-    FOR_EACH(place, places)
-    {
+    FOR_EACH (place, places) {
         const struct object *object = place->object;
         bool is_constant = object->kind == OBJECT_GLOBAL && LLVMIsGlobalConstant(object->site);
         if (object->shared && !is_constant)

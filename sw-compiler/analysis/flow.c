@@ -32,8 +32,8 @@ static struct transfer through_callees(const struct flow_solver *solver, const s
         return (struct transfer){0, ALL_FACTS};
     if (!step->callees.count || step->calls_back || step->unknown)
         all = (struct transfer){step->unknown ? solver->unseen_adds : 0, ALL_FACTS};
-    FOR_EACH(callee, step->callees)
-    widen(&all, solver->through[callee->id]);
+    FOR_EACH (callee, step->callees)
+        widen(&all, solver->through[callee->id]);
     return all;
 }
 
@@ -45,8 +45,7 @@ static bool summarise(struct flow_solver *solver, const struct body *body)
     solver->to_step[body->steps.items[0]->id].keeps = ALL_FACTS;
     for (bool again = true; again;) {
         again = false;
-        FOR_EACH(step, body->steps)
-        {
+        FOR_EACH (step, body->steps) {
             struct effect own = flow->effects[step->id];
             struct transfer after = then(solver->to_step[step->id], through_callees(solver, step));
             after = then(after, (struct transfer){own.adds, ~own.removes});
@@ -56,8 +55,7 @@ static bool summarise(struct flow_solver *solver, const struct body *body)
             }
             if (LLVMIsAReturnInst(step->instruction))
                 grew |= widen(&solver->through[body->id], after);
-            FOR_EACH(next, step->block->successors)
-            {
+            FOR_EACH (next, step->block->successors) {
                 uint64_t removed = flow->on_edge ? flow->on_edge(flow->context, step, next) : 0;
                 unsigned first = body->steps_in[next->index].items[0]->id;
                 again |=
@@ -75,20 +73,17 @@ static void summarise_all(struct flow_solver *solver, const struct code *code)
     bool *queued = NEW_ARRAY(bool, code->bodies.count);
     for (bool again = true; again;) {
         uint64_t unseen_adds = solver->unseen_adds;
-        FOR_EACH(body, code->bodies)
-        {
+        FOR_EACH (body, code->bodies) {
             PUSH(queue, body);
             queued[body->id] = true;
         }
-        FOR_EACH(body, queue)
-        {
+        FOR_EACH (body, queue) {
             queued[body->id] = false;
             if (!summarise(solver, body))
                 continue;
             if (body->has_unseen_callers)
                 solver->unseen_adds |= solver->through[body->id].adds;
-            FOR_EACH(call, body->callers)
-            {
+            FOR_EACH (call, body->callers) {
                 if (!queued[call->body->id])
                     PUSH(queue, call->body);
                 queued[call->body->id] = true;
@@ -110,23 +105,19 @@ static uint64_t facts_before(const struct flow_solver *solver, const struct step
 static void enter_all(struct flow_solver *solver, const struct code *code)
 {
     body_list queue = {0};
-    FOR_EACH(body, code->bodies)
-    {
+    FOR_EACH (body, code->bodies) {
         if (solver->flow->within_functions || body == code->main || body->has_unseen_callers ||
             body->spawners.count)
             solver->at_entry[body->id] = solver->flow->at_start;
         if (!solver->flow->within_functions)
             PUSH(queue, body);
     }
-    FOR_EACH(body, queue)
-    {
-        FOR_EACH(step, body->steps)
-        {
+    FOR_EACH (body, queue) {
+        FOR_EACH (step, body->steps) {
             uint64_t facts = facts_before(solver, step);
             if (step->calls_back)
                 facts |= through_callees(solver, step).adds;
-            FOR_EACH(callee, step->callees)
-            {
+            FOR_EACH (callee, step->callees) {
                 if (facts & ~solver->at_entry[callee->id])
                     PUSH(queue, callee);
                 solver->at_entry[callee->id] |= facts;
@@ -147,8 +138,8 @@ uint64_t *flow_solve(const struct code *code, const struct flow *flow)
     summarise_all(&solver, code);
     enter_all(&solver, code);
     uint64_t *facts = NEW_ARRAY(uint64_t, code->steps.count);
-    FOR_EACH(step, code->steps)
-    facts[step->id] = facts_before(&solver, step);
+    FOR_EACH (step, code->steps)
+        facts[step->id] = facts_before(&solver, step);
     free(solver.to_step);
     free(solver.through);
     free(solver.at_entry);

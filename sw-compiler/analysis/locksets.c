@@ -39,8 +39,7 @@ static uint64_t *follow_named_locks(const struct code *code)
     struct flow flow = {NEW_ARRAY(struct effect, code->steps.count), .at_start = ALL_FACTS};
     const struct place *places[64];
     step_list locks = {0};
-    FOR_EACH(step, code->steps)
-    {
+    FOR_EACH (step, code->steps) {
         const struct place *place =
             is_lock(step) ? code_only_address(code, step->accesses.items[0].pointer) : NULL;
         if (!place || place->object->external)
@@ -55,9 +54,9 @@ static uint64_t *follow_named_locks(const struct code *code)
         places[n] = place;
         flow.effects[step->id].removes = BIT(n);
     }
-    FOR_EACH(step, code->steps)
-    for (unsigned n = 0; n < locks.count && is_unlock(step); n++)
-        flow.effects[step->id].adds |= may_unlock(code, step, locks.items[n]) ? BIT(n) : 0;
+    FOR_EACH (step, code->steps)
+        for (unsigned n = 0; n < locks.count && is_unlock(step); n++)
+            flow.effects[step->id].adds |= may_unlock(code, step, locks.items[n]) ? BIT(n) : 0;
     uint64_t *not_held = flow_solve(code, &flow);
     // Where no path leads, no fact does; bits that are no lock's must still say "not held".
     for (unsigned i = 0; locks.count < 64 && i < code->steps.count; i++)
@@ -71,14 +70,13 @@ static bool *find_unlocking_bodies(const struct code *code)
 {
     bool *unlocks = NEW_ARRAY(bool, code->bodies.count);
     step_list queue = {0};
-    FOR_EACH(step, code->steps)
-    if (is_unlock(step) || step->unknown)
-        PUSH(queue, step);
-    FOR_EACH(step, queue)
-    {
+    FOR_EACH (step, code->steps)
+        if (is_unlock(step) || step->unknown)
+            PUSH(queue, step);
+    FOR_EACH (step, queue) {
         if (!unlocks[step->body->id])
-            FOR_EACH(call, step->body->callers)
-        PUSH(queue, call);
+            FOR_EACH (call, step->body->callers)
+                PUSH(queue, call);
         unlocks[step->body->id] = true;
     }
     free(queue.items);
@@ -89,9 +87,9 @@ static bool *find_unlocking_bodies(const struct code *code)
 static step_list lock_calls_of(const struct body *body)
 {
     step_list locks = {0};
-    FOR_EACH(step, body->steps)
-    if (is_lock(step) && locks.count < 64)
-        PUSH(locks, step);
+    FOR_EACH (step, body->steps)
+        if (is_lock(step) && locks.count < 64)
+            PUSH(locks, step);
     return locks;
 }
 
@@ -99,13 +97,11 @@ static void describe_lock_calls(const struct code *code, const struct body *body
                                 const bool *unlocks, struct effect *effects)
 {
     step_list locks = lock_calls_of(body);
-    FOR_EACH(step, body->steps)
-    {
+    FOR_EACH (step, body->steps) {
         bool loses_all = step->unknown;
-        FOR_EACH(callee, step->callees)
-        loses_all |= unlocks[callee->id];
-        FOR_EACH(lock, locks)
-        {
+        FOR_EACH (callee, step->callees)
+            loses_all |= unlocks[callee->id];
+        FOR_EACH (lock, locks) {
             if (step == lock)
                 effects[step->id].removes = BIT(lock_at);
             else if (loses_all || (is_unlock(step) && may_unlock(code, step, lock)))
@@ -123,8 +119,7 @@ static struct own_lock own_lock_of(const struct code *code, const struct step *s
     if (!address || LLVMGetAlignment(step->instruction) < step->accesses.items[0].size)
         return (struct own_lock){0};
     struct linear word = value_as_linear(address, NULL);
-    FOR_EACH(call, locks)
-    {
+    FOR_EACH (call, locks) {
         if (not_held & BIT(call_at))
             continue;
         struct linear lock = value_as_linear(call->accesses.items[0].pointer, NULL);
@@ -139,15 +134,14 @@ static struct own_lock *follow_own_locks(const struct code *code)
     struct flow flow = {NEW_ARRAY(struct effect, code->steps.count), .at_start = ALL_FACTS,
                         .within_functions = true};
     bool *unlocks = find_unlocking_bodies(code);
-    FOR_EACH(body, code->bodies)
-    describe_lock_calls(code, body, unlocks, flow.effects);
+    FOR_EACH (body, code->bodies)
+        describe_lock_calls(code, body, unlocks, flow.effects);
     uint64_t *not_held = flow_solve(code, &flow);
     struct own_lock *own = NEW_ARRAY(struct own_lock, code->steps.count);
-    FOR_EACH(body, code->bodies)
-    {
+    FOR_EACH (body, code->bodies) {
         step_list locks = lock_calls_of(body);
-        FOR_EACH(step, body->steps)
-        own[step->id] = own_lock_of(code, step, locks, not_held[step->id]);
+        FOR_EACH (step, body->steps)
+            own[step->id] = own_lock_of(code, step, locks, not_held[step->id]);
         free(locks.items);
     }
     free(not_held);

@@ -77,8 +77,7 @@ static step_list waits_of(const struct code *code, const struct step *init)
     step_list waits = {0};
     if (!place || place->object->external)
         return waits;
-    FOR_EACH(step, code->writers[place->object->id])
-    {
+    FOR_EACH (step, code->writers[place->object->id]) {
         if (step == init || !step_calls(step, "pthread_barrier_init pthread_barrier_wait") ||
             !points_to_may_overlap(code->points_to, barrier, step->accesses.items[0]))
             continue;
@@ -95,8 +94,8 @@ static step_list waits_of(const struct code *code, const struct step *init)
 static void find_coincidences(struct barrier *barrier, step_list waits)
 {
     uint64_t next[64] = {0};
-    FOR_EACH(wait, waits)
-    FOR_EACH_BIT(phase, barrier->phase_of[wait->id])
+    FOR_EACH (wait, waits)
+        FOR_EACH_BIT(phase, barrier->phase_of[wait->id])
     next[phase] |= BIT(wait_at + 1);
     barrier->coincides[0] = FIRST_PHASE;
     for (bool again = true; again;) {
@@ -118,16 +117,16 @@ static struct barrier *follow_barrier(const struct threads *threads, const struc
                                       step_list waits)
 {
     uint64_t members = 0;
-    FOR_EACH(wait, waits)
-    members |= threads_of(threads, wait);
+    FOR_EACH (wait, waits)
+        members |= threads_of(threads, wait);
     if (!members || !counts_all(threads, members, LLVMGetOperand(init->instruction, 2)) ||
         !start_together(threads, members))
         return NULL;
 
     struct flow flow = {NEW_ARRAY(struct effect, threads->code->steps.count),
                         .at_start = FIRST_PHASE};
-    FOR_EACH(wait, waits)
-    flow.effects[wait->id] = (struct effect){BIT(wait_at + 1), ALL_FACTS};
+    FOR_EACH (wait, waits)
+        flow.effects[wait->id] = (struct effect){BIT(wait_at + 1), ALL_FACTS};
     FOR_EACH_BIT(n, members & threads->all)
     flow.effects[threads->teams[n].start->id] = (struct effect){FIRST_PHASE, ALL_FACTS};
     struct barrier *barrier = NEW(struct barrier);
@@ -142,8 +141,7 @@ struct phases *phases_analyse(const struct threads *threads)
 {
     struct phases *phases = NEW(struct phases);
     phases->threads = threads;
-    FOR_EACH(step, threads->code->steps)
-    {
+    FOR_EACH (step, threads->code->steps) {
         if (!step_calls(step, "pthread_barrier_init") || !step->accesses.count ||
             LLVMGetNumArgOperands(step->instruction) != 3 || phases->barriers.count == MAX_BARRIERS)
             continue;
@@ -162,8 +160,7 @@ bool phases_separate(const struct phases *phases, const struct step *a, const st
     if (a->callees.count || b->callees.count || a->spawned.count || b->spawned.count)
         return false;
     uint64_t runners = threads_of(phases->threads, a) | threads_of(phases->threads, b);
-    FOR_EACH(barrier, phases->barriers)
-    {
+    FOR_EACH (barrier, phases->barriers) {
         if (runners & ~barrier->members)
             continue;
         uint64_t concurrent = 0;

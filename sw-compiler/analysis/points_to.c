@@ -45,8 +45,7 @@ struct routine *routine_of(struct points_to *analysis, LLVMValueRef function)
 // Comparing or subtracting two addresses gives neither away.
 static bool only_measures(LLVMValueRef cast)
 {
-    FOR_EACH_USE(use, cast)
-    {
+    FOR_EACH_USE (use, cast) {
         LLVMValueRef user = LLVMGetUser(use);
         bool is_difference = ir_opcode(user) == LLVMSub &&
                              ir_opcode(LLVMGetOperand(user, 0)) == LLVMPtrToInt &&
@@ -197,8 +196,7 @@ struct points_to *points_to_solve(LLVMModuleRef module, bool main_has_other_call
     calls_start(analysis);
 
     value_list symbols = ir_symbols(module);
-    FOR_EACH(symbol, symbols)
-    {
+    FOR_EACH (symbol, symbols) {
         struct node *node = node_of(analysis, symbol);
         if (LLVMIsAFunction(symbol) && equal(ir_name(symbol), "main") && !main_has_other_callers)
             for (LLVMValueRef p = LLVMGetFirstParam(symbol); p; p = LLVMGetNextParam(p))
@@ -207,13 +205,13 @@ struct points_to *points_to_solve(LLVMModuleRef module, bool main_has_other_call
             solver_copy(solver, &solver->outside, node);
     }
     free(symbols.items);
-    FOR_EACH_GLOBAL(global, module)
-    if (LLVMGetInitializer(global))
-        constrain_initializer(analysis, points_to_object(analysis, global), (struct shape){0},
-                              LLVMGetInitializer(global));
-    FOR_EACH_FUNCTION(function, module)
-    FOR_EACH_INSTRUCTION(instruction, function)
-    constrain_instruction(analysis, instruction);
+    FOR_EACH_GLOBAL (global, module)
+        if (LLVMGetInitializer(global))
+            constrain_initializer(analysis, points_to_object(analysis, global), (struct shape){0},
+                                  LLVMGetInitializer(global));
+    FOR_EACH_FUNCTION (function, module)
+        FOR_EACH_INSTRUCTION (instruction, function)
+            constrain_instruction(analysis, instruction);
     solver_run(solver);
     return analysis;
 }
@@ -236,16 +234,16 @@ struct object *points_to_object(const struct points_to *analysis, LLVMValueRef s
 
 static void append_objects(const struct node *node, object_list *objects)
 {
-    FOR_EACH(place, node->places)
-    PUSH(*objects, place->object);
+    FOR_EACH (place, node->places)
+        PUSH(*objects, place->object);
 }
 
 void points_to_contents(const struct points_to *analysis, const struct object *object,
                         object_list *contents)
 {
     (void)analysis;
-    FOR_EACH(cell, object->cells)
-    append_objects(&cell->stored, contents);
+    FOR_EACH (cell, object->cells)
+        append_objects(&cell->stored, contents);
 }
 
 void points_to_handed_over(const struct points_to *analysis, object_list *objects)
@@ -258,10 +256,10 @@ bool points_to_may_overlap(const struct points_to *analysis, struct access a, st
 {
     place_list first = points_to_places(analysis, a.pointer);
     place_list second = points_to_places(analysis, b.pointer);
-    FOR_EACH(one, first)
-    FOR_EACH(other, second)
-    if (places_overlap(one, a.size, other, b.size))
-        return true;
+    FOR_EACH (one, first)
+        FOR_EACH (other, second)
+            if (places_overlap(one, a.size, other, b.size))
+                return true;
     return false;
 }
 

@@ -110,8 +110,7 @@ static void add_touches(struct search *search, const struct step *step, struct a
     place_list places = points_to_places(search->races->code->points_to, access.pointer);
     struct touch touch = {step, NULL, access, slice_of(search->slices, step, access),
                           only_waits(step, access)};
-    FOR_EACH(place, places)
-    {
+    FOR_EACH (place, places) {
         const struct object *object = place->object;
         touch.place = place;
         if (!object->shared ||
@@ -142,16 +141,15 @@ static void search_rivals(struct races *races, bool is_closed)
         .sees_every_thread = is_closed,
         .work_left = WORK_ALLOWANCE + (int64_t)WORK_PER_STEP * code->steps.count,
     };
-    FOR_EACH(body, code->bodies)
-    search.sees_every_thread &= !(races->threads->of_body[body->id] & ANY_THREAD);
-    FOR_EACH(step, code->steps)
-    FOR_EACH(access, step->accesses)
-    add_touches(&search, step, access);
+    FOR_EACH (body, code->bodies)
+        search.sees_every_thread &= !(races->threads->of_body[body->id] & ANY_THREAD);
+    FOR_EACH (step, code->steps)
+        FOR_EACH (access, step->accesses)
+            add_touches(&search, step, access);
     for (unsigned id = 0; id < objects; id++) {
-        FOR_EACH(read, search.reads[id])
-        find_rivals(&search, &read, search.writes[id]);
-        FOR_EACH(write, search.writes[id])
-        {
+        FOR_EACH (read, search.reads[id])
+            find_rivals(&search, &read, search.writes[id]);
+        FOR_EACH (write, search.writes[id]) {
             find_rivals(&search, &write, search.reads[id]);
             find_rivals(&search, &write, search.writes[id]);
         }
@@ -173,10 +171,10 @@ struct races *races_find(LLVMModuleRef module, const struct points_to *points_to
         search_rivals(races, is_closed);
         return races;
     }
-    FOR_EACH(step, races->code->steps)
-    FOR_EACH(access, step->accesses)
-    if (level == ANALYSIS_NONE || escape_is_shared(points_to, access))
-        races->verdicts[step->id].kinds |= kinds_of(access);
+    FOR_EACH (step, races->code->steps)
+        FOR_EACH (access, step->accesses)
+            if (level == ANALYSIS_NONE || escape_is_shared(points_to, access))
+                races->verdicts[step->id].kinds |= kinds_of(access);
     return races;
 }
 

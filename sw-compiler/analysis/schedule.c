@@ -40,14 +40,13 @@ static void add_sites(struct schedule *schedule, unsigned index, const struct bo
                       bool is_own)
 {
     struct task *task = &schedule->tasks.items[index];
-    FOR_EACH(step, body->steps)
-    {
+    FOR_EACH (step, body->steps) {
         if (!step->spawned.count || !step_calls(step, "bulk_schedule"))
             continue;
         struct site site = {step, .repeats = !is_own || step_may_follow(step, step),
                             .passes = NO_SITE};
-        FOR_EACH(routine, step->spawned)
-        site.tasks |= schedule->bit_of[routine->id];
+        FOR_EACH (routine, step->spawned)
+            site.tasks |= schedule->bit_of[routine->id];
         PUSH(task->sites, site);
     }
     if (is_own)
@@ -60,12 +59,9 @@ static void find_sites(struct schedule *schedule, unsigned index)
     add_sites(schedule, index, root, true);
     body_list queue = {0};
     PUSH(queue, (struct body *)root);
-    FOR_EACH(body, queue)
-    {
-        FOR_EACH(step, body->steps)
-        {
-            FOR_EACH(callee, step->callees)
-            {
+    FOR_EACH (body, queue) {
+        FOR_EACH (step, body->steps) {
+            FOR_EACH (callee, step->callees) {
                 if (schedule->tasks_of[callee->id] & BIT(index))
                     continue;
                 schedule->tasks_of[callee->id] |= BIT(index);
@@ -109,8 +105,7 @@ static bool reaches(const struct step *from, const struct step *goal, bool or_re
             PUSH(queue, at + 1);
             continue;
         }
-        FOR_EACH(next, step->block->successors)
-        {
+        FOR_EACH (next, step->block->successors) {
             if (!seen[next->index])
                 PUSH(queue, body->steps_in[next->index].items[0]->id - base);
             seen[next->index] = true;
@@ -174,9 +169,9 @@ static bool exists_with(const struct task *task, unsigned middle, unsigned end)
 
 static void find_order(struct task *task)
 {
-    FOR_EACH(step, task->body->steps)
-    if (step_calls(step, "bulk_before") && LLVMGetNumArgOperands(step->instruction) == 2)
-        add_edge(task, step);
+    FOR_EACH (step, task->body->steps)
+        if (step_calls(step, "bulk_before") && LLVMGetNumArgOperands(step->instruction) == 2)
+            add_edge(task, step);
     uint64_t implies[LATER] = {0}; // by site: those that exist whenever it does
     for (unsigned i = 0; i < task->own_sites; i++) {
         struct site *site = &task->sites.items[i];
@@ -230,8 +225,7 @@ static void find_subtasks(struct schedule *schedule)
         again = false;
         for (unsigned n = 0; n < schedule->tasks.count; n++) {
             struct task *task = &schedule->tasks.items[n], old = *task;
-            FOR_EACH(site, task->sites)
-            {
+            FOR_EACH (site, task->sites) {
                 task->subtasks |= family_of(schedule, &site);
                 task->loose |= not_before(schedule, task, &site, LATER);
             }
@@ -271,11 +265,10 @@ struct schedule *schedule_analyse(const struct code *code)
     struct schedule *schedule = NEW(struct schedule);
     schedule->bit_of = NEW_ARRAY(uint64_t, code->bodies.count);
     schedule->tasks_of = NEW_ARRAY(uint64_t, code->bodies.count);
-    FOR_EACH(body, code->bodies)
-    {
+    FOR_EACH (body, code->bodies) {
         bool is_task = false;
-        FOR_EACH(step, body->spawners)
-        is_task |= step_calls(step, "bulk_schedule bulk_run_tasks");
+        FOR_EACH (step, body->spawners)
+            is_task |= step_calls(step, "bulk_schedule bulk_run_tasks");
         if (!is_task)
             continue;
         if (schedule->tasks.count == COUNT(schedule->parallel)) {
@@ -290,10 +283,10 @@ struct schedule *schedule_analyse(const struct code *code)
         find_order(&schedule->tasks.items[n]);
     }
     find_subtasks(schedule);
-    FOR_EACH(task, schedule->tasks)
-    for (unsigned j = 0; j < task.sites.count; j++)
-        for (unsigned i = 0; i <= j; i++)
-            compare_sites(schedule, &task, i, j);
+    FOR_EACH (task, schedule->tasks)
+        for (unsigned j = 0; j < task.sites.count; j++)
+            for (unsigned i = 0; i <= j; i++)
+                compare_sites(schedule, &task, i, j);
     return schedule;
 }
 

@@ -101,8 +101,7 @@ static struct slice parameter(struct slices *slices, LLVMValueRef value)
     struct slice all = unknown;
     if (body->spawners.count)
         all = handed_argument(slices, body->spawners.items[0]);
-    FOR_EACH(call, body->callers)
-    {
+    FOR_EACH (call, body->callers) {
         if (call->calls_back || index >= LLVMGetNumArgOperands(call->instruction))
             return unknown;
         struct slice given = evaluate(slices, LLVMGetOperand(call->instruction, index));
@@ -156,8 +155,7 @@ static struct slice fixed_address(const struct slices *slices, LLVMValueRef poin
 {
     place_list places = points_to_places(slices->threads->code->points_to, pointer);
     struct slice all = unknown;
-    FOR_EACH(place, places)
-    {
+    FOR_EACH (place, places) {
         if (!shape_is_exact(place->shape) || place->object->kind == OBJECT_UNKNOWN)
             return unknown;
         struct slice one = range((int32_t)place->shape.offset, (int32_t)place->shape.offset);

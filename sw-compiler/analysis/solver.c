@@ -44,9 +44,9 @@ struct place *solver_place(struct solver *solver, struct object *object, struct 
 {
     if (object->kind == OBJECT_UNKNOWN || object->kind == OBJECT_FUNCTION)
         shape = SHAPE_ANYWHERE;
-    FOR_EACH(place, object->places)
-    if (memcmp(&place->shape, &shape, sizeof shape) == 0)
-        return place;
+    FOR_EACH (place, object->places)
+        if (memcmp(&place->shape, &shape, sizeof shape) == 0)
+            return place;
     if (object->places.count >= MAX_PLACES_IN_OBJECT && shape.period != 1)
         return solver_place(solver, object, SHAPE_ANYWHERE);
     struct place *place = NEW(struct place);
@@ -72,8 +72,8 @@ static void append(struct solver *solver, struct node *node, struct place *place
 
 static void saturate(struct solver *solver, struct node *node)
 {
-    FOR_EACH(place, node->places)
-    make_external(solver, place->object);
+    FOR_EACH (place, node->places)
+        make_external(solver, place->object);
     node->saturated = true;
     node->places.count = node->propagated = 0;
     append(solver, node, solver_place(solver, solver->objects.items[0], SHAPE_ANYWHERE));
@@ -89,9 +89,9 @@ void solver_add(struct solver *solver, struct node *node, struct place *place)
 {
     solver->work++;
     if (!node->saturated) {
-        FOR_EACH(known, node->places)
-        if (known == place)
-            return;
+        FOR_EACH (known, node->places)
+            if (known == place)
+                return;
         if (node->places.count < (solver->work < PATIENCE ? MAX_SET : MAX_SET_WHEN_IMPATIENT)) {
             append(solver, node, place);
             return;
@@ -106,14 +106,13 @@ static struct cell *cell_at(struct solver *solver, struct place *place, uint32_t
     struct object *object = place->object;
     if (place->shape.period == 1)
         size = 1;
-    FOR_EACH(cell, object->cells)
-    if (cell->place == place && cell->size == size)
-        return cell;
+    FOR_EACH (cell, object->cells)
+        if (cell->place == place && cell->size == size)
+            return cell;
     struct cell *cell = NEW(struct cell);
     *cell = (struct cell){.place = place, .size = size};
     PUSH(object->cells, cell);
-    FOR_EACH(other, object->cells)
-    {
+    FOR_EACH (other, object->cells) {
         if (!shapes_overlap(place->shape, size, other->place->shape, other->size))
             continue;
         solver_copy(solver, &other->loaded, &cell->stored);
@@ -210,8 +209,8 @@ void solver_run(struct solver *solver)
             open_to_outside(solver, POP(solver->newly_external));
         __typeof__(solver->queue) round = solver->queue;
         memset(&solver->queue, 0, sizeof solver->queue);
-        FOR_EACH(node, round)
-        propagate(solver, node);
+        FOR_EACH (node, round)
+            propagate(solver, node);
         free(round.items);
     }
 }

@@ -31,19 +31,17 @@ static void find_runners(struct threads *threads)
 {
     const struct code *code = threads->code;
     body_list queue = {0};
-    FOR_EACH(body, code->bodies)
-    if (body->has_unseen_callers || code->has_long_jump)
-        add_runners(threads, &queue, body, ANY_THREAD);
+    FOR_EACH (body, code->bodies)
+        if (body->has_unseen_callers || code->has_long_jump)
+            add_runners(threads, &queue, body, ANY_THREAD);
     if (code->main)
         add_runners(threads, &queue, code->main, MAIN_THREAD);
-    FOR_EACH(body, queue)
-    {
-        FOR_EACH(step, body->steps)
-        {
-            FOR_EACH(callee, step->callees)
-            add_runners(threads, &queue, callee, threads->of_body[body->id]);
-            FOR_EACH(routine, step->spawned)
-            add_runners(threads, &queue, routine, team_started_by(threads, step));
+    FOR_EACH (body, queue) {
+        FOR_EACH (step, body->steps) {
+            FOR_EACH (callee, step->callees)
+                add_runners(threads, &queue, callee, threads->of_body[body->id]);
+            FOR_EACH (routine, step->spawned)
+                add_runners(threads, &queue, routine, team_started_by(threads, step));
         }
     }
     free(queue.items);
@@ -52,8 +50,7 @@ static void find_runners(struct threads *threads)
 static void find_teams(struct threads *threads)
 {
     unsigned next = 2;
-    FOR_EACH(step, threads->code->steps)
-    {
+    FOR_EACH (step, threads->code->steps) {
         if (!step->spawned.count || step_calls(step, "bulk_schedule") || next == 64)
             continue;
         threads->teams[next] = (struct team){.start = step, .bit = BIT(next)};
@@ -104,10 +101,10 @@ static bool joins_batch(const struct code *code, struct team *team, const struct
 // Whether a round of the step's innermost loop may run it twice, by a cycle that is no loop.
 static bool has_hidden_cycle(const struct step *step)
 {
-    FOR_EACH(block, step->block->loop->blocks)
-    FOR_EACH(next, block->successors)
-    if (next->index <= block->index && !cfg_dominates(next, block))
-        return true;
+    FOR_EACH (block, step->block->loop->blocks)
+        FOR_EACH (next, block->successors)
+            if (next->index <= block->index && !cfg_dominates(next, block))
+                return true;
     return false;
 }
 
@@ -120,8 +117,7 @@ static void match_join(struct threads *threads, struct team *team)
     team->has_loop =
         counts_by_one(threads->code, start, &team->loop) && !has_hidden_cycle(start) &&
         value_as_linear(LLVMGetOperand(start->instruction, 0), team->loop.counter).scale;
-    FOR_EACH(step, start->body->steps)
-    {
+    FOR_EACH (step, start->body->steps) {
         if (library_call_is(step->instruction, ROLE_JOIN) &&
             joins_batch(threads->code, team, step)) {
             team->join = step;
@@ -178,18 +174,16 @@ static bool is_join_sure(const struct threads *threads, const struct team *team)
         return false;
     struct access handle = start->accesses.items[0];
     place_list places = points_to_places(code->points_to, handle.pointer);
-    FOR_EACH(place, places)
-    {
+    FOR_EACH (place, places) {
         if (place->object->external)
             return false;
-        FOR_EACH(writer, code->writers[place->object->id])
-        {
+        FOR_EACH (writer, code->writers[place->object->id]) {
             if (writer == start || (threads_of(threads, writer) == MAIN_THREAD &&
                                     !(threads->alive[writer->id] & team->bit)))
                 continue;
-            FOR_EACH(access, writer->accesses)
-            if (access.writes && points_to_may_overlap(code->points_to, access, handle))
-                return false;
+            FOR_EACH (access, writer->accesses)
+                if (access.writes && points_to_may_overlap(code->points_to, access, handle))
+                    return false;
         }
     }
     return true;

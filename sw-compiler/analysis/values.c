@@ -20,10 +20,8 @@ static const struct place *settled_place(const struct code *code, LLVMValueRef v
     const struct place *place = load ? code_only_address(code, ir_address_of(value)) : NULL;
     if (!place || place->object->external || code->writers[place->object->id].count > MAX_WRITERS)
         return NULL;
-    FOR_EACH(writer, code->writers[place->object->id])
-    {
-        FOR_EACH(access, writer->accesses)
-        {
+    FOR_EACH (writer, code->writers[place->object->id]) {
+        FOR_EACH (access, writer->accesses) {
             if (access.writes && !step_precedes_in_main(code, writer, load) &&
                 points_to_may_overlap(code->points_to, access, load->accesses.items[0]))
                 return NULL;
@@ -213,8 +211,8 @@ bool count_of_loop(const struct code *code, const struct loop *loop, struct coun
 {
     if (!loop)
         return false;
-    FOR_EACH_IN_BLOCK(instruction, loop->header->ref)
-    if (count_of_counter(code, instruction, count))
-        return true;
+    FOR_EACH_IN_BLOCK (instruction, loop->header->ref)
+        if (count_of_counter(code, instruction, count))
+            return true;
     return false;
 }

@@ -33,9 +33,9 @@ static void add_words(string_list *command, const char *words)
 
 static bool has_clang_option(const struct options *options, const char *wanted)
 {
-    FOR_EACH(option, options->clang_options)
-    if (is_one_of(option, wanted))
-        return true;
+    FOR_EACH (option, options->clang_options)
+        if (is_one_of(option, wanted))
+            return true;
     return false;
 }
 
@@ -55,8 +55,8 @@ static string_list clang_command(const struct options *options)
         add_words(&command, "-Wno-error=implicit-function-declaration -Wno-error=implicit-int "
                             "-Wno-error=int-conversion -Wno-error=return-mismatch "
                             "-Wno-error=incompatible-function-pointer-types");
-    FOR_EACH(option, options->clang_options)
-    PUSH(command, option);
+    FOR_EACH (option, options->clang_options)
+        PUSH(command, option);
     return command;
 }
 

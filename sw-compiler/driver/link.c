@@ -26,8 +26,7 @@ struct link {
 
 static const char *find_in(string_list folders, const char *name)
 {
-    FOR_EACH(folder, folders)
-    {
+    FOR_EACH (folder, folders) {
         const char *path = format("%s/%s", folder, name);
         if (access(path, F_OK) == 0)
             return path;
@@ -67,17 +66,16 @@ static void read_input(struct link *link, struct input input, const char *output
 
 static bool defines_strongly(const struct unit *unit, const char *name)
 {
-    FOR_EACH(symbol, unit->symbols)
-    if (symbol.name == name)
-        return symbol.defined && !symbol.weak;
+    FOR_EACH (symbol, unit->symbols)
+        if (symbol.name == name)
+            return symbol.defined && !symbol.weak;
     return false;
 }
 
 static void take(struct link *link, struct unit *unit)
 {
     unit->optional = false;
-    FOR_EACH(symbol, unit->symbols)
-    {
+    FOR_EACH (symbol, unit->symbols) {
         const struct unit *other = map_get(&link->definer, symbol.name);
         if (!symbol.defined && !symbol.weak)
             map_add(&link->wanted, symbol.name);
@@ -92,25 +90,24 @@ static void take(struct link *link, struct unit *unit)
 
 static bool is_needed(const struct link *link, const struct unit *unit)
 {
-    FOR_EACH(symbol, unit->symbols)
-    if (symbol.defined && map_get(&link->wanted, symbol.name) &&
-        !map_get(&link->definer, symbol.name))
-        return true;
+    FOR_EACH (symbol, unit->symbols)
+        if (symbol.defined && map_get(&link->wanted, symbol.name) &&
+            !map_get(&link->definer, symbol.name))
+            return true;
     return false;
 }
 
 static void resolve(struct link *link)
 {
     map_add(&link->wanted, intern("main"));
-    FOR_EACH(word, link->options->linker_options)
-    add_names_in(&link->wanted, word);
-    FOR_EACH(unit, link->units)
-    if (!unit->optional)
-        take(link, unit);
+    FOR_EACH (word, link->options->linker_options)
+        add_names_in(&link->wanted, word);
+    FOR_EACH (unit, link->units)
+        if (!unit->optional)
+            take(link, unit);
     for (bool grew = true; grew;) {
         grew = false;
-        FOR_EACH(unit, link->units)
-        {
+        FOR_EACH (unit, link->units) {
             if (unit->optional && is_needed(link, unit)) {
                 take(link, unit);
                 grew = true;
@@ -140,10 +137,10 @@ struct map link_library_definitions(void)
 {
     struct map names = {0};
     unit_list members = read_system_libraries();
-    FOR_EACH(member, members)
-    FOR_EACH(symbol, member->symbols)
-    if (symbol.defined)
-        map_add(&names, symbol.name);
+    FOR_EACH (member, members)
+        FOR_EACH (symbol, member->symbols)
+            if (symbol.defined)
+                map_add(&names, symbol.name);
     return names;
 }
 
@@ -151,17 +148,16 @@ struct map link_library_definitions(void)
 static void export_what_libraries_use(struct program *program)
 {
     unit_list members = read_system_libraries();
-    FOR_EACH(member, members)
-    FOR_EACH(symbol, member->symbols)
-    if (!symbol.defined || symbol.weak)
-        map_add(&program->exported, symbol.name);
+    FOR_EACH (member, members)
+        FOR_EACH (symbol, member->symbols)
+            if (!symbol.defined || symbol.weak)
+                map_add(&program->exported, symbol.name);
 }
 
 static void export_what_ld_is_told(struct program *program)
 {
     bool is_script = false;
-    FOR_EACH(word, program->options->linker_options)
-    {
+    FOR_EACH (word, program->options->linker_options) {
         const char *script = is_script ? word : after_prefix(word, "-T");
         if (script && access(script, R_OK) == 0)
             add_names_in(&program->exported, file_read_text(script));
@@ -176,8 +172,7 @@ static void export_what_ld_is_told(struct program *program)
 static const char *add_native(struct program *program, const struct unit *unit)
 {
     program->has_foreign_code = true;
-    FOR_EACH(symbol, unit->symbols)
-    {
+    FOR_EACH (symbol, unit->symbols) {
         map_add(&program->exported, symbol.name);
         program->main_has_other_callers |= equal(symbol.name, "main");
     }
@@ -193,14 +188,14 @@ static void run_ld(const struct link *link, string_list objects, const char *out
     PUSH(command, BULKCC_LD);
     PUSH(command, format("@%s", firmware_file("ld.options")));
     PUSH(command, format("-L%s", firmware_file("")));
-    FOR_EACH(folder, options->library_folders)
-    PUSH(command, format("-L%s", folder));
-    FOR_EACH(word, objects)
-    PUSH(command, word);
-    FOR_EACH(word, options->linker_options)
-    PUSH(command, word);
-    FOR_EACH(word, link->other_libraries)
-    PUSH(command, word);
+    FOR_EACH (folder, options->library_folders)
+        PUSH(command, format("-L%s", folder));
+    FOR_EACH (word, objects)
+        PUSH(command, word);
+    FOR_EACH (word, options->linker_options)
+        PUSH(command, word);
+    FOR_EACH (word, link->other_libraries)
+        PUSH(command, word);
     if (!options->own_startup) {
         PUSH(command, "-T");
         PUSH(command, firmware_file("bulk.ld"));
@@ -212,9 +207,9 @@ static void run_ld(const struct link *link, string_list objects, const char *out
 
 static void embed_symbols(const struct options *options, const char *executable)
 {
-    FOR_EACH(word, options->linker_options)
-    if (is_one_of(word, "-s --strip-all"))
-        return;
+    FOR_EACH (word, options->linker_options)
+        if (is_one_of(word, "-s --strip-all"))
+            return;
     string_list command = {0};
     PUSH(command, firmware_file("embed-symbols"));
     PUSH(command, executable);
@@ -226,8 +221,8 @@ void link_program(struct options *options, const char *output)
     if (options->own_linker_script && !options->own_startup)
         fatal("-T needs -nostdlib or -nostartfiles: the firmware has its own linker script");
     struct link link = {.options = options};
-    FOR_EACH(input, options->inputs)
-    read_input(&link, input, output);
+    FOR_EACH (input, options->inputs)
+        read_input(&link, input, output);
     resolve(&link);
     if (!options->own_startup && !map_get(&link.definer, intern("main")))
         fatal("the program has no main function");
@@ -242,8 +237,7 @@ void link_program(struct options *options, const char *output)
     };
     string_list objects = {0};
     PUSH(objects, file_temporary("program.o"));
-    FOR_EACH(unit, link.units)
-    {
+    FOR_EACH (unit, link.units) {
         if (!unit->optional && unit->module)
             target_link(program.module, unit->module);
         else if (!unit->optional)

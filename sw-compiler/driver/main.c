@@ -23,9 +23,9 @@ static bool is_whole_program(LLVMModuleRef module)
         return false;
     struct map provided = link_library_definitions();
     struct unit *unit = unit_of_module(module, "");
-    FOR_EACH(symbol, unit->symbols)
-    if (!symbol.defined && !map_get(&provided, symbol.name))
-        return false;
+    FOR_EACH (symbol, unit->symbols)
+        if (!symbol.defined && !map_get(&provided, symbol.name))
+            return false;
     return true;
 }
 
@@ -76,9 +76,9 @@ static const char *compile_c(const struct options *options, struct input input, 
 
 static void check_not_an_input(const struct options *options, const char *output)
 {
-    FOR_EACH(input, options->inputs)
-    if (input.kind != INPUT_LIBRARY && files_are_same(input.name, output))
-        fatal("the output %s would overwrite the input %s", output, input.name);
+    FOR_EACH (input, options->inputs)
+        if (input.kind != INPUT_LIBRARY && files_are_same(input.name, output))
+            fatal("the output %s would overwrite the input %s", output, input.name);
 }
 
 static void translate(const struct options *options, struct input input)
@@ -110,14 +110,13 @@ static bool is_source(const struct options *options, struct input input)
 static void translate_each(const struct options *options)
 {
     unsigned sources = 0;
-    FOR_EACH(input, options->inputs)
-    sources += is_source(options, input);
+    FOR_EACH (input, options->inputs)
+        sources += is_source(options, input);
     if (!sources)
         fatal("no source files: -c, -S and -E take C and assembly");
     if (sources > 1 && options->output)
         fatal("-o names one file, but -c, -S and -E make one for each source");
-    FOR_EACH(input, options->inputs)
-    {
+    FOR_EACH (input, options->inputs) {
         if (is_source(options, input))
             translate(options, input);
         else if (input.kind == INPUT_BINARY)

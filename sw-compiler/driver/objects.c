@@ -20,8 +20,7 @@ struct unit *unit_of_module(LLVMModuleRef module, const char *name)
     struct unit *unit = NEW(struct unit);
     *unit = (struct unit){.name = name, .module = module};
     value_list symbols = ir_symbols(module);
-    FOR_EACH(symbol, symbols)
-    {
+    FOR_EACH (symbol, symbols) {
         LLVMLinkage linkage = LLVMGetLinkage(symbol);
         if (ir_is_local_symbol(symbol) || after_prefix(ir_name(symbol), "llvm."))
             continue;

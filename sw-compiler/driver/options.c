@@ -98,8 +98,8 @@ static void expand(const char *word, string_list *words, unsigned *files_read)
     if (++*files_read > MAX_RESPONSE_FILES)
         fatal("more than %d response files: does %s include itself?", MAX_RESPONSE_FILES, word + 1);
     string_list inner = file_read_words(word + 1);
-    FOR_EACH(each, inner)
-    expand(each, words, files_read);
+    FOR_EACH (each, inner)
+        expand(each, words, files_read);
 }
 
 static const char *next_word(struct parser *parser)

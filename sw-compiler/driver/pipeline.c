@@ -33,9 +33,9 @@ static bool may_race(const struct program *program, LLVMValueRef instruction, st
         return false;
     // Even a lone thread may be polling a device through an address that it made up.
     place_list places = points_to_places(program->points_to, access.pointer);
-    FOR_EACH(place, places)
-    if (place->object->kind == OBJECT_UNKNOWN)
-        return true;
+    FOR_EACH (place, places)
+        if (place->object->kind == OBJECT_UNKNOWN)
+            return true;
     const struct step *step = code_step(program->races->code, instruction);
     return access.synchronizes || !step || races_kinds(program->races, step);
 }
@@ -43,8 +43,7 @@ static bool may_race(const struct program *program, LLVMValueRef instruction, st
 static void report_races(struct program *program)
 {
     json_object_set_new(program->report, "race_list", json_array());
-    FOR_EACH(step, program->races->code->steps)
-    {
+    FOR_EACH (step, program->races->code->steps) {
         if (!races_kinds(program->races, step))
             continue;
         const struct step *rival = races_rival(program->races, step);
@@ -62,15 +61,13 @@ static void find_races(struct program *program)
     program->races =
         races_find(program->module, program->points_to, options_analysis(program->options),
                    program->is_whole && program->has_firmware && !program->has_foreign_code);
-    FOR_EACH_FUNCTION(function, program->module)
-    {
-        FOR_EACH_INSTRUCTION(instruction, function)
-        {
+    FOR_EACH_FUNCTION (function, program->module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
             accesses_of(instruction, &accesses);
             total += accesses.count > 0;
-            FOR_EACH(access, accesses)
-            if (may_race(program, instruction, access))
-                map_add(&program->racy, instruction);
+            FOR_EACH (access, accesses)
+                if (may_race(program, instruction, access))
+                    map_add(&program->racy, instruction);
         }
     }
     free(accesses.items);

@@ -5,11 +5,10 @@
 void clone_demote_phis(LLVMValueRef function)
 {
     value_list phis = {0};
-    FOR_EACH_INSTRUCTION(instruction, function)
-    if (LLVMIsAPHINode(instruction))
-        PUSH(phis, instruction);
-    FOR_EACH(phi, phis)
-    {
+    FOR_EACH_INSTRUCTION (instruction, function)
+        if (LLVMIsAPHINode(instruction))
+            PUSH(phis, instruction);
+    FOR_EACH (phi, phis) {
         LLVMValueRef local = edit_new_local(function, LLVMTypeOf(phi));
         for (unsigned i = 0; i < LLVMCountIncoming(phi); i++) {
             LLVMValueRef branch = LLVMGetBasicBlockTerminator(LLVMGetIncomingBlock(phi, i));
@@ -25,21 +24,20 @@ void clone_demote_phis(LLVMValueRef function)
 void clone_demote_values(LLVMBasicBlockRef block)
 {
     value_list users = {0};
-    FOR_EACH_IN_BLOCK(value, block)
-    {
+    FOR_EACH_IN_BLOCK (value, block) {
         users.count = 0;
-        FOR_EACH_USE(use, value)
-        if (LLVMGetInstructionParent(LLVMGetUser(use)) != block)
-            PUSH(users, LLVMGetUser(use));
+        FOR_EACH_USE (use, value)
+            if (LLVMGetInstructionParent(LLVMGetUser(use)) != block)
+                PUSH(users, LLVMGetUser(use));
         if (!users.count)
             continue;
         LLVMTypeRef type = LLVMTypeOf(value);
         LLVMValueRef local = edit_new_local(LLVMGetBasicBlockParent(block), type);
         LLVMBuildStore(ir_before(LLVMGetNextInstruction(value)), value, local);
-        FOR_EACH(user, users)
-        for (int i = 0; i < LLVMGetNumOperands(user); i++)
-            if (LLVMGetOperand(user, i) == value)
-                LLVMSetOperand(user, i, LLVMBuildLoad2(ir_before(user), type, local, ""));
+        FOR_EACH (user, users)
+            for (int i = 0; i < LLVMGetNumOperands(user); i++)
+                if (LLVMGetOperand(user, i) == value)
+                    LLVMSetOperand(user, i, LLVMBuildLoad2(ir_before(user), type, local, ""));
     }
     free(users.items);
 }
@@ -65,8 +63,7 @@ LLVMBasicBlockRef clone_block(LLVMBasicBlockRef block, LLVMBasicBlockRef positio
 {
     LLVMBasicBlockRef result = LLVMInsertBasicBlock(position, "atomic");
     map_put(copies, block, result);
-    FOR_EACH_IN_BLOCK(instruction, block)
-    {
+    FOR_EACH_IN_BLOCK (instruction, block) {
         if (is_left_out(instruction))
             continue;
         LLVMValueRef copy = LLVMInstructionClone(instruction);

@@ -64,13 +64,13 @@ LLVMBasicBlockRef edit_isolate_locals(LLVMValueRef function)
 {
     LLVMBasicBlockRef code = LLVMGetEntryBasicBlock(function);
     value_list locals = {0};
-    FOR_EACH_IN_BLOCK(instruction, code)
-    if (edit_is_fixed_local(instruction))
-        PUSH(locals, instruction);
+    FOR_EACH_IN_BLOCK (instruction, code)
+        if (edit_is_fixed_local(instruction))
+            PUSH(locals, instruction);
     LLVMBasicBlockRef between = LLVMInsertBasicBlock(code, "");
     LLVMBasicBlockRef entry = LLVMInsertBasicBlock(between, "");
-    FOR_EACH(local, locals)
-    move_to_end(local, entry);
+    FOR_EACH (local, locals)
+        move_to_end(local, entry);
     free(locals.items);
     LLVMBuildBr(ir_at_end(entry, NULL), between);
     LLVMBuildBr(ir_at_end(between, NULL), code);

@@ -26,8 +26,8 @@ value_list ir_symbols(LLVMModuleRef module)
     value_list symbols = {0};
     for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
         PUSH(symbols, f);
-    FOR_EACH_GLOBAL(global, module)
-    PUSH(symbols, global);
+    FOR_EACH_GLOBAL (global, module)
+        PUSH(symbols, global);
     for (LLVMValueRef a = LLVMGetFirstGlobalAlias(module); a; a = LLVMGetNextGlobalAlias(a))
         PUSH(symbols, a);
     return symbols;
@@ -54,8 +54,8 @@ LLVMValueRef ir_function_of(LLVMValueRef instruction)
 unsigned ir_instruction_count(LLVMValueRef function)
 {
     unsigned count = 0;
-    FOR_EACH_INSTRUCTION(instruction, function)
-    count++;
+    FOR_EACH_INSTRUCTION (instruction, function)
+        count++;
     return count;
 }
 

@@ -47,8 +47,8 @@ void target_start(string_list llvm_options)
 
     string_list words = {0};
     PUSH(words, "bulkcc");
-    FOR_EACH(option, llvm_options)
-    PUSH(words, option);
+    FOR_EACH (option, llvm_options)
+        PUSH(words, option);
     LLVMParseCommandLineOptions(words.count, words.items, NULL);
 
     LLVMTargetRef target;

@@ -189,8 +189,8 @@ void run_command(string_list command, bool verbose)
 {
     const char *name = command.items[0];
     if (verbose) {
-        FOR_EACH(word, command)
-        fprintf(stderr, strpbrk(word, " \t") ? " '%s'" : " %s", word);
+        FOR_EACH (word, command)
+            fprintf(stderr, strpbrk(word, " \t") ? " '%s'" : " %s", word);
         fputc('\n', stderr);
     }
     PUSH(command, NULL);

@@ -35,15 +35,14 @@ static void spread(struct fencing *fencing, const struct body *body, struct summ
         return;
     summary->kinds |= found.kinds;
     summary->example = found.example;
-    FOR_EACH(call, body->callers)
-    spread(fencing, call->body, found);
+    FOR_EACH (call, body->callers)
+        spread(fencing, call->body, found);
 }
 
 static struct summary summary_of(const struct fencing *fencing, const struct step *step)
 {
     struct summary all = {races_kinds(fencing->races, step), step};
-    FOR_EACH(callee, step->callees)
-    {
+    FOR_EACH (callee, step->callees) {
         if (!all.kinds)
             all.example = fencing->summaries[callee->id].example;
         all.kinds |= fencing->summaries[callee->id].kinds;
@@ -104,8 +103,8 @@ static void describe_firmware_call(struct point *point)
 static bool is_called_by_library(const struct body *body)
 {
     bool is_called = body->has_unseen_callers;
-    FOR_EACH(call, body->callers)
-    is_called |= call->calls_back;
+    FOR_EACH (call, body->callers)
+        is_called |= call->calls_back;
     return is_called;
 }
 
@@ -244,8 +243,7 @@ static void fence_body(const struct fencing *fencing, const struct body *body)
         return;
     uint8_t border = has_races && is_called_by_library(body) ? KIND_BOTH : 0;
     point_list points = {0};
-    FOR_EACH(step, body->steps)
-    {
+    FOR_EACH (step, body->steps) {
         struct point point = describe(fencing, step, border);
         if (point.needs || point.leaves || point.implied.before || point.acquires ||
             point.releases || LLVMIsATerminatorInst(step->instruction))
@@ -264,9 +262,9 @@ void fences_insert(struct program *program)
     const struct code *code = program->races->code;
     struct fencing fencing = {program, program->races,
                               NEW_ARRAY(struct summary, code->bodies.count)};
-    FOR_EACH(step, code->steps)
-    spread(&fencing, step->body, (struct summary){races_kinds(fencing.races, step), step});
-    FOR_EACH(body, code->bodies)
-    fence_body(&fencing, body);
+    FOR_EACH (step, code->steps)
+        spread(&fencing, step->body, (struct summary){races_kinds(fencing.races, step), step});
+    FOR_EACH (body, code->bodies)
+        fence_body(&fencing, body);
     free(fencing.summaries);
 }

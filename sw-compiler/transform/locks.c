@@ -81,24 +81,23 @@ void locks_link(struct program *program)
 {
     if (!program->has_firmware)
         return;
-    FOR_EACH_FUNCTION(function, program->module)
-    FOR_EACH_INSTRUCTION(instruction, function)
-    if (library_call_is(instruction, ROLE_LOCK))
-        lock_site_mark(instruction);
+    FOR_EACH_FUNCTION (function, program->module)
+        FOR_EACH_INSTRUCTION (instruction, function)
+            if (library_call_is(instruction, ROLE_LOCK))
+                lock_site_mark(instruction);
 
     const char *path = firmware_file("locks.bc");
     struct bytes bitcode = file_read(path);
     LLVMModuleRef locks = target_parse_bitcode(bitcode.data, bitcode.size, path);
     target_run_passes(locks, "function(sroa)");
-    FOR_EACH_FUNCTION(function, locks)
-    {
+    FOR_EACH_FUNCTION (function, locks) {
         // The firmware has the same functions, for whoever takes their addresses.
         if (!ir_is_local_symbol(function))
             LLVMSetLinkage(function, LLVMAvailableExternallyLinkage);
         if (options_sc_mode(program->options) != SC_OFF)
-            FOR_EACH_INSTRUCTION(instruction, function)
-        if (can_be_volatile(instruction) && !is_plain_load(instruction))
-            set_volatile(instruction, true);
+            FOR_EACH_INSTRUCTION (instruction, function)
+                if (can_be_volatile(instruction) && !is_plain_load(instruction))
+                    set_volatile(instruction, true);
     }
     target_link(program->module, locks);
 }

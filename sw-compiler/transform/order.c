@@ -42,10 +42,8 @@ static bool needs_barriers(LLVMValueRef instruction)
 
 void order_pin(struct program *program)
 {
-    FOR_EACH_FUNCTION(function, program->module)
-    {
-        FOR_EACH_INSTRUCTION(instruction, function)
-        {
+    FOR_EACH_FUNCTION (function, program->module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
             if (!map_get(&program->racy, instruction))
                 continue;
             if (can_be_volatile(instruction)) {

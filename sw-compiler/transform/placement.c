@@ -93,8 +93,7 @@ static bool covers_every_delay(struct placement *placement)
     for (bool again = true; again;) {
         again = false;
         const struct point *point = placement->points.items;
-        FOR_EACH(block, placement->body->cfg->blocks)
-        {
+        FOR_EACH (block, placement->body->cfg->blocks) {
             struct pending pending = at_block[block->index];
             do {
                 placement->work_left--;
@@ -102,8 +101,8 @@ static bool covers_every_delay(struct placement *placement)
                 if ((placement->uncovered_origins = pass_point(&pending, point)))
                     return false;
             } while (!ends_block(point++));
-            FOR_EACH(next, block->successors)
-            again |= merge(&at_block[next->index], &pending) && next->index <= block->index;
+            FOR_EACH (next, block->successors)
+                again |= merge(&at_block[next->index], &pending) && next->index <= block->index;
         }
     }
     return true;
@@ -140,8 +139,7 @@ static void trim(struct placement *placement)
     if (!covers_every_delay(placement))
         fatal("internal error: a delay in '%s' has no fence", ir_name(placement->body->function));
     struct point *point = placement->points.items;
-    FOR_EACH(block, placement->body->cfg->blocks)
-    {
+    FOR_EACH (block, placement->body->cfg->blocks) {
         struct pending pending = placement->at_block[block->index];
         do {
             struct fence *fence = &point->added;
@@ -181,10 +179,10 @@ static int hotter_first(const void *left, const void *right)
 static bool borders_loop(const struct block *block)
 {
     bool borders = false;
-    FOR_EACH(next, block->successors)
-    borders |= depth_of(next) > depth_of(block);
-    FOR_EACH(previous, block->predecessors)
-    borders |= depth_of(previous) > depth_of(block);
+    FOR_EACH (next, block->successors)
+        borders |= depth_of(next) > depth_of(block);
+    FOR_EACH (previous, block->predecessors)
+        borders |= depth_of(previous) > depth_of(block);
     return borders;
 }
 
@@ -204,10 +202,9 @@ static void improve(struct placement *placement)
     }
     if (fenced.count)
         qsort(fenced.items, fenced.count, sizeof(struct point *), hotter_first);
-    FOR_EACH(point, fenced)
-    try_fence(placement, point, (struct fence){0});
-    FOR_EACH(point, fenced)
-    {
+    FOR_EACH (point, fenced)
+        try_fence(placement, point, (struct fence){0});
+    FOR_EACH (point, fenced) {
         struct fence *fence = &point->added;
         for (unsigned kind = KIND_WRITE; kind >= KIND_READ && fence->before == KIND_BOTH; kind--)
             try_fence(placement, point, (struct fence){KIND_BOTH & ~kind, fence->after});

@@ -51,19 +51,18 @@ static void export_names_in_assembly(struct program *program)
     add_names_in(&program->exported, text);
     // Functions written in assembly are as opaque as a native object's.
     program->has_foreign_code |= length > 0;
-    FOR_EACH_FUNCTION(function, program->module)
-    FOR_EACH_INSTRUCTION(instruction, function)
-    if (ir_is_asm(instruction))
-        add_names_in(&program->exported,
-                     LLVMGetInlineAsmAsmString(LLVMGetCalledValue(instruction), &length));
+    FOR_EACH_FUNCTION (function, program->module)
+        FOR_EACH_INSTRUCTION (instruction, function)
+            if (ir_is_asm(instruction))
+                add_names_in(&program->exported,
+                             LLVMGetInlineAsmAsmString(LLVMGetCalledValue(instruction), &length));
 }
 
 void prepare_internalize(struct program *program)
 {
     export_names_in_assembly(program);
     value_list symbols = ir_symbols(program->module);
-    FOR_EACH(symbol, symbols)
-    {
+    FOR_EACH (symbol, symbols) {
         const char *name = ir_name(symbol);
         if (!program->is_whole || LLVMIsDeclaration(symbol) || ir_is_local_symbol(symbol) ||
             LLVMGetLinkage(symbol) == LLVMAvailableExternallyLinkage || equal(name, "main") ||
@@ -88,10 +87,8 @@ static void run_with_accesses_held(LLVMModuleRef module, const char *passes)
 {
     unsigned held = ir_metadata_kind(HELD);
     LLVMValueRef mark = LLVMMDNode(NULL, 0);
-    FOR_EACH_FUNCTION(function, module)
-    {
-        FOR_EACH_INSTRUCTION(instruction, function)
-        {
+    FOR_EACH_FUNCTION (function, module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
             if (can_be_volatile(instruction) && !is_volatile(instruction) &&
                 !reads_constant(instruction)) {
                 set_volatile(instruction, true);
@@ -100,10 +97,8 @@ static void run_with_accesses_held(LLVMModuleRef module, const char *passes)
         }
     }
     target_run_passes(module, passes);
-    FOR_EACH_FUNCTION(function, module)
-    {
-        FOR_EACH_INSTRUCTION(instruction, function)
-        {
+    FOR_EACH_FUNCTION (function, module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
             if (LLVMGetMetadata(instruction, held)) {
                 set_volatile(instruction, false);
                 LLVMSetMetadata(instruction, held, NULL);
@@ -122,9 +117,9 @@ static void forget_purity(LLVMModuleRef module)
         if (!effects || !LLVMGetEnumAttributeValue(effects) || LLVMGetIntrinsicID(f))
             continue;
         LLVMRemoveEnumAttributeAtIndex(f, whole, memory);
-        FOR_EACH_USE(use, f)
-        if (ir_callee(LLVMGetUser(use)) == f)
-            LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), whole, memory);
+        FOR_EACH_USE (use, f)
+            if (ir_callee(LLVMGetUser(use)) == f)
+                LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), whole, memory);
     }
 }
 
@@ -134,8 +129,7 @@ static bool is_worth_inlining(LLVMValueRef function)
         ir_has_attribute(function, "alwaysinline") || ir_has_attribute(function, "cold"))
         return false;
     bool locks = false;
-    FOR_EACH_INSTRUCTION(instruction, function)
-    {
+    FOR_EACH_INSTRUCTION (instruction, function) {
         if (ir_callee(instruction) == function)
             return false;
         locks |=
@@ -148,13 +142,11 @@ static bool is_worth_inlining(LLVMValueRef function)
 static bool choose_locking_calls(LLVMModuleRef module, unsigned *allowance)
 {
     bool chose = false;
-    FOR_EACH_FUNCTION(function, module)
-    {
+    FOR_EACH_FUNCTION (function, module) {
         unsigned size = ir_instruction_count(function);
         if (size > MAX_LOCKING_SIZE || !is_worth_inlining(function))
             continue;
-        FOR_EACH_USE(use, function)
-        {
+        FOR_EACH_USE (use, function) {
             LLVMValueRef call = LLVMGetUser(use);
             if (ir_callee(call) != function || size > *allowance ||
                 ir_has_attribute(ir_function_of(call), "optnone"))
@@ -177,8 +169,8 @@ void prepare_inline(struct program *program)
                            "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
 
     unsigned size = 0;
-    FOR_EACH_FUNCTION(function, module)
-    size += ir_instruction_count(function);
+    FOR_EACH_FUNCTION (function, module)
+        size += ir_instruction_count(function);
     unsigned allowance = GROWTH_ALLOWANCE + size / GROWTH_ALLOWANCE_SHARE;
     for (int round = 0; round < LOCKING_ROUNDS && choose_locking_calls(module, &allowance); round++)
         run_with_accesses_held(module, "cgscc(inline<only-mandatory>),globaldce");

@@ -18,10 +18,8 @@ static member_list find_members(const struct survey *survey, const struct region
 {
     member_list members = {0};
     access_list accesses = {0};
-    FOR_EACH(piece, region->pieces)
-    {
-        FOR_EACH_IN_BLOCK(instruction, piece->block->ref)
-        {
+    FOR_EACH (piece, region->pieces) {
+        FOR_EACH_IN_BLOCK (instruction, piece->block->ref) {
             if (members.count == MOST_ACCESSES ||
                 !(LLVMIsALoadInst(instruction) || LLVMIsAStoreInst(instruction) ||
                   instruction == piece->lock))
@@ -68,13 +66,13 @@ static LLVMValueRef groups_apart(const struct survey *survey, member_list member
 {
     bool meets[MOST_ACCESSES] = {false};
     meets[member.group] = true;
-    FOR_EACH(store, members)
-    meets[store.group] = meets[store.group] || meets_store(survey, member, store);
+    FOR_EACH (store, members)
+        meets[store.group] = meets[store.group] || meets_store(survey, member, store);
     LLVMValueRef scopes[MOST_ACCESSES];
     unsigned count = 0;
-    FOR_EACH(first, members)
-    if (first.scope && !meets[first_at])
-        scopes[count++] = first.scope;
+    FOR_EACH (first, members)
+        if (first.scope && !meets[first_at])
+            scopes[count++] = first.scope;
     return count ? LLVMMDNode(scopes, count) : NULL;
 }
 
@@ -85,8 +83,7 @@ struct aliases aliases_find(const struct survey *survey, const struct region *re
     group_stores(survey, members);
     LLVMValueRef domain = new_name();
     domain = LLVMMDNode(&domain, 1);
-    FOR_EACH(store, members)
-    {
+    FOR_EACH (store, members) {
         if (!LLVMIsAStoreInst(store.instruction))
             continue;
         struct member *first = &members.items[store.group];
@@ -94,8 +91,8 @@ struct aliases aliases_find(const struct survey *survey, const struct region *re
             first->scope = LLVMMDNode((LLVMValueRef[]){new_name(), domain}, 2);
         map_put(&aliases.scope, store.instruction, LLVMMDNode(&first->scope, 1));
     }
-    FOR_EACH(member, members)
-    map_put(&aliases.apart, member.instruction, groups_apart(survey, members, member));
+    FOR_EACH (member, members)
+        map_put(&aliases.apart, member.instruction, groups_apart(survey, members, member));
     free(members.items);
     return aliases;
 }

@@ -101,8 +101,7 @@ static void copy_piece(struct builder *builder, const struct piece *piece)
 {
     struct program *program = builder->survey->program;
     clone_block(piece->block->ref, builder->first, &builder->copies);
-    FOR_EACH_IN_BLOCK(instruction, piece->block->ref)
-    {
+    FOR_EACH_IN_BLOCK (instruction, piece->block->ref) {
         LLVMValueRef copy = map_get(&builder->copies, instruction);
         if (options_region_policy(program->options) != REGIONS_ELIDE_ONLY) {
             if (LLVMIsALoadInst(copy) || LLVMIsAStoreInst(copy))
@@ -144,16 +143,16 @@ static LLVMBasicBlockRef build_atomic_version(struct builder *builder)
         build_squash(ir_at_end(refusal, builder->like));
         return refusal;
     }
-    FOR_EACH(piece, region->pieces)
-    copy_piece(builder, piece);
+    FOR_EACH (piece, region->pieces)
+        copy_piece(builder, piece);
     LLVMBasicBlockRef first = map_get(&builder->copies, builder->first), latch = NULL;
     // Rewriting the locks splits blocks, and the first part takes over the branches to each.
     LLVMBasicBlockRef start = new_block(builder, "start");
     LLVMBuildBr(ir_at_end(start, builder->like), first);
     if (region->iterations)
         latch = build_latch(builder, first, build_full_exit(builder));
-    FOR_EACH(piece, region->pieces)
-    connect_piece(builder, piece, latch);
+    FOR_EACH (piece, region->pieces)
+        connect_piece(builder, piece, latch);
     elision_rewrite(builder->elision, builder->survey->program, &builder->copies);
     return start;
 }
@@ -163,8 +162,7 @@ static LLVMBasicBlockRef build_safe_version(const struct builder *builder)
     LLVMBasicBlockRef safe = new_block(builder, "safe");
     if (builder->region->iterations) {
         LLVMBasicBlockRef latch = build_latch(builder, builder->first, builder->begin);
-        FOR_EACH(piece, builder->region->pieces)
-        {
+        FOR_EACH (piece, builder->region->pieces) {
             LLVMValueRef branch = LLVMGetBasicBlockTerminator(piece->block->ref);
             for (unsigned i = 0; i < LLVMGetNumSuccessors(branch); i++)
                 if (LLVMGetSuccessor(branch, i) == builder->begin)
@@ -214,16 +212,15 @@ void build_regions(const struct survey *survey, const struct plan *plan)
     if (!plan->regions.count)
         return;
     VECTOR(struct elision) elisions = {0};
-    FOR_EACH(region, plan->regions)
-    PUSH(elisions, elision_plan(survey, region));
+    FOR_EACH (region, plan->regions)
+        PUSH(elisions, elision_plan(survey, region));
 
     clone_demote_phis(survey->cfg->function);
-    FOR_EACH(region, plan->regions)
-    FOR_EACH(piece, region->pieces)
-    clone_demote_values(piece->block->ref);
+    FOR_EACH (region, plan->regions)
+        FOR_EACH (piece, region->pieces)
+            clone_demote_values(piece->block->ref);
 
-    FOR_EACH(elision, elisions)
-    {
+    FOR_EACH (elision, elisions) {
         build_region(survey, &elision);
         elision_free(&elision);
     }

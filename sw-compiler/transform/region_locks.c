@@ -39,17 +39,15 @@ static unsigned depth_after(const struct elision *elision, const struct piece *p
 static void find_depths(struct elision *elision, const struct survey *survey)
 {
     const struct region *region = elision->region;
-    FOR_EACH(piece, region->pieces)
-    *depth_of(elision, piece) = piece_at ? UINT32_MAX : 0;
+    FOR_EACH (piece, region->pieces)
+        *depth_of(elision, piece) = piece_at ? UINT32_MAX : 0;
     for (bool changed = true; changed;) {
         changed = false;
         elision->is_paired = !region->pieces.items[0]->held;
-        FOR_EACH(piece, region->pieces)
-        {
+        FOR_EACH (piece, region->pieces) {
             unsigned depth = depth_after(elision, piece);
             elision->is_paired &= !piece->unlock || depth_at_unlock(elision, piece);
-            FOR_EACH(successor, piece->block->successors)
-            {
+            FOR_EACH (successor, piece->block->successors) {
                 const struct piece *next = piece_of(survey, successor);
                 if (!region_has(region, next))
                     continue;
@@ -69,8 +67,7 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
         .depths = NEW_ARRAY(unsigned, LAST(region->pieces) - region->pieces.items[0] + 1),
     };
     find_depths(&elision, survey);
-    FOR_EACH(piece, region->pieces)
-    {
+    FOR_EACH (piece, region->pieces) {
         while (elision.stack.count < depth_at_unlock(&elision, piece))
             PUSH(elision.stack, edit_new_local(survey->cfg->function, ir_pointer_type()));
     }
@@ -195,8 +192,7 @@ static void remove_call(LLVMValueRef call, const struct program *program)
 void elision_rewrite(const struct elision *elision, const struct program *program,
                      const struct map *copies)
 {
-    FOR_EACH(piece, elision->region->pieces)
-    {
+    FOR_EACH (piece, elision->region->pieces) {
         if (piece->lock) {
             rewrite_lock(elision, piece, map_get(copies, piece->lock));
             remove_call(map_get(copies, piece->lock), program);

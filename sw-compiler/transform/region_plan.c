@@ -60,9 +60,9 @@ static bool is_in_section(const struct piece *piece, const struct piece *first)
 
 static bool has_locks(const struct planner *planner, const struct loop *loop)
 {
-    FOR_EACH(block, loop->blocks)
-    if (piece_of(planner->survey, block)->lock)
-        return true;
+    FOR_EACH (block, loop->blocks)
+        if (piece_of(planner->survey, block)->lock)
+            return true;
     return false;
 }
 
@@ -103,13 +103,13 @@ static const char *refuse_whole_loop(const struct planner *planner, const struct
     if (is_open_ended(planner, region, loop)) {
         if (!region->is_nest)
             return "a loop of unknown length";
-        FOR_EACH(child, loop->children)
-        if (is_open_ended(planner, region, child))
-            return "nested loops of unknown length";
+        FOR_EACH (child, loop->children)
+            if (is_open_ended(planner, region, child))
+                return "nested loops of unknown length";
     }
     struct cost cost = region->cost;
-    FOR_EACH(block, loop->blocks)
-    cost = sum(cost, cost_in(region, piece_of(planner->survey, block)));
+    FOR_EACH (block, loop->blocks)
+        cost = sum(cost, cost_in(region, piece_of(planner->survey, block)));
     const char *reason = excess(planner, cost);
     if (reason)
         return format("a loop with %s", reason);
@@ -152,8 +152,7 @@ static struct region *grow(struct planner *planner, struct piece *first, const s
     for (struct piece *piece = first; piece <= &planner->survey->pieces[last]; piece++) {
         bool follows = piece == first;
         double gap = 0;
-        FOR_EACH(predecessor, piece->block->predecessors)
-        {
+        FOR_EACH (predecessor, piece->block->predecessors) {
             if (piece_of(planner->survey, predecessor)->region == region) {
                 follows = true;
                 gap = MAX(gap, planner->gaps[predecessor->index]);
@@ -171,8 +170,8 @@ static struct region *grow(struct planner *planner, struct piece *first, const s
         }
         add(planner, region, piece);
         planner->gaps[piece->block->index] = gap;
-        FOR_EACH(successor, piece->block->successors)
-        last = MAX(last, successor->index);
+        FOR_EACH (successor, piece->block->successors)
+            last = MAX(last, successor->index);
     }
     return region;
 }
@@ -182,9 +181,9 @@ static bool is_goal(const struct planner *planner, const struct piece *piece,
 {
     if (!loop)
         return piece->unlock || (planner->everywhere && (piece->racy || piece->lock));
-    FOR_EACH(successor, piece->block->successors)
-    if (successor == loop->header)
-        return true;
+    FOR_EACH (successor, piece->block->successors)
+        if (successor == loop->header)
+            return true;
     return false;
 }
 
@@ -193,36 +192,36 @@ static void trim(const struct planner *planner, struct region *region, const str
 {
     piece_list grown = region->pieces, kept = {0};
     struct map leads = {0};
-    FOR_EACH(piece, grown)
-    if (is_goal(planner, piece, loop) && map_add(&leads, piece))
-        PUSH(kept, piece);
+    FOR_EACH (piece, grown)
+        if (is_goal(planner, piece, loop) && map_add(&leads, piece))
+            PUSH(kept, piece);
     // A section that leaves the loop, as by `break`, is still worth finishing.
     bool repeats = kept.count > 0;
-    FOR_EACH(piece, grown)
-    if (repeats && piece->unlock && map_add(&leads, piece))
-        PUSH(kept, piece);
-    FOR_EACH(piece, kept){FOR_EACH(predecessor, piece->block->predecessors){
-        struct piece *before = piece_of(planner->survey, predecessor);
-    if (piece != grown.items[0] && before->region == region && map_add(&leads, before))
-        PUSH(kept, before);
-}
-}
-*region = (struct region){.end = region->end};
-FOR_EACH(piece, grown)
-{
-    piece->region = NULL;
-    if (map_get(&leads, piece))
-        add(planner, region, piece);
-}
-free(grown.items);
-free(kept.items);
-map_free(&leads);
+    FOR_EACH (piece, grown)
+        if (repeats && piece->unlock && map_add(&leads, piece))
+            PUSH(kept, piece);
+    FOR_EACH (piece, kept) {
+        FOR_EACH (predecessor, piece->block->predecessors) {
+            struct piece *before = piece_of(planner->survey, predecessor);
+            if (piece != grown.items[0] && before->region == region && map_add(&leads, before))
+                PUSH(kept, before);
+        }
+    }
+    *region = (struct region){.end = region->end};
+    FOR_EACH (piece, grown) {
+        piece->region = NULL;
+        if (map_get(&leads, piece))
+            add(planner, region, piece);
+    }
+    free(grown.items);
+    free(kept.items);
+    map_free(&leads);
 }
 
 static void discard(struct region *region)
 {
-    FOR_EACH(piece, region->pieces)
-    piece->region = NULL;
+    FOR_EACH (piece, region->pieces)
+        piece->region = NULL;
     free(region->pieces.items);
     free(region);
 }
@@ -240,11 +239,10 @@ static double gain_of(const struct planner *planner, const struct region *region
                       const struct loop *loop)
 {
     double gain = -COUNTER_COST;
-    FOR_EACH(piece, region->pieces)
-    {
+    FOR_EACH (piece, region->pieces) {
         double own = piece->lock ? LOCK_GAIN : 0;
-        FOR_EACH_IN_BLOCK(instruction, piece->block->ref)
-        own += ACCESS_GAIN * is_pinned_needlessly(planner->survey, loop, instruction);
+        FOR_EACH_IN_BLOCK (instruction, piece->block->ref)
+            own += ACCESS_GAIN * is_pinned_needlessly(planner->survey, loop, instruction);
         gain += own * survey_frequency(piece->block, loop->header);
     }
     return gain;
@@ -256,8 +254,7 @@ static bool would_serialise(const struct planner *planner, const struct region *
 {
     bool has_global_lock = false, has_long_work = false, writes = false;
     double inside = 0;
-    FOR_EACH(piece, region->pieces)
-    {
+    FOR_EACH (piece, region->pieces) {
         has_global_lock |= piece->lock && LLVMIsAConstant(LLVMGetOperand(piece->lock, 0)) &&
                            !measured_contention(planner, piece);
         const struct loop *loop = piece->block->loop;
@@ -281,8 +278,8 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
     if (region->cuts)
         return "it has a contended section";
     bool writes = false;
-    FOR_EACH(piece, region->pieces)
-    writes |= piece->writes;
+    FOR_EACH (piece, region->pieces)
+        writes |= piece->writes;
     if (!writes && survey_waits(planner->survey, loop))
         return "it waits for another thread";
 
@@ -306,9 +303,9 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
 static bool keeps_inner_loops(const struct planner *planner, const struct region *region,
                               const struct loop *loop)
 {
-    FOR_EACH(child, loop->children)
-    if (piece_of(planner->survey, child->header)->region != region && has_locks(planner, child))
-        return false;
+    FOR_EACH (child, loop->children)
+        if (piece_of(planner->survey, child->header)->region != region && has_locks(planner, child))
+            return false;
     return true;
 }
 
@@ -317,8 +314,7 @@ static bool keeps_inner_loops(const struct planner *planner, const struct region
 static void release_inner_loops(const struct planner *planner, struct region *region,
                                 const struct loop *loop)
 {
-    FOR_EACH(child, loop->children)
-    {
+    FOR_EACH (child, loop->children) {
         if (piece_of(planner->survey, child->header)->region != region)
             continue;
         if (!is_open_ended(planner, region, child)) {
@@ -326,9 +322,9 @@ static void release_inner_loops(const struct planner *planner, struct region *re
             continue;
         }
         region->is_nest = true;
-        FOR_EACH(block, child->blocks)
-        if (piece_of(planner->survey, block)->region == region)
-            piece_of(planner->survey, block)->region = NULL;
+        FOR_EACH (block, child->blocks)
+            if (piece_of(planner->survey, block)->region == region)
+                piece_of(planner->survey, block)->region = NULL;
     }
 }
 
@@ -336,8 +332,9 @@ static void block_loop(struct planner *planner, const struct loop *loop)
 {
     struct piece *header = piece_of(planner->survey, loop->header);
     bool is_shared = false;
-    FOR_EACH(block, loop->blocks)
-    is_shared |= piece_of(planner->survey, block)->racy || piece_of(planner->survey, block)->lock;
+    FOR_EACH (block, loop->blocks)
+        is_shared |=
+            piece_of(planner->survey, block)->racy || piece_of(planner->survey, block)->lock;
     if (header->region || !is_shared)
         return;
     if (header->obstacle) {
@@ -391,14 +388,14 @@ struct plan plan_regions(const struct survey *survey, const struct map *contenti
         .most_lines = most_lines(survey->program->options),
         .gaps = NEW_ARRAY(double, cfg->blocks.count),
     };
-    FOR_EACH(loop, cfg->loops)
-    if (!piece_of(survey, loop->header)->held)
-        block_loop(&planner, loop);
-    FOR_EACH(block, cfg->blocks)
-    if (piece_of(survey, block)->lock && !piece_of(survey, block)->region && !planner.everywhere)
-        enclose(&planner, piece_of(survey, block));
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (loop, cfg->loops)
+        if (!piece_of(survey, loop->header)->held)
+            block_loop(&planner, loop);
+    FOR_EACH (block, cfg->blocks)
+        if (piece_of(survey, block)->lock && !piece_of(survey, block)->region &&
+            !planner.everywhere)
+            enclose(&planner, piece_of(survey, block));
+    FOR_EACH (block, cfg->blocks) {
         struct piece *piece = piece_of(survey, block);
         if (piece->held && block->loop && block->loop->header == block)
             block_loop(&planner, block->loop);
@@ -424,8 +421,8 @@ bool region_has(const struct region *region, const struct piece *piece)
 
 void plan_free(struct plan *plan)
 {
-    FOR_EACH(region, plan->regions)
-    discard(region);
+    FOR_EACH (region, plan->regions)
+        discard(region);
     free(plan->regions.items);
     free(plan->misses.items);
 }

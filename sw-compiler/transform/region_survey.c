@@ -65,19 +65,17 @@ static const char *obstacle(const struct survey *survey, LLVMValueRef instructio
     const char *reason = own_obstacle(survey, instruction);
     if (reason || !ir_is_call(instruction))
         return reason;
-    FOR_EACH(callee, points_to_targets(survey->program->points_to, instruction)->functions)
-    if ((reason = map_get(&survey->unfit, callee)))
-        return format("a call of %s, which leads to %s", ir_name(callee), reason);
+    FOR_EACH (callee, points_to_targets(survey->program->points_to, instruction)->functions)
+        if ((reason = map_get(&survey->unfit, callee)))
+            return format("a call of %s, which leads to %s", ir_name(callee), reason);
     return NULL;
 }
 
 static void find_unfit_functions(struct survey *survey)
 {
     value_list found = {0};
-    FOR_EACH_FUNCTION(function, survey->program->module)
-    {
-        FOR_EACH_INSTRUCTION(instruction, function)
-        {
+    FOR_EACH_FUNCTION (function, survey->program->module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
             const char *reason = own_obstacle(survey, instruction);
             if (is_lock_operation(instruction))
                 reason = "a lock operation";
@@ -88,11 +86,9 @@ static void find_unfit_functions(struct survey *survey)
             }
         }
     }
-    FOR_EACH(function, found)
-    {
+    FOR_EACH (function, found) {
         value_list calls = points_to_callers(survey->program->points_to, function);
-        FOR_EACH(call, calls)
-        {
+        FOR_EACH (call, calls) {
             LLVMValueRef caller = ir_function_of(call);
             if (!map_get(&survey->unfit, caller)) {
                 map_put(&survey->unfit, caller, map_get(&survey->unfit, function));
@@ -107,9 +103,9 @@ static bool is_inside(const struct loop *loop, LLVMValueRef value)
 {
     if (!LLVMIsAInstruction(value))
         return false;
-    FOR_EACH(block, loop->blocks)
-    if (block->ref == LLVMGetInstructionParent(value))
-        return true;
+    FOR_EACH (block, loop->blocks)
+        if (block->ref == LLVMGetInstructionParent(value))
+            return true;
     return false;
 }
 
@@ -148,8 +144,7 @@ unsigned loop_trips(const struct loop *loop)
 static unsigned likely_successors(const struct block *block)
 {
     unsigned count = 0;
-    FOR_EACH(next, block->successors)
-    {
+    FOR_EACH (next, block->successors) {
         const struct block *end = next->successors.count == 1 ? next->successors.items[0] : next;
         count += (!block->loop || loop_contains(block->loop, next)) &&
                  !LLVMIsAUnreachableInst(LLVMGetBasicBlockTerminator(end->ref));
@@ -241,12 +236,10 @@ static struct cost cost_of_block(struct survey *survey, const struct block *bloc
     struct cost cost = {0};
     access_list accesses = {0};
     LLVMValueRef last_written = NULL;
-    FOR_EACH_IN_BLOCK(instruction, block->ref)
-    {
+    FOR_EACH_IN_BLOCK (instruction, block->ref) {
         cost.instructions += instructions_of(instruction);
         accesses_of(instruction, &accesses);
-        FOR_EACH(access, accesses)
-        {
+        FOR_EACH (access, accesses) {
             if (!access.writes || !access.pointer || !access.size || access.synchronizes)
                 continue;
             uint32_t size = access.size == ACCESS_UNBOUNDED ? UNKNOWN_COPY_BYTES : access.size;
@@ -263,8 +256,7 @@ static struct cost cost_of_block(struct survey *survey, const struct block *bloc
         if (!ir_is_call(instruction))
             continue;
         struct cost most = {0};
-        FOR_EACH(callee, points_to_targets(survey->program->points_to, instruction)->functions)
-        {
+        FOR_EACH (callee, points_to_targets(survey->program->points_to, instruction)->functions) {
             struct cost own = cost_of_function(survey, callee);
             most = own.instructions > most.instructions ? own : most;
         }
@@ -284,8 +276,7 @@ static struct cost cost_of_function(struct survey *survey, LLVMValueRef function
     *cost = (struct cost){RECURSIVE_CALL_COST, ASSUMED_TRIPS};
     map_put(&survey->costs, function, cost);
     struct cfg *cfg = cfg_build(function);
-    FOR_EACH(block, cfg->blocks)
-    {
+    FOR_EACH (block, cfg->blocks) {
         struct cost own = cost_of_block(survey, block);
         double frequency = survey_frequency(block, cfg->blocks.items[0]);
         total.instructions += frequency * own.instructions;
@@ -299,8 +290,8 @@ void survey_start(struct survey *survey, struct program *program)
 {
     *survey = (struct survey){.program = program};
     find_unfit_functions(survey);
-    FOR_EACH_FUNCTION(function, program->module)
-    cost_of_function(survey, function);
+    FOR_EACH_FUNCTION (function, program->module)
+        cost_of_function(survey, function);
 }
 
 static void cut_into_pieces(const struct survey *survey, LLVMValueRef function)
@@ -309,8 +300,7 @@ static void cut_into_pieces(const struct survey *survey, LLVMValueRef function)
     value_list starts = {0};
     for (LLVMBasicBlockRef block = first; block; block = LLVMGetNextBasicBlock(block)) {
         bool is_empty = true, is_closed = false;
-        FOR_EACH_IN_BLOCK(instruction, block)
-        {
+        FOR_EACH_IN_BLOCK (instruction, block) {
             if (LLVMIsAPHINode(instruction) || ir_calls(instruction, "llvm.dbg."))
                 continue;
             bool is_alone = obstacle(survey, instruction);
@@ -320,8 +310,8 @@ static void cut_into_pieces(const struct survey *survey, LLVMValueRef function)
             is_closed = is_alone || library_call_is(instruction, ROLE_UNLOCK);
         }
     }
-    FOR_EACH(start, starts)
-    edit_split_before(start);
+    FOR_EACH (start, starts)
+        edit_split_before(start);
     free(starts.items);
 }
 
@@ -329,8 +319,7 @@ static void describe_piece(struct survey *survey, struct block *block)
 {
     struct piece *piece = piece_of(survey, block);
     *piece = (struct piece){.block = block, .cost = cost_of_block(survey, block)};
-    FOR_EACH_IN_BLOCK(instruction, block->ref)
-    {
+    FOR_EACH_IN_BLOCK (instruction, block->ref) {
         if (!piece->obstacle)
             piece->obstacle = obstacle(survey, instruction);
         if (piece->obstacle)
@@ -347,8 +336,7 @@ static void describe_piece(struct survey *survey, struct block *block)
                           !is_lock_operation(instruction));
     }
     piece->held = block->index ? UINT32_MAX : 0;
-    FOR_EACH(predecessor, block->predecessors)
-    {
+    FOR_EACH (predecessor, block->predecessors) {
         const struct piece *before = piece_of(survey, predecessor);
         unsigned held = before->held + (before->lock != NULL);
         if (predecessor->index < block->index)
@@ -369,18 +357,16 @@ void survey_function(struct survey *survey, LLVMValueRef function)
     cut_into_pieces(survey, function);
     survey->cfg = cfg_build(function);
     survey->pieces = NEW_ARRAY(struct piece, survey->cfg->blocks.count);
-    FOR_EACH(block, survey->cfg->blocks)
-    describe_piece(survey, block);
+    FOR_EACH (block, survey->cfg->blocks)
+        describe_piece(survey, block);
 }
 
 // A store to the same variable: it is what LLVM cannot rule out, and it is no more than a guess.
 static bool is_stored_in(const struct survey *survey, const struct loop *loop, LLVMValueRef load)
 {
     struct access read = {.pointer = LLVMGetOperand(load, 0), .size = 1, .reads = true};
-    FOR_EACH(block, loop->blocks)
-    {
-        FOR_EACH_IN_BLOCK(store, block->ref)
-        {
+    FOR_EACH (block, loop->blocks) {
+        FOR_EACH_IN_BLOCK (store, block->ref) {
             struct access write = {.pointer = ir_address_of(store), .size = 1, .writes = true};
             if (LLVMIsAStoreInst(store) &&
                 points_to_may_overlap(survey->program->points_to, read, write))
@@ -415,15 +401,14 @@ bool survey_is_invariant(const struct survey *survey, const struct loop *loop, L
 
 bool survey_waits(const struct survey *survey, const struct loop *loop)
 {
-    FOR_EACH(block, loop->blocks)
-    {
+    FOR_EACH (block, loop->blocks) {
         LLVMValueRef branch = LLVMGetBasicBlockTerminator(block->ref);
-        FOR_EACH(successor, block->successors)
-        if (!loop_contains(loop, successor) &&
-            !survey_is_invariant(survey, loop,
-                                 LLVMIsABranchInst(branch) ? LLVMGetCondition(branch)
-                                                           : LLVMGetOperand(branch, 0)))
-            return false;
+        FOR_EACH (successor, block->successors)
+            if (!loop_contains(loop, successor) &&
+                !survey_is_invariant(survey, loop,
+                                     LLVMIsABranchInst(branch) ? LLVMGetCondition(branch)
+                                                               : LLVMGetOperand(branch, 0)))
+                return false;
     }
     return true;
 }

@@ -29,9 +29,9 @@ static void report_region(struct program *program, const struct region *region)
     LLVMValueRef start = start_of(region->pieces.items[0]);
     json_t *entry = report_add(program, "region_list", start, region->purpose);
     json_t *locks = json_array();
-    FOR_EACH(piece, region->pieces)
-    if (piece->lock)
-        json_array_append_new(locks, report_text(lock_site_name(piece->lock)));
+    FOR_EACH (piece, region->pieces)
+        if (piece->lock)
+            json_array_append_new(locks, report_text(lock_site_name(piece->lock)));
     size_t count = json_array_size(locks);
     const struct piece *last = LAST(region->pieces);
     unsigned end_line =
@@ -60,9 +60,9 @@ static void report_miss(struct program *program, LLVMValueRef instruction, const
 // NULL if nothing in it would be in a region.
 static LLVMValueRef first_candidate(const struct program *program, LLVMValueRef function)
 {
-    FOR_EACH_INSTRUCTION(instruction, function)
-    if (map_get(&program->racy, instruction) || library_call_is(instruction, ROLE_LOCK))
-        return instruction;
+    FOR_EACH_INSTRUCTION (instruction, function)
+        if (map_get(&program->racy, instruction) || library_call_is(instruction, ROLE_LOCK))
+            return instruction;
     return NULL;
 }
 
@@ -71,8 +71,7 @@ static const char *refuse_function(LLVMValueRef function)
 {
     if (ir_has_attribute(function, "optnone") || ir_has_attribute(function, "naked"))
         return "is not optimised";
-    FOR_EACH_INSTRUCTION(instruction, function)
-    {
+    FOR_EACH_INSTRUCTION (instruction, function) {
         LLVMOpcode opcode = LLVMGetInstructionOpcode(instruction);
         LLVMValueRef callee = ir_callee(instruction);
         if (opcode == LLVMIndirectBr || opcode == LLVMCallBr || opcode == LLVMInvoke)
@@ -95,8 +94,7 @@ void regions_insert(struct program *program)
 
     struct survey survey;
     survey_start(&survey, program);
-    FOR_EACH_FUNCTION(function, program->module)
-    {
+    FOR_EACH_FUNCTION (function, program->module) {
         LLVMValueRef candidate = first_candidate(program, function);
         const char *refusal = candidate ? refuse_function(function) : NULL;
         if (refusal)
@@ -105,10 +103,10 @@ void regions_insert(struct program *program)
             continue;
         survey_function(&survey, function);
         struct plan plan = plan_regions(&survey, &contention);
-        FOR_EACH(region, plan.regions)
-        report_region(program, region);
-        FOR_EACH(miss, plan.misses)
-        report_miss(program, start_of(miss.piece), miss.reason);
+        FOR_EACH (region, plan.regions)
+            report_region(program, region);
+        FOR_EACH (miss, plan.misses)
+            report_miss(program, start_of(miss.piece), miss.reason);
         build_regions(&survey, &plan);
         plan_free(&plan);
     }

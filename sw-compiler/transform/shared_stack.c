@@ -79,11 +79,11 @@ static LLVMValueRef reserve(const struct shared_stack *stack, LLVMValueRef posit
 static void replace_local(LLVMValueRef local, LLVMValueRef memory)
 {
     value_list markers = {0};
-    FOR_EACH_USE(use, local)
-    if (ir_calls(LLVMGetUser(use), "llvm.lifetime."))
-        PUSH(markers, LLVMGetUser(use));
-    FOR_EACH(marker, markers)
-    LLVMInstructionEraseFromParent(marker);
+    FOR_EACH_USE (use, local)
+        if (ir_calls(LLVMGetUser(use), "llvm.lifetime."))
+            PUSH(markers, LLVMGetUser(use));
+    FOR_EACH (marker, markers)
+        LLVMInstructionEraseFromParent(marker);
     free(markers.items);
     LLVMReplaceAllUsesWith(local, memory);
     LLVMInstructionEraseFromParent(local);
@@ -94,8 +94,7 @@ static void move_fixed_locals(const struct shared_stack *stack, value_list local
 {
     uint64_t size = 0, *offsets = NEW_ARRAY(uint64_t, locals.count);
     unsigned alignment = STACK_ALIGNMENT;
-    FOR_EACH(local, locals)
-    {
+    FOR_EACH (local, locals) {
         uint64_t own = LLVMGetAlignment(local);
         uint64_t count = LLVMConstIntGetZExtValue(LLVMGetOperand(local, 0));
         offsets[local_at] = (size + own - 1) & -own;
@@ -109,8 +108,8 @@ static void move_fixed_locals(const struct shared_stack *stack, value_list local
         LLVMValueRef offset = ir_int32(offsets[i]);
         PUSH(addresses, LLVMBuildGEP2(ir_before(position), LLVMInt8Type(), frame, &offset, 1, ""));
     }
-    FOR_EACH(local, locals)
-    replace_local(local, addresses.items[local_at]);
+    FOR_EACH (local, locals)
+        replace_local(local, addresses.items[local_at]);
     free(addresses.items);
     free(offsets);
 }
@@ -120,12 +119,11 @@ static void move_fixed_locals(const struct shared_stack *stack, value_list local
 static void move_variable_locals(const struct shared_stack *stack, LLVMValueRef function)
 {
     value_list found = {0};
-    FOR_EACH_INSTRUCTION(instruction, function)
-    if ((LLVMIsAAllocaInst(instruction) && !edit_is_fixed_local(instruction)) ||
-        ir_calls(instruction, "llvm.stacksave") || ir_calls(instruction, "llvm.stackrestore"))
-        PUSH(found, instruction);
-    FOR_EACH(instruction, found)
-    {
+    FOR_EACH_INSTRUCTION (instruction, function)
+        if ((LLVMIsAAllocaInst(instruction) && !edit_is_fixed_local(instruction)) ||
+            ir_calls(instruction, "llvm.stacksave") || ir_calls(instruction, "llvm.stackrestore"))
+            PUSH(found, instruction);
+    FOR_EACH (instruction, found) {
         LLVMBuilderRef b = ir_before(instruction);
         if (LLVMIsAAllocaInst(instruction)) {
             LLVMTypeRef wide = LLVMInt64Type();
@@ -150,8 +148,7 @@ static void move_variable_locals(const struct shared_stack *stack, LLVMValueRef 
 static void restore_at_returns(const struct shared_stack *stack, LLVMValueRef function,
                                LLVMValueRef at_entry)
 {
-    FOR_EACH_BLOCK(block, function)
-    {
+    FOR_EACH_BLOCK (block, function) {
         LLVMValueRef last = LLVMGetBasicBlockTerminator(block);
         if (!LLVMIsAReturnInst(last))
             continue;
@@ -166,8 +163,7 @@ static void move_locals_of(struct shared_stack *stack, LLVMValueRef function)
 {
     value_list fixed = {0};
     bool some_variable = false;
-    FOR_EACH_INSTRUCTION(instruction, function)
-    {
+    FOR_EACH_INSTRUCTION (instruction, function) {
         if (!LLVMIsAAllocaInst(instruction))
             continue;
         const struct object *object = points_to_object(stack->program->points_to, instruction);
@@ -199,8 +195,7 @@ static void move_locals_of(struct shared_stack *stack, LLVMValueRef function)
 
 static void restore_after_setjmp(const struct shared_stack *stack, LLVMValueRef function)
 {
-    FOR_EACH_INSTRUCTION(call, function)
-    {
+    FOR_EACH_INSTRUCTION (call, function) {
         LLVMValueRef callee = ir_callee(call);
         if (!callee || !ir_has_attribute(callee, "returns_twice"))
             continue;
@@ -236,11 +231,11 @@ void shared_stack_move_locals(struct program *program)
         return;
 
     struct shared_stack stack = {.program = program};
-    FOR_EACH_FUNCTION(function, program->module)
-    move_locals_of(&stack, function);
+    FOR_EACH_FUNCTION (function, program->module)
+        move_locals_of(&stack, function);
     if (stack.pointer)
-        FOR_EACH_FUNCTION(function, program->module)
-    restore_after_setjmp(&stack, function);
+        FOR_EACH_FUNCTION (function, program->module)
+            restore_after_setjmp(&stack, function);
 
     LLVMValueRef promise = LLVMAddGlobal(program->module, LLVMInt32Type(), "__bulk_private_stacks");
     LLVMSetInitializer(promise, ir_int32(1));
