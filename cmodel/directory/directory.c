@@ -44,10 +44,21 @@ static bool is_flush(const struct bulk_directory *directory)
     return directory->request.kind == BULK_UP_FLUSH;
 }
 
-static bool wants_all(const struct bulk_directory *directory)
+static bool is_bulk(const struct bulk_directory *directory)
+{
+    return directory->machine->ordering == BULK_ORDERING_BULK;
+}
+
+static bool would_write(const struct bulk_directory *directory)
 {
     return directory->request.kind == BULK_UP_READ_EXCLUSIVE ||
            directory->request.kind == BULK_UP_UPGRADE;
+}
+
+// Under `bulk` a writer needs no permission, and only an owner is asked to cede its line.
+static bool wants_all(const struct bulk_directory *directory)
+{
+    return would_write(directory) && !is_bulk(directory);
 }
 
 static bool displaces(const struct bulk_directory *directory)
@@ -107,7 +118,7 @@ static void look(struct bulk_directory *directory)
     directory->found = match;
     directory->evicts = !match && !vacant && !is_code(directory) && !is_flush(directory);
     directory->committing = bulk_dirbdm_committing(directory, directory->request.line);
-    directory->supplied = directory->kept = false;
+    directory->supplied = directory->kept = directory->ceded = false;
     directory->state = BULK_DIRECTORY_DECIDE;
 }
 
@@ -124,9 +135,9 @@ static unsigned snoop_kind(const struct bulk_directory *directory)
 {
     if (directory->evicts && directory->tries < RECLAIM_TRIES)
         return BULK_DOWN_RECLAIM;
-    return displaces(directory)   ? BULK_DOWN_DISPLACE
-           : wants_all(directory) ? BULK_DOWN_INVALIDATE
-                                  : BULK_DOWN_FETCH;
+    return displaces(directory)     ? BULK_DOWN_DISPLACE
+           : would_write(directory) ? BULK_DOWN_INVALIDATE
+                                    : BULK_DOWN_FETCH;
 }
 
 // A snoop must not overtake the line on its way from memory.
@@ -161,6 +172,19 @@ static bool answer(struct bulk_directory *directory, struct room room, bool alon
     return true;
 }
 
+static void postpone(struct bulk_directory *directory, struct room room, uint32_t *events)
+{
+    if (!is_flush(directory)) {
+        if (!room.request)
+            return;
+        *events |= (directory->committing && !directory->request.bounced) << BULK_DIRECTORY_BOUNCE;
+        directory->request.bounced |= directory->committing;
+        directory->request.declined += directory->kept;
+        BULK_PUSH(directory->requests, directory->request_places) = directory->request;
+    }
+    directory->state = BULK_DIRECTORY_IDLE;
+}
+
 static void finish_displacement(struct bulk_directory *directory, uint32_t *events)
 {
     if (directory->kept)
@@ -177,11 +201,15 @@ static void finish(struct bulk_directory *directory, struct room room, uint32_t 
         finish_displacement(directory, events);
         return;
     }
-    // Under `bulk` an owner without a copy stays a sharer: the line may still be in its R.
+    if (directory->kept) {
+        postpone(directory, room, events);
+        return;
+    }
+    // Under `bulk` an owner stays a sharer unless it has ceded: the line may still be in its R.
     struct bulk_entry *entry = directory->entry;
     bool unanswered = directory->state == BULK_DIRECTORY_FINISH && !directory->supplied;
     bool alone = wants_all(directory) || !(sharers(directory) & ~requester(directory)) ||
-                 (unanswered && directory->machine->ordering != BULK_ORDERING_BULK);
+                 (is_bulk(directory) ? directory->ceded : unanswered);
     if (!directory->supplied && !answer(directory, room, alone))
         return;
     *events |= (unanswered && entry->owned) << BULK_DIRECTORY_FALSE_OWNER;
@@ -193,18 +221,6 @@ static void finish(struct bulk_directory *directory, struct room room, uint32_t 
     directory->state = BULK_DIRECTORY_IDLE;
 }
 
-static void postpone(struct bulk_directory *directory, struct room room, uint32_t *events)
-{
-    if (!is_flush(directory)) {
-        if (!room.request)
-            return;
-        *events |= (directory->committing && !directory->request.bounced) << BULK_DIRECTORY_BOUNCE;
-        directory->request.bounced |= directory->committing;
-        BULK_PUSH(directory->requests, directory->request_places) = directory->request;
-    }
-    directory->state = BULK_DIRECTORY_IDLE;
-}
-
 static void decide(struct bulk_directory *directory, struct room room, uint32_t *events)
 {
     uint64_t harts = to_snoop(directory);
@@ -213,7 +229,10 @@ static void decide(struct bulk_directory *directory, struct room room, uint32_t 
     } else if (!harts) {
         finish(directory, room, events);
     } else if (room.down) {
-        send(directory, harts, snoop_kind(directory), 0, directory->entry->line, true);
+        bool patient = is_bulk(directory) && !displaces(directory) &&
+                       directory->request.declined < BULK_PATIENCE;
+        send(directory, harts, snoop_kind(directory), patient ? BULK_DOWN_PATIENT : 0,
+             directory->entry->line, true);
         directory->awaited = harts;
         directory->state = BULK_DIRECTORY_WAIT;
     }
@@ -224,10 +243,11 @@ static void take_reply(struct bulk_directory *directory, const struct bulk_direc
                        uint32_t *events)
 {
     bool has_data = in->up.kind == BULK_UP_REPLY_CLEAN || in->up.kind == BULK_UP_REPLY_DIRTY;
+    directory->ceded = is_bulk(directory) && in->up.tag == BULK_UP_CEDED;
     if (has_data && !displaces(directory)) {
-        unsigned kind = is_code(directory)     ? BULK_DOWN_CODE
-                        : wants_all(directory) ? BULK_DOWN_EXCLUSIVE
-                                               : BULK_DOWN_SHARED;
+        unsigned kind = is_code(directory)                         ? BULK_DOWN_CODE
+                        : wants_all(directory) || directory->ceded ? BULK_DOWN_EXCLUSIVE
+                                                                   : BULK_DOWN_SHARED;
         send(directory, requester(directory), kind, directory->request.tag, in->up.data,
              in->up.last);
         *events |= in->up.last << BULK_DIRECTORY_FORWARD;
@@ -300,7 +320,7 @@ void bulk_directory_step(struct bulk_directory *directory, const struct bulk_dir
 
     if (requests)
         BULK_PUSH(directory->requests, directory->request_places) =
-            (struct bulk_request){in->up.line, in->up.kind, in->up.tag, in->up_hart, false};
+            (struct bulk_request){in->up.line, in->up.kind, in->up.tag, in->up_hart, false, 0};
     if (writes) {
         BULK_PUSH(directory->commands, directory->command_places) =
             (struct bulk_memory_command){in->up.data, in->up.line, true, in->up.last};

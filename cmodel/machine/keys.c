@@ -39,6 +39,7 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"private-lines", NUMBER(private_lines, 1, 32), "in each chunk's Private Buffer"},
     {"rsig", WORD(rsig, switches), "send R only on demand"},
     {"linger", NUMBER(linger, 0, 255), "cycles that a chunk runs on after a shared write"},
+    {"handover", WORD(handover, switches), "an owner gives up a line that no chunk has used"},
     {"directories", POWER_OF_TWO(directories, 1, 4), "each with its arbiter"},
     {"directory-entries", POWER_OF_TWO(directory_entries, 16, 1 << 18), "in each directory cache"},
     {"commits", NUMBER(commits, 1, 8), "under way at once in each arbiter"},
@@ -161,5 +162,6 @@ uint64_t bulk_machine_options(const struct bulk_machine *machine)
     return OPTION(CHUNK_SIZE, machine->chunk_size) | OPTION(TWO_CHUNKS, machine->chunks == 2) |
            OPTION(PRIVATE, machine->private_data) | OPTION(PRIVATE_LINES, machine->private_lines) |
            OPTION(RSIG, machine->rsig) | OPTION(FENCE, machine->fence) |
-           OPTION(LINGER, machine->linger) | OPTION(JITTER, machine->jitter);
+           OPTION(LINGER, machine->linger) | OPTION(JITTER, machine->jitter) |
+           OPTION(HANDOVER, machine->handover);
 }

@@ -4,8 +4,7 @@
 #include <bulk/spec/events.h>
 
 enum {
-    SETTLED = 2,
-    MOST_DEFERRALS = 2
+    SETTLED = 2
 };
 
 static const struct bulk_down *arrived(const struct tile *tile)
@@ -16,7 +15,6 @@ static const struct bulk_down *arrived(const struct tile *tile)
 static void consume(struct tile *tile)
 {
     bulk_model_pop(tile->model, &tile->down, arrived(tile)->last);
-    tile->l1.deferrals = 0;
 }
 
 static struct way *way_of(const struct tile *tile)
@@ -51,11 +49,17 @@ static bool displaces(const struct l1 *l1)
     return is(l1, BULK_DOWN_DISPLACE) || is(l1, BULK_DOWN_RECLAIM);
 }
 
+// Whether the snoop may leave a shared copy.
+static bool fetches(const struct tile *tile)
+{
+    return is(&tile->l1, BULK_DOWN_FETCH) || (is_bulk(tile) && is(&tile->l1, BULK_DOWN_INVALIDATE));
+}
+
 static enum job dispatch(struct tile *tile)
 {
     struct l1 *l1 = &tile->l1;
     const struct bulk_down *flit = arrived(tile);
-    l1->beat = 0;
+    l1->beat = l1->way = 0;
     l1->cleaning = false;
     if (tile->bdm.out.recovering)
         return JOB_UNDO;
@@ -146,21 +150,32 @@ static enum job fill(struct tile *tile, bool busy)
     return JOB_NONE;
 }
 
+// Puts off a request that would end in a squash, if the directory allows, and hurries the chunk.
+static void defer(struct tile *tile)
+{
+    struct l1 *l1 = &tile->l1;
+    if (!tile->machine->linger || l1->cause.tag != BULK_DOWN_PATIENT)
+        return;
+    tile->ask.urge = l1->keep = true;
+    l1->owned = false;
+    count(tile, BULK_CACHE_DEFERRAL, l1->line);
+}
+
 static enum job look(struct tile *tile)
 {
     struct l1 *l1 = &tile->l1;
     const struct bulk_bdm_outputs *bdm = &tile->bdm.out;
     l1->way = l1->cleaning ? l1->way : bulk_model_hit(tile, l1->line);
-    l1->owned = is(l1, BULK_DOWN_FETCH) && (bdm->running_ways | bdm->closed_ways) & l1->way;
+    l1->owned = fetches(tile) && (bdm->running_ways | bdm->closed_ways) & l1->way;
     l1->keep = is(l1, BULK_DOWN_RECLAIM) && l1->way;
-    if (l1->owned && tile->machine->linger && !l1_posted(l1) && l1->deferrals < MOST_DEFERRALS) {
-        l1->deferrals++;
-        tile->ask.urge = true;
-        give_grace(l1, GRACE_COMMIT, 31);
-        count(tile, BULK_CACHE_DEFERRAL, l1->line);
-        return JOB_NONE;
-    }
-    return is_bulk(tile) && (l1->owned || displaces(l1)) ? JOB_ASK : JOB_ANSWER;
+    l1->cedes = false;
+    l1->probed = is_bulk(tile) && tile->machine->handover && fetches(tile) && !l1->owned &&
+                 (!l1->way || is(l1, BULK_DOWN_INVALIDATE));
+    if (l1->owned)
+        defer(tile);
+    if (l1->probed)
+        tile->ask.ask = BULK_ASK_PROBE;
+    return is_bulk(tile) && (l1->owned || l1->probed || displaces(l1)) ? JOB_ASK : JOB_ANSWER;
 }
 
 static void reply(struct tile *tile, unsigned kind, uint64_t data, bool last)
@@ -169,8 +184,9 @@ static void reply(struct tile *tile, unsigned kind, uint64_t data, bool last)
     uint32_t line = way_of(tile)->line;
     unsigned directory =
         l1->cleaning ? bulk_machine_home(tile->machine, line) : l1->cause.directory;
+    unsigned tag = kind == BULK_UP_ACK ? l1->cause.tag : l1->cedes ? BULK_UP_CEDED : 0;
     BULK_PUSH(tile->up.queue, tile->up_places) =
-        (struct bulk_up){data, line, kind, l1->cause.tag, directory, last};
+        (struct bulk_up){data, line, kind, tag, directory, last};
 }
 
 static enum job finish(struct tile *tile)
@@ -186,7 +202,7 @@ static enum job finish(struct tile *tile)
     if (l1->owned)
         tile->ask.ask = BULK_ASK_SHARE;
     else if (l1->way && !l1->keep)
-        way->state = is(l1, BULK_DOWN_FETCH) ? BULK_STATE_SHARED : BULK_STATE_INVALID;
+        way->state = fetches(tile) && !l1->cedes ? BULK_STATE_SHARED : BULK_STATE_INVALID;
     if (!l1->keep && (!is(l1, BULK_DOWN_FETCH) || !l1->way)) {
         lose(l1, l1->line);
         l1->reserved &= is_bulk(tile) || l1->reservation != l1->line;
@@ -205,10 +221,13 @@ static enum job answer(struct tile *tile)
     struct l1 *l1 = &tile->l1;
     unsigned state = l1->way ? way_of(tile)->state : BULK_STATE_INVALID;
     bool gives_clean = state == BULK_STATE_EXCLUSIVE && !displaces(l1) && !l1->cleaning;
+    if (l1->probed && tile->bdm.out.hit && is(l1, BULK_DOWN_INVALIDATE))
+        defer(tile);
+    l1->cedes |= l1->probed && !tile->bdm.out.hit;
+    l1->probed = false;
     if (!has_up_room(tile))
         return JOB_ANSWER;
-    if (l1->owned ? tile->bdm.out.backed
-                  : !l1->keep && (state == BULK_STATE_MODIFIED || gives_clean)) {
+    if (l1->owned ? l1->backed : !l1->keep && (state == BULK_STATE_MODIFIED || gives_clean)) {
         if (l1->owned || l1->cleaning)
             count(tile, l1->owned ? BULK_CACHE_BUFFER_SUPPLY : BULK_CACHE_WRITEBACK, l1->line);
         l1->beat = 1;
@@ -310,12 +329,13 @@ static enum job advance(struct tile *tile, bool busy)
         return settled ? look(tile) : JOB_LOOK;
     case JOB_ASK:
         if (!displaces(l1))
-            return JOB_ANSWER;
+            return l1->probed ? JOB_ANSWER : JOB_CHECK;
         return asking(tile, is(l1, BULK_DOWN_RECLAIM) ? BULK_ASK_PROBE : BULK_ASK_EVICT, JOB_CHECK);
     case JOB_CHECK:
         if (l1->age == 0)
             return JOB_CHECK;
         l1->keep |= bdm->hit;
+        l1->backed = bdm->backed;
         return bdm->hit && is(l1, BULK_DOWN_DISPLACE) ? JOB_NONE : JOB_ANSWER;
     case JOB_ANSWER:
         return answer(tile);

@@ -6,7 +6,7 @@
 
 enum {
     REFETCH_CYCLES = 6, // from a refused instruction to its next try
-    MISPREDICTION_CYCLES = 3,
+    MISPREDICTION_CYCLES = 2,
     SLOW_CYCLES = 2, // before an instruction that empties the pipeline takes effect
     DEVICE_CYCLES = 4,
     DEEPEST_REGION = 255,

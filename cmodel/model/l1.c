@@ -76,9 +76,10 @@ static struct miss *allocate(struct tile *tile, uint32_t line, struct bulk_l1_re
         .valid = true,
         .replaces = !hit && victim->state,
         .demand = request.demand,
-        .kind = is_bulk(tile) || request.op == BULK_OP_LOAD ? BULK_UP_READ
-                : hit                                       ? BULK_UP_UPGRADE
-                                                            : BULK_UP_READ_EXCLUSIVE,
+        .kind = (is_bulk(tile) && !tile->machine->handover) || request.op == BULK_OP_LOAD
+                    ? BULK_UP_READ
+                : hit ? BULK_UP_UPGRADE
+                      : BULK_UP_READ_EXCLUSIVE,
         .way = __builtin_ctz(way),
         .line = line,
     };
@@ -92,7 +93,7 @@ static struct miss *allocate(struct tile *tile, uint32_t line, struct bulk_l1_re
 
 static void end_grace(struct l1 *l1, bool stored)
 {
-    if (l1->grace.until == GRACE_ACCESS || (stored && l1->grace.until != GRACE_COMMIT))
+    if (l1->grace.until == GRACE_ACCESS || stored)
         l1->grace.left = 0;
 }
 

@@ -67,7 +67,6 @@ struct l1 {
         enum {
             GRACE_ACCESS,
             GRACE_STORE,
-            GRACE_COMMIT,
             GRACE_LINKED
         } until;
         unsigned left;
@@ -76,8 +75,8 @@ struct l1 {
     enum job job;
     struct bulk_down cause;
     uint32_t line;
-    unsigned age, beat, way, candidates, watched, deferrals;
-    bool cleaning, owned, keep;
+    unsigned age, beat, way, candidates, watched;
+    bool cleaning, owned, backed, keep, probed, cedes;
 
     // What happened in this cycle.
     bool answered, lost;

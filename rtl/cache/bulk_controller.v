@@ -25,7 +25,7 @@ module bulk_controller #(
     output wire                    up_o,
     output reg  [3:0]              up_kind_o,
     output wire                    up_last_o,
-    output reg  [2:0]              tag_o,
+    output wire [2:0]              tag_o,
     output reg  [1:0]              directory_o,
 
     // The arrays.
@@ -64,6 +64,7 @@ module bulk_controller #(
 
     input  wire                    grace_i,
     input  wire                    may_defer_i,
+    input  wire                    may_cede_i,
     output wire                    deferred_o,
     output wire                    lost_o,          // this cache will hear no more of the line
     output wire                    supplied_o,
@@ -89,9 +90,10 @@ module bulk_controller #(
                      NEXT = 13, SCAN = 14, TEST = 15;
 
     reg [3:0]      state_q, state_d, kind_q;
-    reg [1:0]      age_q, deferrals_q, watch_q;
+    reg [2:0]      tag_q;
+    reg [1:0]      age_q, watch_q;
     reg [WAYS-1:0] candidates_q;
-    reg            cleaning_q, owned_q, keep_q;
+    reg            cleaning_q, owned_q, backed_q, keep_q, probed_q, cedes_q;
 
     wire [3:0] kind      = down_flit_i[`BULK_DOWN_KIND];
     wire [2:0] tag       = down_flit_i[`BULK_DOWN_TAG];
@@ -108,33 +110,44 @@ module bulk_controller #(
     // ---- Fills
     wire takes_beat = state_q == FILL && down_i && !busy_i && (!last || settled);
 
-    assign miss_tag_o = state_q == IDLE ? tag[0] : state_q == FILL ? tag_o[0] : !watch_q[0];
+    assign miss_tag_o = state_q == IDLE ? tag[0] : state_q == FILL ? tag_q[0] : !watch_q[0];
     assign filling_o  = takes_beat && !miss_stale_i && kind_q != `BULK_DOWN_UPGRADED;
     assign answered_o = takes_beat && last;
     assign filled_o   = answered_o && !miss_stale_i;
 
     // ---- Snoops and write-backs
-    wire fetches   = !cleaning_q && kind_q == `BULK_DOWN_FETCH;
+    wire wishes    = !cleaning_q && BULK && kind_q == `BULK_DOWN_INVALIDATE;
+    wire fetches   = !cleaning_q && kind_q == `BULK_DOWN_FETCH || wishes;
     wire reclaims  = !cleaning_q && kind_q == `BULK_DOWN_RECLAIM;
     wire displaces = !cleaning_q && kind_q == `BULK_DOWN_DISPLACE || reclaims;
     wire owned     = (owned_i & w_hit_i) != 0;
     wire dirty     = (w_dirty_i & way_o) != 0;
     wire exclusive = (w_exclusive_i & way_o) != 0;
-    wire has_data  = owned_q ? backed_i
-                   : !keep_q && (dirty || exclusive && !displaces && !cleaning_q);
+    wire looked    = state_q == LOOK && settled;
+
+    // A line that no chunk has used is ceded, if it is wanted for a write or has left already.
+    // A request that would end in a squash is put off instead, and the chunk hurries to commit.
+    wire patient   = BULK && may_defer_i && tag_q == `BULK_DOWN_PATIENT;
+    wire probes    = BULK && may_cede_i && fetches && !owned && (wishes || w_hit_i == 0);
+    wire probed    = probed_q && state_q == ANSWER;
+    wire cedes     = probed ? !hit_i : cedes_q;
+    wire spares    = probed && hit_i && wishes && patient;
+    wire keeps     = keep_q || spares;
+
+    wire has_data  = owned_q ? backed_q : !keeps && (dirty || exclusive && !displaces && !cleaning_q);
     wire answers   = state_q == ANSWER && up_room_i;
     wire finishes  = answers && !has_data || streaming_o && beat_o == 0;
 
-    assign deferred_o  = state_q == LOOK && settled && fetches && owned && may_defer_i
-                         && deferrals_q != 2;
+    assign deferred_o  = looked && fetches && owned && patient || spares;
     assign streaming_o = state_q == STREAM;
     assign overlays_o  = owned_q;
     assign cleaned_o   = finishes && cleaning_q;
-    assign supplied_o  = answers && owned_q && backed_i;
-    assign lost_o      = finishes && !cleaning_q && !keep_q && (!fetches || way_o == 0);
+    assign supplied_o  = answers && owned_q && backed_q;
+    assign lost_o      = finishes && !cleaning_q && !keeps && (!fetches || way_o == 0);
 
     assign up_claimed_o = state_q == ANSWER || streaming_o || state_q == ACK;
     assign up_o         = streaming_o || finishes && !cleaning_q || state_q == ACK && up_room_i;
+    assign tag_o        = state_q == ACK ? tag_q : cedes ? `BULK_UP_CEDED : 3'd0;
     assign up_last_o    = !streaming_o || beat_o == 0;
     assign down_pop_o   = takes_beat || finishes && !cleaning_q || state_q == RECEIVE && down_i;
 
@@ -142,7 +155,7 @@ module bulk_controller #(
         if (state_q == ACK)
             up_kind_o = `BULK_UP_ACK;
         else if (!streaming_o)
-            up_kind_o = keep_q ? `BULK_UP_REPLY_KEEP : `BULK_UP_REPLY_NONE;
+            up_kind_o = keeps ? `BULK_UP_REPLY_KEEP : `BULK_UP_REPLY_NONE;
         else
             up_kind_o = cleaning_q ? `BULK_UP_WRITEBACK
                       : dirty ? `BULK_UP_REPLY_DIRTY : `BULK_UP_REPLY_CLEAN;
@@ -165,9 +178,9 @@ module bulk_controller #(
                     : kind_q == `BULK_DOWN_SHARED ? `BULK_STATE_SHARED : `BULK_STATE_EXCLUSIVE;
         else if (cleaned_o && !clean_drops_i)
             {state_ways_o, state_o} = {way_o & w_dirty_i, `BULK_STATE_EXCLUSIVE};
-        else if (finishes && fetches && !owned_q)
-            state_o = `BULK_STATE_SHARED;
-        else if (!(finishes && !owned_q && !keep_q || swept_o))
+        else if (finishes && !owned_q && !keeps)
+            state_o = fetches && !cedes ? `BULK_STATE_SHARED : `BULK_STATE_INVALID;
+        else if (!swept_o)
             state_ways_o = 0;
     end
 
@@ -197,12 +210,14 @@ module bulk_controller #(
                     state_d = IDLE;
             end
             LOOK:
-                if (settled)
-                    state_d = deferred_o ? IDLE : BULK && (displaces || fetches && owned) ? ASK : ANSWER;
+                if (settled && probes)
+                    {state_d, ask_o} = {ASK, `BULK_ASK_PROBE};
+                else if (settled)
+                    state_d = BULK && (displaces || fetches && owned && !patient) ? ASK : ANSWER;
             ASK: begin
                 if (displaces)
                     ask_o = reclaims ? `BULK_ASK_PROBE : `BULK_ASK_EVICT;
-                state_d = displaces ? CHECK : ANSWER;
+                state_d = probed_q ? ANSWER : CHECK;
             end
             // A displacement that squashes is answered later, once the undo has restored its line.
             CHECK:
@@ -247,8 +262,6 @@ module bulk_controller #(
         age_q   <= state_d != state_q || tested ? 2'd0 : age_q + {1'b0, !settled};
         if (takes_beat || answers || streaming_o)
             beat_o <= beat_o + 1'b1;
-        if (deferred_o || down_pop_o)
-            deferrals_q <= deferred_o ? deferrals_q + 1'b1 : 2'd0;
 
         case (state_q)
             RESET:
@@ -256,22 +269,25 @@ module bulk_controller #(
             IDLE: begin
                 line_o      <= clean_i ? clean_line_i
                              : is_answer ? miss_line_i : down_flit_i[`BULK_DOWN_LINE];
-                way_o       <= clean_i ? clean_way_i : miss_way_i;
+                way_o       <= clean_i ? clean_way_i : is_answer ? miss_way_i : {WAYS{1'b0}};
                 cleaning_q  <= clean_i;
                 kind_q      <= kind;
-                tag_o       <= tag;
+                tag_q       <= tag;
                 directory_o <= down_flit_i[`BULK_DOWN_DIR];
                 beat_o      <= 0;
             end
             LOOK: begin
-                if (!cleaning_q)
+                if (settled && !cleaning_q)
                     way_o <= w_hit_i;
-                owned_q <= fetches && owned;
-                keep_q  <= reclaims && w_hit_i != 0;
+                owned_q <= fetches && owned && !patient;
+                keep_q  <= deferred_o || reclaims && w_hit_i != 0;
+                {probed_q, cedes_q} <= {probes, 1'b0};
             end
             CHECK:
                 if (age_q == 1)
-                    keep_q <= keep_q || hit_i;
+                    {keep_q, backed_q} <= {keep_q || hit_i, backed_i};
+            ANSWER:
+                {probed_q, cedes_q, keep_q} <= {1'b0, cedes, keeps};
             ACK:
                 watch_q <= misses_i;
             NEXT:
@@ -286,7 +302,7 @@ module bulk_controller #(
         endcase
 
         if (rst_i)
-            {state_q, idle_o, line_o, beat_o, deferrals_q, watch_q} <= {RESET, 33'd0};
+            {state_q, idle_o, line_o, beat_o, watch_q} <= {RESET, 31'd0};
     end
 
     wire unused = &{1'b0, down_flit_i[`BULK_DOWN_SLICE]};

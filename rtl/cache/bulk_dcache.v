@@ -21,6 +21,7 @@ module bulk_dcache #(
     input  wire                          rst_i,
     input  wire [1:0]                    private_i,
     input  wire                          lingers_i,
+    input  wire                          handover_i,
 
     // Accesses; see bulk_core. One without w_perform_i only fetches its line.
     input  wire                          x_access_i,
@@ -230,7 +231,7 @@ module bulk_dcache #(
         .touch_i(uses ? hit_way : filled ? job_way : job_state_ways & {WAYS{&job_state_ways}})
     );
 
-    wire [3:0] miss_kind = BULK || w_op_i == `BULK_OP_LOAD ? `BULK_UP_READ
+    wire [3:0] miss_kind = BULK && !handover_i || w_op_i == `BULK_OP_LOAD ? `BULK_UP_READ
                          : hit ? `BULK_UP_UPGRADE : `BULK_UP_READ_EXCLUSIVE;
     wire       may_send  = up_room_i && !job_claims;
 
@@ -254,7 +255,7 @@ module bulk_dcache #(
     bulk_grace grace_timer (
         .clk_i(clk_i), .rst_i(rst_i),
         .for_access_i(filled && (miss_demand && waiting_o && !miss_merges || bdm_starving_i)),
-        .for_store_i(filled && !miss_demand), .for_commit_i(deferred),
+        .for_store_i(filled && !miss_demand),
         .to_the_end_i(BULK ? bdm_starving_i : uses && is_lr),
         .accessed_i(completes || post || waits), .stored_i(!BULK && completes && writes),
         .committed_i(BULK && commit_i), .active_o(grace), .storing_o(grace_for_store)
@@ -274,7 +275,7 @@ module bulk_dcache #(
         .misses_i(misses), .miss_tag_o(miss_tag), .miss_line_i(miss_line), .miss_way_i(miss_way),
         .miss_merges_i(miss_merges), .miss_closed_i(miss_closed), .miss_stale_i(miss_stale),
         .spoil_o(spoil), .answered_o(answered_o),
-        .grace_i(grace), .may_defer_i(lingers_i && !posted_o), .deferred_o(deferred),
+        .grace_i(grace), .may_defer_i(lingers_i), .may_cede_i(handover_i), .deferred_o(deferred),
         .lost_o(snoop_lost), .supplied_o(supplied), .swept_o(swept),
         .ask_o(job_ask), .watching_o(watching), .snooping_o(bdm_snooping_o), .undo_o(bdm_undo_o),
         .requesting_i(bdm_requesting_i), .recovering_i(bdm_recovering_i),

@@ -5,7 +5,6 @@ module bulk_grace (
 
     input  wire for_access_i,   // a fill that the core waits for
     input  wire for_store_i,    // a fill for the fence unit's write buffer
-    input  wire for_commit_i,   // a snoop met a line that a chunk is about to commit
     input  wire to_the_end_i,   // an lr.w, or a starving hart: only a store or a commit ends it
 
     input  wire accessed_i,
@@ -15,7 +14,7 @@ module bulk_grace (
     output wire active_o,
     output wire storing_o
 );
-    localparam [1:0] ACCESS = 0, STORE = 1, COMMIT = 2, LINKED = 3;
+    localparam [1:0] ACCESS = 0, STORE = 1, LINKED = 2;
 
     reg [5:0] left_q;
     reg [1:0] until_q;
@@ -28,12 +27,11 @@ module bulk_grace (
             {until_q, left_q} <= 0;
         else if (for_access_i)
             {until_q, left_q} <= {ACCESS, 6'd63};
-        else if (for_store_i || for_commit_i)
-            {until_q, left_q} <= {for_store_i ? STORE : COMMIT, 6'd31};
+        else if (for_store_i)
+            {until_q, left_q} <= {STORE, 6'd31};
         else if (active_o && to_the_end_i && until_q != LINKED)
             {until_q, left_q} <= {LINKED, 6'd63};
-        else if (until_q == ACCESS ? accessed_i : until_q == COMMIT ? committed_i
-                                                                    : stored_i || committed_i)
+        else if (until_q == ACCESS ? accessed_i : stored_i || committed_i)
             left_q <= 0;
         else if (active_o)
             left_q <= left_q - 1'b1;

@@ -82,17 +82,18 @@ module bulk_core #(
     end
 
     reg        w_valid_q, w_checks_stack_q;
+    reg [2:0]  w_width_q;
     reg [3:0]  w_kind_q;
     reg [4:0]  w_cause_q, w_rd_q;
     reg [31:0] w_insn_q, w_result_q, w_address_q, w_next_q;
     reg [10:0] w_context_q, context_q;
 
-    wire        halt, stall, m_valid, m_wrong, m_train, m_disagreed;
-    wire [31:2] pc;
+    wire        halt, stall, x_wrong, m_valid, m_loads, m_train, m_disagreed;
+    wire [31:2] pc, x_next;
     wire [17:2] m_pc;
     wire [31:0] m_next, m_insn, m_address, m_data, m_result;
     wire [12:0] m_lesson;
-    wire [10:0] m_context;
+    wire [10:0] x_context, m_context;
     wire [4:0]  m_cause, m_rd;
     wire [3:0]  m_kind, m_op;
 
@@ -104,9 +105,9 @@ module bulk_core #(
     wire        f_taken;
     wire        f_fault = !f_pc_q[31] || f_pc_q[30:12] >= ram_size_i;
     wire        f_valid = fetched_i || f_fault;
-    wire        jump    = halt || m_wrong;
+    wire        jump    = halt || x_wrong;
 
-    assign fetch_o = halt ? pc : m_wrong ? m_next[31:2] : fetched_i && !stall ? f_next : f_pc_q;
+    assign fetch_o = halt ? pc : x_wrong ? x_next : fetched_i && !stall ? f_next : f_pc_q;
     assign fetch_wanted_o = !jump && !f_fault;
 
     always @(posedge clk_i)
@@ -115,15 +116,19 @@ module bulk_core #(
     bulk_predictor predictor (
         .clk_i(clk_i), .pc_i(f_pc_q), .insn_i(insn_i), .next_o(f_next), .taken_o(f_taken),
         .context_o(f_context), .lesson_o(f_lesson), .advance_i(fetched_i && !stall),
-        .jump_i(jump), .jump_context_i(halt ? context_q : m_context), .fetch_i(fetch_o[12:2]),
+        .jump_i(jump), .jump_context_i(halt ? context_q : x_context), .fetch_i(fetch_o[12:2]),
         .train_i(m_train), .lesson_i(m_lesson), .disagreed_i(m_disagreed)
     );
 
     // ---- D, X and M
     wire [4:0]  rs1, rs2;
-    wire [31:0] rs1_value, rs2_value, x_address;
+    wire [31:0] rs1_value, rs2_value, x_address, w_aligned;
     wire        w_is_sc  = w_kind_q == `BULK_KIND_ACCESS && w_op_o == `BULK_OP_SC;
-    wire [31:0] w_quick  = {w_result_q[31:1], w_result_q[0] || w_is_sc && w_failed_i};
+    wire [31:0] w_quick  = {w_aligned[31:1], w_aligned[0] || w_is_sc && w_failed_i};
+
+    bulk_align align (
+        .word_i(w_result_q), .offset_i(w_address_q[1:0]), .funct3_i(w_width_q), .value_o(w_aligned)
+    );
 
     assign x_address_o = x_address[30:2];
 
@@ -134,7 +139,8 @@ module bulk_core #(
         .f_context_i(f_context), .f_lesson_i(f_lesson), .stall_o(stall),
         .rs1_o(rs1), .rs2_o(rs2), .rs1_i(rs1_value), .rs2_i(rs2_value),
         .x_access_o(x_access_o), .x_address_o(x_address), .x_ready_i(x_ready_i),
-        .m_word_i(m_word_i), .m_valid_o(m_valid), .m_wrong_o(m_wrong), .m_train_o(m_train),
+        .x_wrong_o(x_wrong), .x_next_o(x_next), .x_context_o(x_context),
+        .m_word_i(m_word_i), .m_valid_o(m_valid), .m_loads_o(m_loads), .m_train_o(m_train),
         .m_disagreed_o(m_disagreed), .m_lesson_o(m_lesson), .m_context_o(m_context), .m_pc_o(m_pc),
         .m_next_o(m_next), .m_insn_o(m_insn), .m_kind_o(m_kind), .m_cause_o(m_cause),
         .m_op_o(m_op), .m_rd_o(m_rd), .m_address_o(m_address), .m_data_o(m_data),
@@ -149,7 +155,7 @@ module bulk_core #(
     wire [2:0]  why;
     wire [4:0]  cause, interrupt_cause;
     wire [21:0] discarded;
-    wire [31:0] answer, tval, stack_limit, csr_value, device_value;
+    wire [31:0] tval, stack_limit, csr_value;
     wire [31:2] handler, mepc;
     wire [31:5] private_base, private_limit;
 
@@ -161,6 +167,7 @@ module bulk_core #(
             w_rd_q           <= m_kind == `BULK_KIND_EBREAK ? 5'd10 : m_rd;
             w_insn_q         <= m_insn;
             w_result_q       <= m_result;
+            w_width_q        <= m_loads ? m_insn[14:12] : 3'd2;
             w_address_q      <= m_address;
             w_next_q         <= m_next;
             w_context_q      <= m_context;
@@ -172,6 +179,8 @@ module bulk_core #(
                               : m_insn[13] ? m_data
                               : m_insn[12] ? {2{m_data[15:0]}} : {4{m_data[7:0]}};
         end
+        if (device_done_i)
+            w_result_q <= device_data_i;
         if (step || rst_i)
             context_q <= rst_i || interrupted && slow ? 11'd0 : w_context_q;
     end
@@ -186,7 +195,7 @@ module bulk_core #(
         .holds_o(holds), .stays_o(stays), .passes_o(passes), .halt_o(halt), .pc_o(pc),
         .sleeping_o(sleeping),
         .step_o(step), .did_o(did), .chunked_o(chunked), .alone_o(alone_o), .slow_o(slow),
-        .answer_o(answer), .access_o(w_access_o), .retry_i(w_retry_i), .overflow_i(w_overflow_i),
+        .access_o(w_access_o), .retry_i(w_retry_i), .overflow_i(w_overflow_i),
         .pause_i(pause_i || booting), .drained_i(empty_o && !closed_i && quiet_i),
         .blocked_i(blocked), .refused_i(refused), .in_region_i(in_region), .exhausted_i(exhausted),
         .fall_back_i(skips || collided_i), .squash_i(squash_i),
@@ -195,8 +204,7 @@ module bulk_core #(
         .interrupt_i(interrupt), .interrupt_cause_i(interrupt_cause), .wake_i(wake),
         .stack_limit_i(stack_limit), .handler_i(handler), .mepc_i(mepc),
         .interrupted_o(interrupted), .cause_o(cause), .tval_o(tval),
-        .device_o(device_o), .device_done_i(device_done_i), .device_fault_i(device_fault_i),
-        .device_data_i(device_data_i)
+        .device_o(device_o), .device_done_i(device_done_i), .device_fault_i(device_fault_i)
     );
 
     wire traps     = did == `BULK_DID_TRAP;
@@ -242,14 +250,8 @@ module bulk_core #(
         .safe_version_i(goes_safe), .fence_stall_i(fence_stall_i)
     );
 
-    bulk_align align (
-        .word_i(answer), .offset_i(w_address_q[1:0]), .funct3_i(w_insn_q[14:12]),
-        .value_o(device_value)
-    );
-
-    wire [31:0] value = !slow ? w_quick
-                      : w_kind_q == `BULK_KIND_DEVICE ? device_value
-                      : w_kind_q == `BULK_KIND_EBREAK ? answer : csr_value;
+    wire        is_csr     = w_kind_q == `BULK_KIND_CSR_READ || w_kind_q == `BULK_KIND_CSR_WRITE;
+    wire [31:0] value      = is_csr ? csr_value : w_quick;
     wire [31:0] boot_value = boot_q[4:0] == 10 ? {26'd0, hart_i}
                            : boot_q[4:0] == 11 ? devicetree_i : 32'd0;
 

@@ -1,7 +1,7 @@
 // The stages before W: decode (D), execute (X) and memory (M).
 //
 // Only D and X stall. A load or a product is ready at the end of M, so its first user waits one
-// cycle. A wrong prediction is found in X and acted on in M, and costs three.
+// cycle. A wrong prediction is found and acted on in X, and costs two.
 `include "bulk_access.vh"
 `include "bulk_core.vh"
 `include "bulk_isa.vh"
@@ -34,11 +34,13 @@ module bulk_pipeline #(
     output wire         x_access_o,
     output wire [31:0]  x_address_o,
     input  wire         x_ready_i,
+    output wire         x_wrong_o,
+    output wire [31:2]  x_next_o,      // if the prediction was wrong
+    output wire [10:0]  x_context_o,
 
     // M
     input  wire [31:0]  m_word_i,
     output reg          m_valid_o,
-    output wire         m_wrong_o,
     output wire         m_train_o,
     output reg          m_disagreed_o,
     output reg  [12:0]  m_lesson_o,
@@ -52,7 +54,8 @@ module bulk_pipeline #(
     output reg  [4:0]   m_rd_o,
     output reg  [31:0]  m_address_o,
     output reg  [31:0]  m_data_o,
-    output wire [31:0]  m_result_o,
+    output wire [31:0]  m_result_o,    // for a load, the whole word
+    output wire         m_loads_o,
 
     // W
     input  wire [4:0]   w_rd_i,        // 0 if there is no instruction
@@ -74,11 +77,11 @@ module bulk_pipeline #(
     reg [10:0] x_context_q;
     reg [12:0] x_lesson_q;
 
-    reg        m_wrong_q, m_branches_q, m_multiplies_q;
+    reg        m_branches_q, m_multiplies_q;
     reg [3:0]  m_kind_q;
     reg [4:0]  m_cause_q;
 
-    wire flush = halt_i || m_wrong_o;
+    wire flush = halt_i || x_wrong_o;
 
     // ---- D
     wire [3:0]  d_kind, d_op;
@@ -132,7 +135,7 @@ module bulk_pipeline #(
         .a_i(a), .b_i(x_insn_q[5] ? b : x_immediate_q), .result_o(computed)
     );
     bulk_divider divider (
-        .clk_i(clk_i), .run_i(x_valid_q && x_divides_q && !flush), .signed_i(!x_funct3[0]),
+        .clk_i(clk_i), .run_i(x_valid_q && x_divides_q && !halt_i), .signed_i(!x_funct3[0]),
         .remainder_i(x_funct3[1]), .a_i(a), .b_i(b), .done_o(divided_ready), .result_o(divided)
     );
 
@@ -145,6 +148,12 @@ module bulk_pipeline #(
     wire        is_jalr = x_links_q && !x_insn_q[3];
     wire [31:0] after   = {x_pc_q + 1'b1, 2'd0};
     wire [31:0] target  = {x_pc_q, 2'd0} + x_immediate_q;
+
+    // Where to go instead is known early; only whether to go waits for the comparison.
+    assign x_next_o    = x_links_q ? x_address_o[31:2] : x_taken_q ? after[31:2] : target[31:2];
+    assign x_context_o = x_context_q ^ {7'd0, x_branches_q, 3'd0};
+    assign x_wrong_o   = x_valid_q && (x_branches_q ? holds != x_taken_q
+                                       : is_jalr && (a[31:2] != x_next_q || x_insn_q[31:20] != 0));
 
     always @(posedge clk_i) begin
         if (x_stall) begin
@@ -178,13 +187,11 @@ module bulk_pipeline #(
             x_valid_q <= 1'b0;
 
         // m_address_o is the result of everything but a load and a product.
-        m_valid_o      <= x_valid_q && !x_stall && !flush;
+        m_valid_o      <= x_valid_q && !x_stall && !halt_i;
         m_address_o    <= x_computes_q ? computed : x_divides_q ? divided : x_links_q ? after
                         : x_relative_q ? target : x_address_o;
         m_next_o       <= is_jalr ? {x_address_o[31:1], 1'b0}
                         : x_links_q || x_branches_q && holds ? target : after;
-        m_wrong_q      <= x_branches_q ? holds != x_taken_q
-                                       : is_jalr && (a[31:2] != x_next_q || x_insn_q[31:20] != 0);
         m_context_o    <= {x_context_q[10:4], x_branches_q ? holds : x_context_q[3], x_context_q[2:0]};
         m_disagreed_o  <= holds != x_insn_q[31];
         m_data_o       <= b;
@@ -200,19 +207,14 @@ module bulk_pipeline #(
     end
 
     // ---- M
-    wire [2:0]         m_funct3 = m_insn_o[14:12];
+    wire [1:0]         m_funct3 = m_insn_o[13:12];
     wire signed [32:0] factor_a = {m_address_o[31] && m_funct3[1:0] != 3, m_address_o};
     wire signed [32:0] factor_b = {m_data_o[31] && !m_funct3[1], m_data_o};
     wire signed [63:0] product  = factor_a * factor_b;
-    wire [31:0]        loaded;
 
-    bulk_align align (
-        .word_i(m_word_i), .offset_i(m_address_o[1:0]), .funct3_i(m_funct3), .value_o(loaded)
-    );
-
-    assign m_wrong_o  = m_valid_o && m_wrong_q;
+    assign m_loads_o  = m_kind_q == `BULK_KIND_ACCESS;
     assign m_train_o  = m_valid_o && m_branches_q && !halt_i;
-    assign m_result_o = m_kind_q == `BULK_KIND_ACCESS ? (m_op_o == `BULK_OP_SC ? 32'd0 : loaded)
+    assign m_result_o = m_loads_o ? (m_op_o == `BULK_OP_SC ? 32'd0 : m_word_i)
                       : !m_multiplies_q ? m_address_o
                       : m_funct3[1:0] == 0 ? product[31:0] : product[63:32];
 

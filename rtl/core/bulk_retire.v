@@ -35,7 +35,6 @@ module bulk_retire (
     output wire        chunked_o,      // it joins the running chunk
     output wire        alone_o,
     output wire        slow_o,
-    output reg  [31:0] answer_o,       // of a device or the host
 
     // The L1.
     output wire        access_o,
@@ -72,8 +71,7 @@ module bulk_retire (
     // Devices and the host.
     output reg         device_o,
     input  wire        device_done_i,
-    input  wire        device_fault_i,
-    input  wire [31:0] device_data_i
+    input  wire        device_fault_i
 );
     reg        slow_q, ripe_q, overflowed_q, stack_q, answered_q, faulted_q, forced_q, safe_q;
     reg [31:2] newer_pc_q, older_pc_q;
@@ -147,10 +145,9 @@ module bulk_retire (
             {answered_q, faulted_q} <= 0;
         end
 
-        if (device_done_i) begin
+        if (device_done_i)
             {device_o, answered_q, faulted_q} <= {2'b01, device_fault_i};
-            answer_o <= device_data_i;
-        end else if (active && asks && drained_i && !answered_q)
+        else if (active && asks && drained_i && !answered_q)
             device_o <= 1'b1;
 
         // An interrupted region starts again. Any other abort leads to the Safe Version.

@@ -52,7 +52,7 @@ module bulk_directory #(
 );
     localparam SET_W     = $clog2(SETS);
     localparam READ_W    = $clog2(READS);
-    localparam REQUEST_W = 1 + HART_W + 3 + 3 + `BULK_LINE_W;
+    localparam REQUEST_W = 1 + 3 + HART_W + 3 + 3 + `BULK_LINE_W;
     localparam [3:0] RESET = 0, IDLE = 1, LOOK = 2, DECIDE = 3, WAIT = 4, FINISH = 5, REREAD = 6,
                      FLUSHED = 7, EXPAND = 8, NEXT = 9, SCAN = 10, PICK = 11, TEST = 12, SEND = 13;
 
@@ -68,19 +68,19 @@ module bulk_directory #(
     wire             has_data   = up_kind == `BULK_UP_REPLY_CLEAN || up_kind == `BULK_UP_REPLY_DIRTY;
 
     // The request in hand.
-    reg                    bounced_q, committing_q, found_q, evicts_q, supplied_q, kept_q;
+    reg                    bounced_q, committing_q, found_q, evicts_q, supplied_q, kept_q, ceded_q;
     reg                    commits_next_q, writing_q;
     reg [HART_W-1:0]       hart_q;
-    reg [2:0]              tag_q, kind_q;
+    reg [2:0]              tag_q, kind_q, declined_q;
     reg [1:0]              tries_q;
-    reg [7:0]              way_q, hand_q, candidates_q;
+    reg [7:0]              hand_q, candidates_q;
     reg [HARTS-1:0]        awaited_q, targets_q;
     reg [`BULK_LINE_W-1:0] reset_q;
 
     wire [`BULK_LINE_W-1:0] line, way_line, low;
     wire [REQUEST_W-1:0]    head;
     wire [HARTS-1:0]        sharers, committer;
-    wire [7:0]              match, free, updatable;
+    wire [7:0]              match, free, updatable, way;
     wire [2:0]              commit_tag;
     wire [`BULK_SLICE_W-1:0] slice;
     wire owned, has_request, unused_room, down_room, committing, member, has_commit;
@@ -90,7 +90,8 @@ module bulk_directory #(
     wire [HARTS-1:0] requester = 1 << hart_q;
     wire             is_code   = kind == `BULK_UP_READ_CODE;
     wire             is_flush  = kind == `BULK_UP_FLUSH;
-    wire             wants_all = kind == `BULK_UP_READ_EXCLUSIVE || kind == `BULK_UP_UPGRADE;
+    wire             for_write = kind == `BULK_UP_READ_EXCLUSIVE || kind == `BULK_UP_UPGRADE;
+    wire             wants_all = for_write && !BULK;   // under `bulk` only an owner is asked
     wire             displaces = evicts_q || is_flush;
     wire [HARTS-1:0] others    = found_q ? sharers & ~requester : 0;
 
@@ -113,17 +114,19 @@ module bulk_directory #(
                              : wants_all || owned ? others : 0;
     wire [3:0] snoop = evicts_q && tries_q != 2 ? `BULK_DOWN_RECLAIM
                      : displaces ? `BULK_DOWN_DISPLACE
-                     : wants_all ? `BULK_DOWN_INVALIDATE : `BULK_DOWN_FETCH;
+                     : for_write ? `BULK_DOWN_INVALIDATE : `BULK_DOWN_FETCH;
+    wire       patient = BULK && !displaces && declined_q != `BULK_PATIENCE;
 
-    // Under `bulk` an owner without a copy stays a sharer: the line may still be in its R.
-    wire       alone  = wants_all || others == 0 || !BULK && state_q == FINISH && !supplied_q;
+    // Under `bulk` an owner stays a sharer unless it has ceded: the line may still be in its R.
+    wire       alone  = wants_all || others == 0 || state_q == FINISH && (BULK ? ceded_q : !supplied_q);
     wire [3:0] answer = is_code ? `BULK_DOWN_CODE : alone ? `BULK_DOWN_EXCLUSIVE : `BULK_DOWN_SHARED;
 
     wire deciding  = state_q == DECIDE;
     wire postponed = committing_q || snooped != 0 && overtakes;
-    wire requeues  = deciding && postponed && !is_flush && !is_request;
+    wire put_off   = state_q == FINISH && kept_q && !displaces;
+    wire requeues  = (deciding && postponed && !is_flush || put_off) && !is_request;
     wire snoops    = deciding && !postponed && snooped != 0 && down_room;
-    wire concludes = deciding && !postponed && snooped == 0 || state_q == FINISH;
+    wire concludes = deciding && !postponed && snooped == 0 || state_q == FINISH && !put_off;
     wire upgrades  = kind == `BULK_UP_UPGRADE && found_q && (sharers & requester) != 0;
     wire answering = concludes && !displaces && !supplied_q;
     wire grants    = answering && upgrades && down_room;
@@ -138,12 +141,15 @@ module bulk_directory #(
     wire sends   = state_q == SEND && down_room;
     wire walks   = state_q == NEXT || state_q == SCAN && updatable == 0;
 
-    wire [7:0] candidates = state_q == SCAN ? updatable : candidates_q & ~way_q;
+    // The way of the next cycle: the line's own, a free one, one to displace, or a commit's next.
+    wire [7:0] candidates = state_q == SCAN ? updatable : candidates_q & ~way;
+    wire [7:0] ways       = state_q != LOOK ? candidates : match != 0 ? match : free != 0 ? free : hand_q;
+    wire       picks      = state_q == LOOK || state_q == SCAN || state_q == TEST;
 
     bulk_fifo #(.WIDTH(REQUEST_W), .DEPTH(1 << $clog2(3 * HARTS + 1))) requests (
         .clk_i(clk_i), .rst_i(rst_i), .push_i(is_request || requeues),
-        .data_i(is_request ? {1'b0, up_hart_i, up_flit_i[`BULK_UP_TAG], up_kind[2:0], up_flit_i[`BULK_UP_LINE]}
-                           : {bounced_q || committing_q, hart_q, tag_q, kind_q, line}),
+        .data_i(is_request ? {4'd0, up_hart_i, up_flit_i[`BULK_UP_TAG], up_kind[2:0], up_flit_i[`BULK_UP_LINE]}
+                           : {bounced_q || committing_q, declined_q + {2'd0, put_off}, hart_q, tag_q, kind_q, line}),
         .room_o(unused_room), .valid_o(has_request), .data_o(head), .pop_i(takes && !flush_i)
     );
 
@@ -154,9 +160,10 @@ module bulk_directory #(
         .clk_i(clk_i), .read_i(takes || state_q == REREAD || walks && set_valid),
         .read_line_i(next_line), .line_o(line), .match_o(match), .free_o(free),
         .committer_i(committer), .updatable_o(updatable),
-        .way_i(way_q), .way_line_o(way_line), .owned_o(owned), .sharers_o(sharers),
+        .pick_i(picks), .ways_i(ways), .way_o(way),
+        .way_line_o(way_line), .owned_o(owned), .sharers_o(sharers),
         .write_i(state_q == RESET ? 8'hff
-                 : updates || finishes && !kept_q && (found_q || !is_code && !is_flush) ? way_q : 8'h00),
+                 : updates || finishes && !kept_q && (found_q || !is_code && !is_flush) ? way : 8'h00),
         .write_line_i(state_q == RESET ? reset_q : state_q == TEST ? way_line : line),
         .owned_i(state_q == TEST || state_q != RESET && alone && !is_code),
         .sharers_i(state_q == TEST ? committer : state_q == RESET || displaces ? {HARTS{1'b0}}
@@ -185,14 +192,16 @@ module bulk_directory #(
 
     // An owner's data goes on to the requester as it arrives. The queue has room for it, because
     // the snoop has left.
-    wire [3:0] forwarded = is_code ? `BULK_DOWN_CODE : wants_all ? `BULK_DOWN_EXCLUSIVE : `BULK_DOWN_SHARED;
+    wire       cedes     = BULK && up_flit_i[`BULK_UP_TAG] == `BULK_UP_CEDED;
+    wire [3:0] forwarded = is_code ? `BULK_DOWN_CODE
+                         : wants_all || cedes ? `BULK_DOWN_EXCLUSIVE : `BULK_DOWN_SHARED;
 
     bulk_fifo #(.WIDTH(HARTS + `BULK_DOWN_W), .DEPTH(4)) down (
         .clk_i(clk_i), .rst_i(rst_i), .push_i(snoops || grants || forwards || sends),
         .data_i(state_q == SEND ? {targets_q, last_slice, range_i, `BULK_DOWN_SIGNATURE, commit_tag, slice}
                 : state_q == WAIT ? {requester, up_last, range_i, forwarded, tag_q, 24'd0, up_flit_i[`BULK_UP_DATA]}
                 : concludes ? {requester, 1'b1, range_i, `BULK_DOWN_UPGRADED, tag_q, 88'd0}
-                            : {snooped, 1'b1, range_i, snoop, 3'd0, 62'd0, way_line}),
+                            : {snooped, 1'b1, range_i, snoop, patient ? `BULK_DOWN_PATIENT : 3'd0, 62'd0, way_line}),
         .room_o(down_room), .valid_o(down_o), .data_o({down_harts_o, down_flit_o}), .pop_i(down_pop_i)
     );
 
@@ -231,7 +240,7 @@ module bulk_directory #(
                     {state_q, commits_next_q} <= {EXPAND, 1'b0};
                 else if (takes) begin
                     {state_q, commits_next_q, tries_q} <= {LOOK, 1'b1, 2'd0};
-                    {bounced_q, hart_q, tag_q, kind_q} <= head[REQUEST_W-1:`BULK_LINE_W];
+                    {bounced_q, declined_q, hart_q, tag_q, kind_q} <= head[REQUEST_W-1:`BULK_LINE_W];
                     if (flush_i)
                         {bounced_q, hart_q, tag_q, kind_q} <= {1'b1, {HART_W + 3{1'b0}}, 3'd4};
                 end
@@ -240,7 +249,6 @@ module bulk_directory #(
                 committing_q <= committing;
                 found_q      <= match != 0;
                 evicts_q     <= match == 0 && free == 0 && !is_code && !is_flush;
-                way_q        <= match != 0 ? match : free != 0 ? free & -free : hand_q;
                 {supplied_q, kept_q} <= 0;
             end
             DECIDE, FINISH:
@@ -254,6 +262,7 @@ module bulk_directory #(
                 if (is_reply && up_last) begin
                     awaited_q  <= awaited_q & ~up_from;
                     supplied_q <= supplied_q || has_data;
+                    ceded_q    <= cedes;
                     kept_q     <= kept_q || up_kind == `BULK_UP_REPLY_KEEP;
                     if (awaited_q == up_from)
                         state_q <= FINISH;
@@ -275,7 +284,7 @@ module bulk_directory #(
             default: begin
                 if (updates)
                     targets_q <= targets_q | sharers & ~committer;
-                {candidates_q, way_q} <= {candidates, candidates & -candidates};
+                candidates_q <= candidates;
                 if (!walks)
                     state_q <= candidates != 0 ? PICK : NEXT;
                 else if (sets_done)

@@ -16,10 +16,13 @@ module bulk_entries #(
     input  wire [HARTS-1:0]        committer_i,
     output wire [7:0]              updatable_o,  // near the line, not owned, shared by the committer
 
-    input  wire [7:0]              way_i,
+    // The lowest of some ways of that set, from the next cycle on.
+    input  wire                    pick_i,
+    input  wire [7:0]              ways_i,
+    output reg  [7:0]              way_o,
     output wire [`BULK_LINE_W-1:0] way_line_o,
-    output wire                    owned_o,
-    output wire [HARTS-1:0]        sharers_o,
+    output reg                     owned_o,
+    output reg  [HARTS-1:0]        sharers_o,
 
     input  wire [7:0]              write_i,
     input  wire [`BULK_LINE_W-1:0] write_line_i,
@@ -31,7 +34,7 @@ module bulk_entries #(
     localparam WIDTH = TAG_W + 1 + HARTS;
     localparam [31:0] NEAR = ((1 << NEAR_BITS) - 1) >> SET_W;
 
-    wire [8*WIDTH-1:0] entries;
+    wire [WIDTH-1:0] entries [0:7];
 
     always @(posedge clk_i)
         if (read_i)
@@ -51,15 +54,22 @@ module bulk_entries #(
             .data_i({write_line_i[SET_W +: TAG_W], owned_i, sharers_i})
         );
 
-        assign entries[WIDTH*w +: WIDTH] = {tag, owned, sharers};
+        assign entries[w]     = {tag, owned, sharers};
         assign free_o[w]      = sharers == 0;
         assign match_o[w]     = sharers != 0 && difference == 0;
         assign updatable_o[w] = !owned && (sharers & committer_i) != 0
                                 && (difference & NEAR[TAG_W-1:0]) == 0;
     end endgenerate
 
-    bulk_select #(.PORTS(8), .WIDTH(WIDTH)) select (
-        .one_hot_i(way_i), .words_i(entries), .word_o({way_line_o[SET_W +: TAG_W], owned_o, sharers_o})
-    );
-    assign way_line_o[SET_W-1:0] = line_o[SET_W-1:0];
+    wire [7:0]       way;
+    wire [2:0]       number;
+    reg  [TAG_W-1:0] tag_q;
+
+    bulk_pick #(.WIDTH(8)) pick (.bits_i(ways_i), .one_hot_o(way), .index_o(number));
+
+    assign way_line_o = {tag_q, line_o[SET_W-1:0]};
+
+    always @(posedge clk_i)
+        if (pick_i)
+            {way_o, tag_q, owned_o, sharers_o} <= {way, entries[number]};
 endmodule

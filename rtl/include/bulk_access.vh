@@ -20,7 +20,7 @@
 `define BULK_OP_AMOMAXU  4'd15
 
 // What can change without a new build, packed into one bus. docs/machines.md explains each.
-`define BULK_OPTIONS_W            49
+`define BULK_OPTIONS_W            50
 `define BULK_OPTION_CHUNK_SIZE    19:0
 `define BULK_OPTION_TWO_CHUNKS    20:20
 `define BULK_OPTION_PRIVATE       22:21
@@ -29,6 +29,7 @@
 `define BULK_OPTION_FENCE         32:30
 `define BULK_OPTION_LINGER        40:33
 `define BULK_OPTION_JITTER        48:41
+`define BULK_OPTION_HANDOVER      49:49
 
 // Bits of the `private` option.
 `define BULK_PRIVATE_STATIC  0

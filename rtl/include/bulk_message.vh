@@ -22,7 +22,8 @@
 `define BULK_UP_DIR  98:97
 `define BULK_UP_LAST 99:99
 
-// Requests. TAG names the miss, and comes back with the answer.
+// Requests. TAG names the miss, and comes back with the answer. Under `bulk` READ_EXCLUSIVE is
+// only a wish, and may be answered with a shared copy.
 `define BULK_UP_READ           4'd0
 `define BULK_UP_READ_EXCLUSIVE 4'd1
 `define BULK_UP_UPGRADE        4'd2
@@ -38,6 +39,8 @@
 `define BULK_UP_REPLY_KEEP     4'd9
 // The W signature of the commit in TAG has been disambiguated.
 `define BULK_UP_ACK            4'd10
+// The TAG of a reply under `bulk`, if the tile has no copy left and no chunk has used the line.
+`define BULK_UP_CEDED          3'd1
 
 // Down: from a directory to some tiles. DATA, LINE and SLICE share the low bits.
 `define BULK_DOWN_W     98
@@ -55,13 +58,18 @@
 `define BULK_DOWN_UPGRADED   4'd2
 `define BULK_DOWN_CODE       4'd3
 // Snoops. FETCH leaves a shared copy, the others none. FETCH and INVALIDATE want the data of an
-// owned line even if it is clean. RECLAIM is a displacement that the tile may decline.
+// owned line even if it is clean. RECLAIM is a displacement that the tile may decline. Under `bulk`
+// a tile that cannot cede the line takes INVALIDATE as FETCH.
 `define BULK_DOWN_FETCH      4'd4
 `define BULK_DOWN_INVALIDATE 4'd5
 `define BULK_DOWN_DISPLACE   4'd6
 `define BULK_DOWN_RECLAIM    4'd7
 // The W signature of a committing chunk; TAG names the commit.
 `define BULK_DOWN_SIGNATURE  4'd8
+// The TAG of a FETCH or INVALIDATE under `bulk`, if the tile may decline it. One request is
+// declined at most BULK_PATIENCE times.
+`define BULK_DOWN_PATIENT    3'd1
+`define BULK_PATIENCE        3'd7
 
 // Commit: from a tile to an arbiter. First W, then R if WITH_R is set or the arbiter asks for it.
 // READS and WRITES have a bit for each directory whose range is in R and in W.

@@ -127,7 +127,7 @@ module bulk_tile #(
         .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE)
     ) dcache (
         .clk_i(clk_i), .rst_i(rst_i), .private_i(options_i[`BULK_OPTION_PRIVATE]),
-        .lingers_i(options_i[`BULK_OPTION_LINGER] != 0),
+        .lingers_i(options_i[`BULK_OPTION_LINGER] != 0), .handover_i(options_i[`BULK_OPTION_HANDOVER]),
         .x_access_i(l1_x_access), .x_address_i(l1_x_address), .x_ready_o(l1_ready),
         .m_word_o(l1_word), .w_access_i(l1_w_access), .w_perform_i(l1_perform),
         .w_demand_i(l1_demand), .w_op_i(l1_op), .w_strobe_i(l1_strobe), .w_data_i(l1_data),

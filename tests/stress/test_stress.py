@@ -34,6 +34,7 @@ def random_options(seed):
         linger=choice([0, 5, 48]),
         jitter=choice([0, 0, 3, 30]),
         memory_latency=choice([1, 8, 30]),
+        handover=choice(["on", "on", "off"]),
         fence=FENCE_POLICIES[seed % 5],
     )
 

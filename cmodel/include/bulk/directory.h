@@ -33,6 +33,7 @@ struct bulk_request {
     uint32_t line;
     uint8_t kind, tag, hart;
     bool bounced;
+    uint8_t declined; // how often its line's owner has put it off
 };
 
 // The W signatures that are being committed. Slots are named by masks.
@@ -78,7 +79,7 @@ struct bulk_directory {
     // The request in hand. In an expansion, its line holds the low bits.
     struct bulk_request request;
     struct bulk_entry *entry;
-    bool committing, found, evicts, supplied, kept;
+    bool committing, found, evicts, supplied, kept, ceded;
     unsigned tries;
     uint64_t awaited;
 

@@ -40,6 +40,7 @@ struct bulk_machine {
     uint32_t directories, directory_entries, commits;
     uint32_t fence; // BULK_FENCE_*
     uint32_t jitter;
+    uint32_t handover;
 };
 
 struct bulk_machine_key {
