@@ -2,6 +2,7 @@
 
 BOARD ?= ulx3s
 BOARD_COMMON := $(wildcard boards/common/*.v)
+BOARD_HEADERS := $(wildcard boards/common/*.vh)
 BULKBOARD_SOURCES := $(wildcard boards/bulkboard/*.c)
 BENCH_BOARD := $(wildcard boards/simulation/*.v) boards/ulx3s/bulk_top.v $(BOARD_COMMON) $(RTL_SOURCES)
 BENCH_INCLUDES := -Irtl/include -Iboards/common -Ibuild/boards/simulation
@@ -9,9 +10,9 @@ BENCH_INCLUDES := -Irtl/include -Iboards/common -Ibuild/boards/simulation
 tools: build/bin/bulkboard build/lib/openbulk/simulated-board
 $(call host_flags,boards/%,-Ibuild/gen/boards)
 $(call tidy,$(BULKBOARD_SOURCES))
-$(BULKBOARD_SOURCES:%.c=build/obj/%.o) $(BULKBOARD_SOURCES:%=build/tidy/%.ok): build/gen/boards/loader.h
+$(BULKBOARD_SOURCES:%.c=build/obj/%.o) $(BULKBOARD_SOURCES:%=build/tidy/%.ok): $(BOARD_HEADERS:boards/common/bulk_%.vh=build/gen/boards/%.h)
 
-build/gen/boards/loader.h: boards/common/bulk_loader.vh .make/vh-to-h.awk
+build/gen/boards/%.h: boards/common/bulk_%.vh .make/vh-to-h.awk
 	@mkdir -p $(@D)
 	$(Q)awk -f .make/vh-to-h.awk $< >$@
 
@@ -26,7 +27,7 @@ build/boards/simulation/bulk_machine.vh: cmodel/machines/ulx3s.dts cmodel/machin
 	$(Q)build/bin/bulkboard --verilog ulx3s | sed 's|BULK_BAUD .*|BULK_BAUD (`BULK_CLOCK_HZ / 4)|' >$@
 
 # Verilator's makefile cannot work in a folder with a space in its name, unless it is told not to look.
-build/lib/openbulk/simulated-board: $(BENCH_BOARD) $(RTL_HEADERS) boards/common/bulk_loader.vh \
+build/lib/openbulk/simulated-board: $(BENCH_BOARD) $(RTL_HEADERS) $(BOARD_HEADERS) \
                                     boards/simulation/bench.cpp build/boards/simulation/bulk_machine.vh
 	$(call say,VERILATE,$@)
 	@mkdir -p $(@D)
@@ -46,7 +47,7 @@ bitstream:
 	@$(SUBMAKE) build/boards/$(BOARD)/openbulk.bit
 
 build/boards/%/openbulk.bit: boards/%/board.dts boards/%/bulk_top.v boards/%/pins.lpf $(BOARD_COMMON) \
-                             $(RTL_SOURCES) $(RTL_HEADERS) $(MACHINES) | build/bin/bulkboard
+                             $(RTL_SOURCES) $(RTL_HEADERS) $(BOARD_HEADERS) $(MACHINES) | build/bin/bulkboard
 	$(Q)$(VENV)/bin/python boards/bitstream.py boards/$* $(@D)
 
 program: bitstream

@@ -1,4 +1,6 @@
 #include "link.h"
+#include "recorder.h"
+#include "recording.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,7 +13,8 @@
 
 enum {
     TRIES = 8,
-    SILENT_TRIES = 3
+    SILENT_TRIES = 3,
+    TAGS_OF_A_KIND = BULK_LOADER_NOTE - BULK_LOADER_COMMIT,
 };
 
 static bool configure(int port, speed_t speed)
@@ -51,7 +54,11 @@ bool link_open(struct link *link, const char *path, unsigned baud, struct bulk_e
 
 static bool await(const struct link *link, short event, int milliseconds)
 {
-    return poll(&(struct pollfd){link->port, event, 0}, 1, milliseconds) > 0;
+    int ready;
+    do
+        ready = poll(&(struct pollfd){link->port, event, 0}, 1, milliseconds);
+    while (ready < 0 && errno == EINTR);
+    return ready > 0;
 }
 
 static int next_byte(const struct link *link, int milliseconds)
@@ -60,12 +67,36 @@ static int next_byte(const struct link *link, int milliseconds)
     return await(link, POLLIN, milliseconds) && read(link->port, &byte, 1) == 1 ? byte : -1;
 }
 
+// Records that come before the console is open are an earlier program's.
+static int receive_record(struct link *link, int tag)
+{
+    struct recording *recording = link->is_console ? link->recording : NULL;
+    bool is_note = tag >= BULK_LOADER_NOTE;
+    uint64_t record = 0;
+    for (int shift = 0; shift < (is_note ? BULK_NOTE_W : BULK_COMMITTED_W); shift += 7) {
+        int byte = next_byte(link, link->patience_ms);
+        if (recording && (byte < 0 || byte >> 7))
+            recording->broken = true;
+        if (byte < 0)
+            return -1;
+        if ((link->has_mark = byte == BULK_LOADER_MARK))
+            return 0;
+        record |= (uint64_t)byte << shift;
+    }
+    if (recording)
+        (is_note ? recording_note : recording_commit)(recording, tag % TAGS_OF_A_KIND, record);
+    return 0;
+}
+
 int link_receive(struct link *link, int milliseconds)
 {
-    int byte = next_byte(link, milliseconds);
+    int byte = link->has_mark ? BULK_LOADER_MARK : next_byte(link, milliseconds);
+    link->has_mark = false;
     int reply = byte == BULK_LOADER_MARK ? next_byte(link, link->patience_ms) : byte < 0 ? -1 : 0;
     if (reply == BULK_LOADER_LITERAL && link->is_console)
         putchar(byte);
+    if (reply >= BULK_LOADER_COMMIT && reply < BULK_LOADER_NOTE + TAGS_OF_A_KIND)
+        return receive_record(link, reply);
     if (reply != BULK_LOADER_BOARD && reply != BULK_LOADER_EXIT)
         return reply;
     uint8_t *words = (uint8_t *)(reply == BULK_LOADER_BOARD ? link->board : link->result);

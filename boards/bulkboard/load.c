@@ -1,4 +1,5 @@
 #include "load.h"
+#include "recording.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -71,6 +72,32 @@ static bool send_range(struct load *load, uint32_t start, uint32_t size, struct 
     return true;
 }
 
+// A replay starts from RAM that is zero outside the program, so a recorded run must too.
+static bool send_image(struct load *load, const struct bulk_program *program,
+                       struct bulk_segment devicetree, struct bulk_error *error)
+{
+    if (load->link->recording && !load->link->ram_is_zero)
+        return send_range(load, BULK_RAM_BASE, load->total = load->image.size, error);
+    load->total = devicetree.size;
+    for (size_t i = 0; i < program->segment_count; i++)
+        load->total += program->segments[i].size;
+    bool ok = send_range(load, devicetree.address, devicetree.size, error);
+    for (size_t i = 0; ok && i < program->segment_count; i++)
+        ok = send_range(load, program->segments[i].address, program->segments[i].size, error);
+    return ok;
+}
+
+static bool start(struct link *link, uint32_t entry, uint32_t devicetree, struct bulk_error *error)
+{
+    struct frame run = {.command = link->recording ? BULK_LOADER_RECORD : BULK_LOADER_RUN,
+                        .address = entry};
+    memcpy(run.data, &devicetree, sizeof devicetree);
+    link->is_console = true;
+    if (link_exchange(link, &run, 1, error) >= 0)
+        return true;
+    return link->recording && bulk_fail(error, "%s, or its bitstream has no recorder", error->message);
+}
+
 bool load_and_start(struct link *link, const struct bulk_program *program,
                     const struct bulk_boot *boot, struct bulk_error *error)
 {
@@ -78,28 +105,23 @@ bool load_and_start(struct link *link, const struct bulk_program *program,
     struct load load = {.link = link};
     if (!greet(link, &machine, error) || !bulk_program_fits(program, &machine, error))
         return false;
+    if (link->recording && machine.ordering != BULK_ORDERING_BULK)
+        return bulk_fail(error, "only a board with the bulk ordering can record");
     size_t size;
     void *blob = bulk_machine_devicetree(&machine, boot, &size, error);
     if (!blob)
         return false;
-    uint32_t devicetree = bulk_machine_devicetree_address(&machine);
+    struct bulk_segment devicetree = {.address = bulk_machine_devicetree_address(&machine), .size = size};
     bulk_memory_init(&load.image, machine.memory_size);
     bulk_program_load(program, &load.image);
-    bulk_memory_write(&load.image, devicetree, blob, size);
+    bulk_memory_write(&load.image, devicetree.address, blob, size);
+    if (link->recording)
+        recording_start(link->recording, program, machine.harts, blob, size);
     free(blob);
 
-    load.total = size;
-    for (size_t i = 0; i < program->segment_count; i++)
-        load.total += program->segments[i].size;
-    bool ok = send_range(&load, devicetree, size, error);
-    for (size_t i = 0; ok && i < program->segment_count; i++)
-        ok = send_range(&load, program->segments[i].address, program->segments[i].size, error);
+    bool ok = send_image(&load, program, devicetree, error);
     bulk_memory_free(&load.image);
     if (isatty(STDERR_FILENO))
         fputs("\r\033[K", stderr);
-
-    struct frame run = {.command = BULK_LOADER_RUN, .address = program->entry};
-    memcpy(run.data, &devicetree, sizeof devicetree);
-    link->is_console = true;
-    return ok && link_exchange(link, &run, 1, error) >= 0;
+    return ok && start(link, program->entry, devicetree.address, error);
 }

@@ -1,31 +1,25 @@
 // bulkboard: runs one program on a board, and is its console.
 #include "load.h"
+#include "options.h"
+#include "recording.h"
 
 #include <bulk/system.h>
 
 #include <fcntl.h>
-#include <getopt.h>
 #include <inttypes.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
     END_OF_INPUT = 0x04,
     SIMULATION_PATIENCE_MS = 60000,
-    INPUT_RETRY_MS = 20,
+    RETRY_MS = 20,
 };
 
-static const char usage[] =
-    "Usage: bulkboard [options] prog.elf [arguments]\n"
-    "Runs a program on an OpenBulk board, and exits with its status.\n\n"
-    "  --port DEVICE     the board's serial port; by default the only USB one\n"
-    "  --baud N          115200, 1000000 or 3000000 (default)\n"
-    "  --patience N      seconds to wait for an answer (1)\n"
-    "  --simulate        runs on a simulated ULX3S, through its pins\n"
-    "  --counters        prints the cycles, commits and squashes at the end\n"
-    "  --verilog FILE    prints a machine description as the header that a board's build uses\n"
-    "  --help, --version\n";
+static volatile sig_atomic_t interruption;
 
 static _Noreturn void refuse(const struct bulk_error *error)
 {
@@ -63,10 +57,12 @@ static bool open_simulation(struct link *link, struct bulk_error *error)
     char *path = bulk_format("%s/lib/openbulk/simulated-board", home);
     bool ok = (access(path, X_OK) == 0 || bulk_fail(error, "%s is missing", path)) &&
               link_open(link, ptsname(master), 3000000, error);
+    link->ram_is_zero = link->recording; // clearing it would take minutes
     if (ok && fork() == 0) {
         dup2(master, STDIN_FILENO);
         dup2(STDERR_FILENO, STDOUT_FILENO);
-        execl(path, path, NULL);
+        setpgid(0, 0); // Ctrl-C is for this side
+        execl(path, path, link->ram_is_zero ? "+zeroed" : NULL, NULL);
         _exit(EXIT_FAILURE);
     }
     close(master);
@@ -76,22 +72,34 @@ static bool open_simulation(struct link *link, struct bulk_error *error)
     return ok;
 }
 
+// Records may leave the line no quiet moment, so the time between two offers is measured.
+static bool is_due(struct timespec *last)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    if ((now.tv_sec - last->tv_sec) * 1000 + (now.tv_nsec - last->tv_nsec) / 1000000 < RETRY_MS)
+        return false;
+    *last = now;
+    return true;
+}
+
 // One byte of input at a time is offered to the board, until it has room for it.
 static bool be_console(struct link *link, struct bulk_error *error)
 {
     struct frame input = {.command = BULK_LOADER_INPUT};
-    for (bool holding = false, ended = false; !link->exited; fflush(stdout)) {
+    struct timespec offered = {0};
+    for (bool holding = false, ended = false; !link->exited && !interruption; fflush(stdout)) {
         struct pollfd watched[] = {{link->port, POLLIN, 0},
                                    {holding || ended ? -1 : STDIN_FILENO, POLLIN, 0}};
-        int events = poll(watched, 2, holding ? INPUT_RETRY_MS : -1);
-        if (watched[0].revents && link_receive(link, 0) < 0)
+        poll(watched, 2, link->has_mark ? 0 : RETRY_MS);
+        if ((watched[0].revents || link->has_mark) && link_receive(link, 0) < 0)
             return bulk_fail(error, "the board has gone");
         if (watched[1].revents) {
             ended = read(STDIN_FILENO, input.data, 1) != 1;
             input.data[0] = ended ? END_OF_INPUT : input.data[0];
             holding = true;
         }
-        if (!holding || link->exited || (events && !watched[1].revents))
+        if (!holding || link->exited || (!watched[1].revents && !is_due(&offered)))
             continue;
         int reply = link_exchange(link, &input, 1, error);
         if (reply < 0)
@@ -102,51 +110,72 @@ static bool be_console(struct link *link, struct bulk_error *error)
     return true;
 }
 
+static void interrupt(int number)
+{
+    interruption = number;
+}
+
+static int status_of(const struct link *link)
+{
+    uint32_t status = link->result[0];
+    return interruption && !link->exited ? 128 + interruption
+           : status && status % 256 == 0 ? 255
+                                         : (int)(status % 256);
+}
+
+// Whatever ends the run, the log keeps what came until then.
+static bool record(struct link *link, struct bulk_output *log, struct bulk_error *error)
+{
+    signal(SIGINT, interrupt);
+    signal(SIGTERM, interrupt);
+    signal(SIGHUP, interrupt);
+    signal(SIGPIPE, interrupt);
+    bool ok = be_console(link, error);
+    recording_end(link->recording, link->exited, status_of(link));
+    if (!bulk_output_commit(log, error))
+        return false;
+    return ok && (!link->recording->broken ||
+                  bulk_fail(error, "a record was damaged on the serial line; the log ends before it"));
+}
+
+static bool run(const struct options *options, const struct bulk_program *program,
+                struct link *link, struct bulk_error *error)
+{
+    struct bulk_boot boot = {options->argc, options->argv, false};
+    struct bulk_output log = {0};
+    if (options->log && bulk_is_same_file(options->log, options->argv[0]))
+        return bulk_fail(error, "%s is the program; it will not be overwritten", options->log);
+    if (options->log && !bulk_output_open(&log, options->log, error))
+        return false;
+    static struct recording recording;
+    recording.log.to = log.stream;
+    link->recording = options->log ? &recording : NULL;
+    bool ok = (options->simulates ? open_simulation(link, error)
+                                  : link_open(link, options->port, options->baud, error)) &&
+              load_and_start(link, program, &boot, error) &&
+              (options->log ? record(link, &log, error) : be_console(link, error));
+    bulk_output_discard(&log);
+    return ok;
+}
+
 int main(int argc, char **argv)
 {
-    static const struct option known[] = {{"patience", required_argument, NULL, 'w'},
-                                          {"port", required_argument, NULL, 'p'},
-                                          {"baud", required_argument, NULL, 'b'},
-                                          {"simulate", no_argument, NULL, 's'},
-                                          {"counters", no_argument, NULL, 'c'},
-                                          {"verilog", required_argument, NULL, 'v'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'V'},
-                                          {0}};
     static struct bulk_error error;
-    const char *port = NULL, *description = NULL;
-    uint64_t baud = 3000000, patience = 1;
-    bool simulates = false, counts = false;
-    for (int option; (option = getopt_long(argc, argv, "+:h", known, NULL)) != -1;) {
-        if (option == 'h' || option == 'V')
-            return fputs(option == 'h' ? usage : "bulkboard " BULK_VERSION "\n", stdout) == EOF;
-        port = option == 'p' ? optarg : port;
-        description = option == 'v' ? optarg : description;
-        simulates |= option == 's';
-        counts |= option == 'c';
-        if (option == '?' || option == ':' ||
-            (option == 'b' && !bulk_parse_number(optarg, &baud)) ||
-            (option == 'w' && (!bulk_parse_number(optarg, &patience) || patience - 1 >= 3600))) {
-            bulk_fail(&error, "bad option or value '%.100s'; see --help", argv[optind - 1]);
-            refuse(&error);
-        }
-    }
-    if (description)
-        return print_verilog(description, baud);
-
-    bulk_fail(&error, "no program to run; see --help");
-    struct bulk_program *program = optind < argc ? bulk_program_open(argv[optind], &error) : NULL;
-    struct bulk_boot boot = {argc - optind, argv + optind, false};
-    struct link link = {.patience_ms = (int)patience * 1000};
-    if (!program ||
-        !(simulates ? open_simulation(&link, &error) : link_open(&link, port, baud, &error)) ||
-        !load_and_start(&link, program, &boot, &error) || !be_console(&link, &error))
+    struct options options;
+    if (!options_parse(&options, argc, argv, &error))
         refuse(&error);
-    if (counts)
+    if (options.description)
+        return print_verilog(options.description, options.baud);
+
+    struct bulk_program *program = bulk_program_open(options.argv[0], &error);
+    struct link link = {.patience_ms = (int)options.patience * 1000};
+    if (!program || !run(&options, program, &link, &error))
+        refuse(&error);
+    if (options.counts && link.exited)
         fprintf(stderr,
                 "bulkboard: about %" PRIu64
                 " cycles, %u commits, %u squashes; %u batches sent again\n",
                 (uint64_t)link.result[1] << 8, link.result[2], link.result[3], link.repeats);
     bulk_program_free(program);
-    return link.result[0] && link.result[0] % 256 == 0 ? 255 : (int)(link.result[0] % 256);
+    return status_of(&link);
 }

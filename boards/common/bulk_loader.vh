@@ -17,6 +17,8 @@
 `define BULK_LOADER_RUN   8'h04
 // One byte for the UART. The address's low bit alternates, so that a repeat is recognised.
 `define BULK_LOADER_INPUT 8'h05
+// RUN, with the recorder on. A board without one answers DAMAGED.
+`define BULK_LOADER_RECORD 8'h06
 
 // From the board come the program's bytes, and MARK followed by one of these. Each frame gets one.
 `define BULK_LOADER_LITERAL 8'h00
@@ -28,5 +30,8 @@
 // cycles / 256, commits and squashes.
 `define BULK_LOADER_BOARD   8'h48
 `define BULK_LOADER_EXIT    8'h58
+// Plus the hart's number. A record follows (bulk_recorder.vh), seven bits in a byte, so never MARK.
+`define BULK_LOADER_COMMIT  8'h80
+`define BULK_LOADER_NOTE    8'h88
 
 `endif

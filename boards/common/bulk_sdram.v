@@ -16,7 +16,7 @@ module bulk_sdram #(
     input  wire [63:0] data_i,
     output wire        ready_o,
     output reg         beat_o,
-    output wire [63:0] data_o,
+    output reg  [63:0] data_o,
     input  wire        abandon_i,   // forget the beats of an unfinished write
 
     output reg  [2:0]  command_o,   // {RAS#, CAS#, WE#}
@@ -35,13 +35,21 @@ module bulk_sdram #(
     reg [4:0]   step_q;
     reg [1:0]   beats_q;
     reg [19:0]  line_q;
-    reg [255:0] line_data_q;
     reg         powered_q, owed_q, busy_q, resting_q, write_q;
 
     wire idle = powered_q && !busy_q && !resting_q;
 
     assign ready_o = idle && setup_q == 0 && !owed_q;
-    assign data_o  = line_data_q[255:192];
+
+    // A write's beats wait here. It is deeper than four so that it becomes a block RAM, not LUTs.
+    wire [63:0] beat;
+    wire [4:0]  next_half = step_q - 5'd1;
+    wire [1:0]  half      = step_q[1:0] - 2'd2;
+
+    bulk_ram #(.WIDTH(64), .DEPTH(512)) beats (
+        .clk_i(clk_i), .read_i(1'b1), .read_address_i({7'd0, next_half[3:2]}), .data_o(beat),
+        .write_i(ready_o), .write_address_i({7'd0, beats_q}), .data_i(data_i)
+    );
 
     always @(negedge clk_i)
         sampled_q <= dq_i;
@@ -50,7 +58,8 @@ module bulk_sdram #(
         command_o <= NOP;
         step_q    <= idle ? 5'd0 : step_q + 1'b1;
         drive_o   <= busy_q && write_q && step_q >= 2 && step_q < 18;
-        dq_o      <= line_data_q[15:0];
+        dq_o      <= beat[16*half +: 16];
+        data_o    <= {sampled_q, data_o[63:16]};
         beat_o    <= busy_q && !write_q && step_q >= 8 && step_q[1:0] == 0;
 
         if (idle && (setup_q != 0 || owed_q)) begin
@@ -59,7 +68,7 @@ module bulk_sdram #(
             setup_q <= setup_q - {3'd0, setup_q != 0};
             {resting_q, owed_q} <= 2'b10;
         end else if (valid_i && ready_o) begin
-            {line_q, write_q, line_data_q} <= {line_i, write_i, data_i, line_data_q[255:64]};
+            {line_q, write_q} <= {line_i, write_i};
             beats_q <= beats_q + {1'b0, write_i};
             busy_q  <= !write_i || beats_q == 3;
         end
@@ -72,8 +81,6 @@ module bulk_sdram #(
             if (step_q == 2 || step_q == 10)
                 {command_o, address_o} <= {write_q ? WRITE : READ, 2'd0, step_q[3], 1'b0, line_q[4:0],
                                            step_q[3], 3'd0};
-            if (step_q >= 2)
-                line_data_q <= {sampled_q, line_data_q[255:16]};
             busy_q <= step_q != 21;
         end
 
@@ -87,4 +94,6 @@ module bulk_sdram #(
             {command_o, setup_q, timer_q} <= {NOP, 4'd10, POWER_UP_CYCLES[15:0]};
         end
     end
+
+    wire unused = &{1'b0, next_half[4], next_half[1:0]};
 endmodule

@@ -4,7 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-int main()
+int main(int argc, char **argv)
 {
     enum {
         BIT_CYCLES = 4,
@@ -13,6 +13,7 @@ int main()
     };
     VerilatedContext context;
     context.threads(1);
+    context.commandArgs(argc, argv);
     Vbulk_bench board(&context);
     unsigned sending = ~0U, received = 0, receiving = 0;
 

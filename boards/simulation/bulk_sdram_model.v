@@ -23,6 +23,10 @@ module bulk_sdram_model #(
     reg [15:0] fetched, out_q;
     reg        writing, configured = 0, has_fetched = 0, drive_q = 0;
 
+    reg [15:0] pattern;
+
+    initial pattern = $test$plusargs("zeroed") ? 16'h0 : 16'ha5c3;
+
     assign dq_io = drive_q ? out_q : 16'bz;
 
     task require(input holds, input string rule);
@@ -72,12 +76,13 @@ module bulk_sdram_model #(
             endcase
         end
 
-        // Stored with a pattern, so that memory which was never written does not read as zeros.
+        // Stored with a pattern, so that memory which was never written does not read as zeros,
+        // unless +zeroed asks for that.
         has_fetched = left != 0 && !writing;
         if (left != 0) begin
             if (writing)
-                cells[at] = dq_io ^ 16'ha5c3;
-            fetched = cells[at] ^ 16'ha5c3;
+                cells[at] = dq_io ^ pattern;
+            fetched = cells[at] ^ pattern;
             {at[2:0], left} = {at[2:0] + 1'b1, left - 1'b1};
         end
     end

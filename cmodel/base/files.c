@@ -54,6 +54,13 @@ void *bulk_read_file(const char *path, size_t limit, size_t *size, struct bulk_e
     return ok ? data : NULL;
 }
 
+bool bulk_is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
 bool bulk_make_folder(const char *path, struct bulk_error *error)
 {
     if (mkdir(path, 0777) == 0 || errno == EEXIST)

@@ -3,17 +3,23 @@
 //
 // Each entry is `steps << KIND_BITS | kind` and its operands. The current hart takes that many
 // ordinary steps, and then does what the kind says.
+//
+// The versions differ only in the hash. A simulator's takes in every step. A board's takes in a
+// digest of each chunk; there a switch starts every chunk, and every step that ran alone.
 #ifndef BULK_LOG_H
 #define BULK_LOG_H
 
-#include <bulk/record.h>
+#include <bulk/replay.h>
 
 #define LOG_MAGIC "BULKLOG"
 
 enum {
-    LOG_VERSION = 1,
+    LOG_VERSION_SIMULATOR = 1,
+    LOG_VERSION_BOARD = 2,
     KIND_BITS = 3,
     STEPS_PER_CHECK = 1 << 16,
+    DIGEST_BITS = 12,
+    DIGEST_TAPS = 0x053,
 };
 
 enum entry_kind {
@@ -27,11 +33,34 @@ enum entry_kind {
     ENTRY_END,        // the hash, then the exit status plus one, or 0 if the run was stopped
 };
 
+void bulk_log_header(struct bulk_recorder *recorder, unsigned version,
+                     const struct bulk_program *program, const void *devicetree, size_t size);
+// Its steps are the recorder's unwritten ones.
+void bulk_log_entry(struct bulk_recorder *recorder, enum entry_kind kind);
+void bulk_log_number(struct bulk_recorder *recorder, uint64_t number);
+
+static inline uint64_t hash_pair(uint64_t hash, uint32_t where, uint32_t what)
+{
+    hash = (hash ^ (uint64_t)where << 32 ^ what) * UINT64_C(0x9e3779b97f4a7c15);
+    return hash ^ hash >> 29;
+}
+
 static inline uint64_t hash_record(uint64_t hash, unsigned hart, const struct bulk_record *record)
 {
     uint32_t result = (record->rd ? record->value : 0) ^ (record->writes ? ~record->data * 3 : 0);
-    hash = (hash ^ (uint64_t)(record->pc + hart) << 32 ^ result) * UINT64_C(0x9e3779b97f4a7c15);
-    return hash ^ hash >> 29;
+    return hash_pair(hash, record->pc + hart, result);
+}
+
+static inline uint64_t hash_chunk(uint64_t hash, unsigned hart, uint32_t digest)
+{
+    return hash_pair(hash, hart + 1, digest);
+}
+
+// `value` is what the step wrote to a register, or 0.
+static inline uint32_t digest_step(uint32_t digest, uint32_t value)
+{
+    digest = digest << 1 ^ (digest >> (DIGEST_BITS - 1) ? DIGEST_TAPS : 0);
+    return (digest ^ value ^ value >> DIGEST_BITS ^ value >> 2 * DIGEST_BITS) % (1 << DIGEST_BITS);
 }
 
 #endif

@@ -6,19 +6,6 @@
 
 #include <stdlib.h>
 
-static void put(struct bulk_recorder *recorder, uint64_t number)
-{
-    for (; number >> 7; number >>= 7)
-        fputc((uint8_t)number | 0x80, recorder->to);
-    fputc((int)number, recorder->to);
-}
-
-static void begin_entry(struct bulk_recorder *recorder, enum entry_kind kind)
-{
-    put(recorder, recorder->unwritten << KIND_BITS | kind);
-    recorder->unwritten = 0;
-}
-
 static enum entry_kind classify(const struct bulk_record *record)
 {
     static const struct bulk_hart any_hart;
@@ -47,22 +34,22 @@ static void note_record(struct bulk_observer *self, unsigned hart, const struct 
 {
     struct bulk_recorder *recorder = (struct bulk_recorder *)self;
     if (hart != recorder->hart) {
-        begin_entry(recorder, ENTRY_SWITCH);
-        put(recorder, recorder->hart = hart);
+        bulk_log_entry(recorder, ENTRY_SWITCH);
+        bulk_log_number(recorder, recorder->hart = hart);
     }
     enum entry_kind kind = classify(record);
     if (kind == ENTRY_ORDINARY)
         recorder->unwritten++;
     else
-        begin_entry(recorder, kind);
+        bulk_log_entry(recorder, kind);
     if (kind == ENTRY_VALUE)
-        put(recorder, record->rd ? record->value : 0);
+        bulk_log_number(recorder, record->rd ? record->value : 0);
     if (kind == ENTRY_INTERRUPT)
-        put(recorder, record->data & ~BULK_INTERRUPT);
+        bulk_log_number(recorder, record->data & ~BULK_INTERRUPT);
     recorder->hash = hash_record(recorder->hash, hart, record);
     if (++recorder->steps % STEPS_PER_CHECK == 0) {
-        begin_entry(recorder, ENTRY_CHECK);
-        put(recorder, recorder->hash);
+        bulk_log_entry(recorder, ENTRY_CHECK);
+        bulk_log_number(recorder, recorder->hash);
     }
 }
 
@@ -70,9 +57,9 @@ static void note_host_write(struct bulk_observer *self, uint32_t address, const 
                             uint32_t size)
 {
     struct bulk_recorder *recorder = (struct bulk_recorder *)self;
-    begin_entry(recorder, ENTRY_HOST_WRITE);
-    put(recorder, address);
-    put(recorder, size);
+    bulk_log_entry(recorder, ENTRY_HOST_WRITE);
+    bulk_log_number(recorder, address);
+    bulk_log_number(recorder, size);
     fwrite(bytes, 1, size, recorder->to);
 }
 
@@ -88,11 +75,7 @@ bool bulk_recorder_start(struct bulk_recorder *recorder, struct bulk_engine *eng
         return false;
     *recorder =
         (struct bulk_recorder){{.after = note_record, .host_write = note_host_write}, .to = to};
-    fputs(LOG_MAGIC, to);
-    put(recorder, LOG_VERSION);
-    put(recorder, program->hash);
-    put(recorder, size);
-    fwrite(devicetree, 1, size, to);
+    bulk_log_header(recorder, LOG_VERSION_SIMULATOR, program, devicetree, size);
     free(devicetree);
     bulk_monitor_observe(&engine->monitor, &recorder->observer);
     return true;
@@ -100,7 +83,7 @@ bool bulk_recorder_start(struct bulk_recorder *recorder, struct bulk_engine *eng
 
 void bulk_recorder_end(struct bulk_recorder *recorder, bool exited, int status)
 {
-    begin_entry(recorder, ENTRY_END);
-    put(recorder, recorder->hash);
-    put(recorder, exited ? status + 1 : 0);
+    bulk_log_entry(recorder, ENTRY_END);
+    bulk_log_number(recorder, recorder->hash);
+    bulk_log_number(recorder, exited ? status + 1 : 0);
 }

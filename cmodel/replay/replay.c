@@ -25,13 +25,15 @@ struct replay {
     struct bulk_engine engine;
     FILE *log;
     long first_entry;
+    bool from_board;
     struct entry entry; // what is left of it
     const char *ending;
 
     struct bulk_hart harts[BULK_MAX_HARTS];
     unsigned current, region_depth;
     uint64_t hash;
-    bool wrote_tohost, divisor_latched;
+    uint32_t digest; // of a board's chunk
+    bool in_chunk, wrote_tohost, divisor_latched;
 };
 
 static bool get(FILE *log, uint64_t *number)
@@ -157,7 +159,11 @@ static void publish(struct replay *replay, const struct bulk_step *step,
         replay->region_depth++;
     if (step->kind == BULK_STEP_END_ATOMIC || step->kind == BULK_STEP_END_ATOMIC_CUT)
         replay->region_depth -= replay->region_depth > 0;
-    replay->hash = hash_record(replay->hash, replay->current, record);
+    if (replay->from_board)
+        replay->digest = digest_step(replay->digest, record->rd ? record->value : 0);
+    else
+        replay->hash = hash_record(replay->hash, replay->current, record);
+    replay->in_chunk = replay->from_board;
     bulk_monitor_retire(monitor, replay->current, record);
     if (!replay->region_depth)
         bulk_monitor_release(monitor, replay->current);
@@ -211,10 +217,20 @@ static void write_for_host(struct replay *replay, const struct entry *entry)
         diverge(replay, "the log is damaged");
 }
 
+static void end_chunk(struct replay *replay)
+{
+    if (replay->in_chunk)
+        replay->hash = hash_chunk(replay->hash, replay->current, replay->digest);
+    replay->in_chunk = false;
+    replay->digest = 0;
+}
+
 static void finish_entry(struct replay *replay)
 {
     struct entry entry = replay->entry;
     replay->entry.kind = ENTRY_ORDINARY;
+    if (entry.kind == ENTRY_SWITCH || entry.kind == ENTRY_CHECK || entry.kind == ENTRY_END)
+        end_chunk(replay);
     if (entry.kind == ENTRY_SWITCH)
         replay->current = entry.operands[0];
     else if (entry.kind == ENTRY_HOST_WRITE)
@@ -268,17 +284,17 @@ static void destroy(struct bulk_engine *engine)
 }
 
 // Returns the devicetree.
-static void *read_header(FILE *log, const struct bulk_program *program, uint64_t *size,
+static void *read_header(FILE *log, const struct bulk_program *program, uint64_t *version, uint64_t *size,
                          struct bulk_error *error)
 {
     char magic[sizeof LOG_MAGIC] = "";
-    uint64_t version, hash;
+    uint64_t hash;
     if (fread(magic, sizeof magic - 1, 1, log) != 1 || strcmp(magic, LOG_MAGIC) != 0 ||
-        !get(log, &version)) {
+        !get(log, version)) {
         bulk_fail(error, "not a log from --record");
-    } else if (version != LOG_VERSION) {
-        bulk_fail(error, "a log of version %u; this release reads %d", (unsigned)version,
-                  LOG_VERSION);
+    } else if (*version != LOG_VERSION_SIMULATOR && *version != LOG_VERSION_BOARD) {
+        bulk_fail(error, "a log of version %u; this release reads %d and %d", (unsigned)*version,
+ LOG_VERSION_SIMULATOR, LOG_VERSION_BOARD);
     } else if (!get(log, &hash) || !get(log, size) || *size > BULK_MAX_DESCRIPTION_BYTES) {
         bulk_fail(error, "the log's header is damaged or cut short");
     } else if (hash != program->hash) {
@@ -303,16 +319,17 @@ struct bulk_engine *bulk_replay_new(const char *path, const struct bulk_program 
         bulk_fail(error, "%s: %s", path, strerror(errno));
         return NULL;
     }
-    uint64_t size;
+    uint64_t version, size;
     struct bulk_machine machine;
     struct bulk_engine *engine = NULL;
-    void *devicetree = read_header(log, program, &size, error);
+    void *devicetree = read_header(log, program, &version, &size, error);
     if (devicetree && bulk_machine_parse(&machine, devicetree, size, error) &&
         bulk_machine_check(&machine, error)) {
         struct replay *replay = bulk_allocate(1, sizeof *replay);
         bulk_engine_init(engine = &replay->engine, &ops, &machine, checked);
         engine->is_untimed = true;
         replay->log = log;
+        replay->from_board = version == LOG_VERSION_BOARD;
         replay->first_entry = ftell(log);
     }
     bool ok = engine && bulk_engine_load_blob(engine, program, devicetree, size, start, error);

@@ -78,7 +78,7 @@ def log(race, tmp_path):
         (lambda data: data[:-300], 124, "the log is cut short; replayed"),
         (lambda data: data[:100], 125, "header is cut short"),
         (lambda data: b"", 125, "not a log"),
-        (lambda data: data[:7] + b"\2" + data[8:], 125, "version 2"),
+        (lambda data: data[:7] + b"\3" + data[8:], 125, "version 3"),
         (lambda data: data[:-5] + bytes([data[-5] ^ 1]) + data[-4:], 126, "another hash"),
         (lambda data: data[:-300] + b"\xff" * 300, 126, "damaged"),
     ],

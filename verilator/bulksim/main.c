@@ -14,7 +14,6 @@
 #include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 struct run {
     struct options options;
@@ -33,13 +32,6 @@ struct run {
     struct bulk_error error;
 };
 
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static bool open_outputs(struct run *run)
 {
     const struct options *options = &run->options;
@@ -47,9 +39,9 @@ static bool open_outputs(struct run *run)
         const char *path = options->outputs[i];
         if (!path)
             continue;
-        if (is_same_file(path, options->argv[0]))
+        if (bulk_is_same_file(path, options->argv[0]))
             return bulk_fail(&run->error, "%s is the program; it will not be overwritten", path);
-        if (options->replay && is_same_file(path, options->replay))
+        if (options->replay && bulk_is_same_file(path, options->replay))
             return bulk_fail(&run->error, "%s is the log; it will not be overwritten", path);
         if (!bulk_output_open(&run->outputs[i], path, &run->error))
             return false;

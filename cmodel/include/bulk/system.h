@@ -30,6 +30,8 @@ uint64_t bulk_random(uint64_t *state);
 // Returns the file's bytes, followed by a zero byte that `size` does not count.
 void *bulk_read_file(const char *path, size_t limit, size_t *size, struct bulk_error *error);
 
+bool bulk_is_same_file(const char *a, const char *b);
+
 // Creates a folder and the missing ones above it.
 bool bulk_make_folder(const char *path, struct bulk_error *error);
 void bulk_remove_folder(const char *path);

@@ -1,0 +1,70 @@
+#include "options.h"
+
+#include <bulk/system.h>
+
+#include <getopt.h>
+#include <stdlib.h>
+
+enum {
+    MOST_PATIENCE = 3600
+};
+
+static const char usage[] =
+    "Usage: bulkboard [options] prog.elf [arguments]\n"
+    "Runs a program on an OpenBulk board, and exits with its status.\n\n"
+    "  --port DEVICE     the board's serial port; by default the only USB one\n"
+    "  --baud N          115200, 1000000 or 3000000 (default)\n"
+    "  --patience N      seconds to wait for an answer (1)\n"
+    "  --simulate        runs on a simulated ULX3S, through its pins\n"
+    "  --counters        prints the cycles, commits and squashes at the end\n"
+    "  --record LOG      saves the run for bulksim --replay, also after Ctrl-C\n"
+    "  --verilog FILE    prints a machine description as the header that a board's build uses\n"
+    "  --help, --version\n";
+
+static bool take(struct options *options, int option)
+{
+    switch (option) {
+    case 'h':
+    case 'V':
+        exit(fputs(option == 'h' ? usage : "bulkboard " BULK_VERSION "\n", stdout) == EOF);
+    case 'p':
+        return (options->port = optarg);
+    case 'r':
+        return (options->log = optarg);
+    case 'v':
+        return (options->description = optarg);
+    case 's':
+        return options->simulates = true;
+    case 'c':
+        return options->counts = true;
+    case 'b':
+        return bulk_parse_number(optarg, &options->baud);
+    case 'w':
+        return bulk_parse_number(optarg, &options->patience) && options->patience >= 1 &&
+               options->patience <= MOST_PATIENCE;
+    default:
+        return false;
+    }
+}
+
+bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error)
+{
+    static const struct option known[] = {{"patience", required_argument, NULL, 'w'},
+                                          {"port", required_argument, NULL, 'p'},
+                                          {"baud", required_argument, NULL, 'b'},
+                                          {"simulate", no_argument, NULL, 's'},
+                                          {"counters", no_argument, NULL, 'c'},
+                                          {"record", required_argument, NULL, 'r'},
+                                          {"verilog", required_argument, NULL, 'v'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'V'},
+                                          {0}};
+    *options = (struct options){.baud = 3000000, .patience = 1};
+    for (int option; (option = getopt_long(argc, argv, "+:h", known, NULL)) != -1;)
+        if (!take(options, option))
+            return bulk_fail(error, "bad option or value '%.100s'; see --help", argv[optind - 1]);
+    options->argc = argc - optind;
+    options->argv = argv + optind;
+    return options->argc || options->description ||
+           bulk_fail(error, "no program to run; see --help");
+}
