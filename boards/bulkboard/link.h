@@ -31,7 +31,8 @@ struct link {
 // With a NULL path, finds the only USB serial port.
 bool link_open(struct link *link, const char *path, unsigned baud, struct bulk_error *error);
 
-// Returns the next reply, 0 after a record or a byte of the program's, or -1 if nothing came in time.
+// Returns the next reply, 0 after a record or a byte of the program's, or -1 if nothing came in
+// time.
 int link_receive(struct link *link, int milliseconds);
 
 // Sends frames until the board has taken each whole. Returns the last reply, or -1.

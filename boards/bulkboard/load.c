@@ -95,7 +95,8 @@ static bool start(struct link *link, uint32_t entry, uint32_t devicetree, struct
     link->is_console = true;
     if (link_exchange(link, &run, 1, error) >= 0)
         return true;
-    return link->recording && bulk_fail(error, "%s, or its bitstream has no recorder", error->message);
+    return link->recording &&
+           bulk_fail(error, "%s, or its bitstream has no recorder", error->message);
 }
 
 bool load_and_start(struct link *link, const struct bulk_program *program,
@@ -111,7 +112,8 @@ bool load_and_start(struct link *link, const struct bulk_program *program,
     void *blob = bulk_machine_devicetree(&machine, boot, &size, error);
     if (!blob)
         return false;
-    struct bulk_segment devicetree = {.address = bulk_machine_devicetree_address(&machine), .size = size};
+    struct bulk_segment devicetree = {.address = bulk_machine_devicetree_address(&machine),
+                                      .size = size};
     bulk_memory_init(&load.image, machine.memory_size);
     bulk_program_load(program, &load.image);
     bulk_memory_write(&load.image, devicetree.address, blob, size);

@@ -134,8 +134,9 @@ static bool record(struct link *link, struct bulk_output *log, struct bulk_error
     recording_end(link->recording, link->exited, status_of(link));
     if (!bulk_output_commit(log, error))
         return false;
-    return ok && (!link->recording->broken ||
-                  bulk_fail(error, "a record was damaged on the serial line; the log ends before it"));
+    return ok &&
+           (!link->recording->broken ||
+            bulk_fail(error, "a record was damaged on the serial line; the log ends before it"));
 }
 
 static bool run(const struct options *options, const struct bulk_program *program,

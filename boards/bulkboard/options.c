@@ -49,16 +49,12 @@ static bool take(struct options *options, int option)
 
 bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error)
 {
-    static const struct option known[] = {{"patience", required_argument, NULL, 'w'},
-                                          {"port", required_argument, NULL, 'p'},
-                                          {"baud", required_argument, NULL, 'b'},
-                                          {"simulate", no_argument, NULL, 's'},
-                                          {"counters", no_argument, NULL, 'c'},
-                                          {"record", required_argument, NULL, 'r'},
-                                          {"verilog", required_argument, NULL, 'v'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'V'},
-                                          {0}};
+    static const struct option known[] = {
+        {"patience", required_argument, NULL, 'w'}, {"port", required_argument, NULL, 'p'},
+        {"baud", required_argument, NULL, 'b'},     {"simulate", no_argument, NULL, 's'},
+        {"counters", no_argument, NULL, 'c'},       {"record", required_argument, NULL, 'r'},
+        {"verilog", required_argument, NULL, 'v'},  {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},        {0}};
     *options = (struct options){.baud = 3000000, .patience = 1};
     for (int option; (option = getopt_long(argc, argv, "+:h", known, NULL)) != -1;)
         if (!take(options, option))

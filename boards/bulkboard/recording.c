@@ -43,9 +43,8 @@ static void write_chunk(struct recording *recording, unsigned hart, uint32_t len
                         uint32_t digest, const struct notes *notes)
 {
     struct bulk_recorder *log = &recording->log;
-    recording->broken |=
-        length == 0 ||
-        (notes->count && FIELD(notes->records[notes->count - 1], NOTE_POSITION) >= length);
+    recording->broken |= length == 0 || (notes->count && FIELD(notes->records[notes->count - 1],
+                                                               NOTE_POSITION) >= length);
     if (recording->broken)
         return;
     bulk_log_entry(log, ENTRY_SWITCH);

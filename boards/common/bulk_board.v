@@ -73,7 +73,7 @@ module bulk_board (
                 {cycles_q + 1'b1, commits_q + {28'd0, commits}, squashes_q + {28'd0, squashed}};
     end
 
-    assign status_o    = {finished && status != 0, finished, running && !finished};
+    assign status_o    = running ? {finished && status != 0, finished, !finished} : 3'd0;
     assign sdram_dq_io = drive ? dq : 16'bz;
 
     bulk_serial #(.CLOCK_HZ(CLOCK_HZ), .BAUD(`BULK_BAUD)) serial (

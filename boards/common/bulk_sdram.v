@@ -51,6 +51,8 @@ module bulk_sdram #(
         .write_i(ready_o), .write_address_i({7'd0, beats_q}), .data_i(data_i)
     );
 
+    initial {command_o, drive_o} = {NOP, 1'b0};
+
     always @(negedge clk_i)
         sampled_q <= dq_i;
 
@@ -91,6 +93,7 @@ module bulk_sdram #(
             beats_q <= 0;
         if (rst_i) begin
             {powered_q, owed_q, busy_q, resting_q, beats_q, step_q} <= 0;
+            {bank_o, address_o, drive_o} <= 0;
             {command_o, setup_q, timer_q} <= {NOP, 4'd10, POWER_UP_CYCLES[15:0]};
         end
     end

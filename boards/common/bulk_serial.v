@@ -19,7 +19,7 @@ module bulk_serial #(
     reg [1:0]  line_q;
     reg [3:0]  rx_left_q, tx_left_q;
     reg [15:0] rx_phase_q, tx_phase_q;
-    reg [8:0]  tx_q;
+    reg [8:0]  tx_q = 9'h1ff;
 
     wire [16:0] rx_phase = {1'b0, rx_phase_q} + STEP[16:0], tx_phase = {1'b0, tx_phase_q} + STEP[16:0];
 

@@ -82,7 +82,7 @@ module bulk_sdram_model #(
         if (left != 0) begin
             if (writing)
                 cells[at] = dq_io ^ pattern;
-            fetched = cells[at] ^ pattern;
+            fetched = (cells[at] === 16'bx ? 16'd0 : cells[at]) ^ pattern;
             {at[2:0], left} = {at[2:0] + 1'b1, left - 1'b1};
         end
     end

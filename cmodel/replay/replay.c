@@ -284,8 +284,8 @@ static void destroy(struct bulk_engine *engine)
 }
 
 // Returns the devicetree.
-static void *read_header(FILE *log, const struct bulk_program *program, uint64_t *version, uint64_t *size,
-                         struct bulk_error *error)
+static void *read_header(FILE *log, const struct bulk_program *program, uint64_t *version,
+                         uint64_t *size, struct bulk_error *error)
 {
     char magic[sizeof LOG_MAGIC] = "";
     uint64_t hash;
@@ -294,7 +294,7 @@ static void *read_header(FILE *log, const struct bulk_program *program, uint64_t
         bulk_fail(error, "not a log from --record");
     } else if (*version != LOG_VERSION_SIMULATOR && *version != LOG_VERSION_BOARD) {
         bulk_fail(error, "a log of version %u; this release reads %d and %d", (unsigned)*version,
- LOG_VERSION_SIMULATOR, LOG_VERSION_BOARD);
+                  LOG_VERSION_SIMULATOR, LOG_VERSION_BOARD);
     } else if (!get(log, &hash) || !get(log, size) || *size > BULK_MAX_DESCRIPTION_BYTES) {
         bulk_fail(error, "the log's header is damaged or cut short");
     } else if (hash != program->hash) {

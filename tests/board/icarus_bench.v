@@ -1,0 +1,59 @@
+// Sends the bytes of input.hex to the simulated board, and prints each byte that comes back. It
+// fails on an X at any output, from the first clock edge on.
+module icarus_bench;
+    localparam BIT_CYCLES = 4, PAUSE = 9'h100, END = 9'h101, MOST_CYCLES = 200_000;
+
+    reg [8:0] script [0:4095];
+    reg [9:0] sending;
+    reg [7:0] received;
+    reg       clk = 0, rx = 1, clocked = 0;
+    wire      tx;
+    integer   next;
+
+    bulk_bench bench (.clk_i(clk), .rx_i(rx), .tx_o(tx));
+
+    always #1 clk = !clk;
+
+    wire [22:0] outputs = {tx, bench.top.led, bench.clock, bench.command, bench.bank, bench.address};
+
+    always @(posedge clk) begin
+        if (clocked && (^outputs === 1'bx || ^bench.dq === 1'bx && bench.dq !== 16'bz))
+            $fatal(1, "an X at an output in cycle %0d: %b, dq %h", $time / 2, outputs, bench.dq);
+        clocked <= 1'b1;
+    end
+
+    // A pause waits for the board's answer to begin, and the end for its `finished` LED.
+    initial begin
+        $readmemh("input.hex", script);
+        repeat (64) @(negedge clk);
+        for (next = 0; script[next] != END; next = next + 1)
+            if (script[next] == PAUSE)
+                wait (!tx);
+            else begin
+                sending = {1'b1, script[next][7:0], 1'b0};
+                repeat (10) begin
+                    {sending, rx} = {1'b1, sending};
+                    repeat (BIT_CYCLES) @(negedge clk);
+                end
+            end
+        wait (bench.top.led[1]);
+        forever begin : until_quiet
+            fork
+                @(negedge tx) disable until_quiet;
+                #(100 * BIT_CYCLES) $finish;
+            join
+        end
+    end
+
+    initial #(2 * MOST_CYCLES) $fatal(1, "the program has not finished");
+
+    always @(negedge tx) begin
+        repeat (BIT_CYCLES / 2) @(negedge clk);
+        repeat (8) begin
+            repeat (BIT_CYCLES) @(negedge clk);
+            received = {tx, received[7:1]};
+        end
+        $display("byte %h", received);
+        wait (tx);
+    end
+endmodule

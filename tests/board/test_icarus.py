@@ -1,0 +1,67 @@
+"""A small ULX3S at its pins under Icarus Verilog, which has X: as RTL, and as Yosys's netlist."""
+
+import re
+import shutil
+
+import frames
+import pytest
+from bare import DATA, assemble
+from tools import BIN, BUILD, ROOT, run
+
+pytestmark = pytest.mark.verify
+
+RAM = 0x8000_0000
+SMALL = """/dts-v1/; / { openbulk { harts = <%d>; ordering = "%s"; clock-frequency = <10000000>;
+    memory-size = <(32 << 20)>; l1-size = <1024>; l1-ways = <2>; icache-size = <1024>;
+    directory-entries = <128>; signature-bits = <256>; commits = <2>; chunk-size = <20>; }; };"""
+
+# Every hart adds to one word. The first then evicts it, reads it back, and takes an interrupt.
+ADD = """li t0, 8
+    1: lr.w t1, (s0); addi t1, t1, 1; sc.w t1, t1, (s0); bnez t1, 1b
+    addi t0, t0, -1; bnez t0, 1b; fence"""
+REPORT = """li t0, %d; 2: lw t1, (s0); bne t1, t0, 2b
+    sw t0, 512(s0); sb t0, 1024(s0); sh t0, 1536(s0); rdcycle t2; lw t1, (s0)
+    li t2, 888; mul t1, t1, t2; divu t1, t1, t0; srli t1, t1, 3
+    li s1, BULK_UART_BASE; sb t1, (s1)
+    la t0, 3f; csrw mtvec, t0; li t0, BULK_CLINT_BASE; li t1, 1; sw t1, (t0)
+    csrsi mie, 8; csrsi mstatus, 8; j .
+    3: li t1, 'k'; sb t1, (s1)"""
+
+
+def prepare(folder, harts, ordering):
+    """Copies the sources, and writes the machine's header and the bench's input."""
+    for pattern in "rtl/*/*.v*", "boards/common/*", "boards/ulx3s/*.v":
+        for source in ROOT.glob(pattern):
+            shutil.copy(source, folder)
+    (folder / "small.dts").write_text(SMALL % (harts, ordering))
+    header = run(BIN / "bulkboard", "--verilog", folder / "small.dts").stdout
+    (folder / "bulk_machine.vh").write_text(re.sub("BAUD .*", "BAUD 2500000", header))
+
+    elf = assemble(folder, f"{ADD}; {REPORT % (8 * harts)}", *[ADD] * (harts - 1))
+    run("riscv64-unknown-elf-objcopy", "-O", "binary", elf, folder / "image")
+    image = (folder / "image").read_bytes()
+    script = [frames.encode(frames.ZERO, DATA, b"\1")]
+    for at in range(0, len(image), frames.LINE):
+        script.append(frames.encode(frames.WRITE, RAM + at, image[at : at + frames.LINE]))
+    script.append(frames.encode(frames.RECORD if ordering == "bulk" else frames.RUN, RAM))
+    text = " 100\n".join(frame.hex(" ") for frame in script)
+    (folder / "input.hex").write_text(f"{text} 101\n")
+
+
+def simulate(folder, *sources, **options):
+    benches = [ROOT / "tests/board/icarus_bench.v", *ROOT.glob("boards/simulation/*.v")]
+    run("iverilog", "-g2012", "-s", "icarus_bench", "-o", "bench", *benches, *sources, cwd=folder)
+    return run("vvp", "bench", cwd=folder, **options).stdout
+
+
+def checked_answer(printed):
+    answer = bytes.fromhex("".join(re.findall("^byte (.*)", printed, re.MULTILINE)))
+    rest = re.sub(b"(?s)\xc0(A|[\x80-\x87].{4}|[\x88-\x8f].{8})", b"", answer)
+    assert rest[:-12] == b"ok" + frames.EXIT + bytes(4)
+    return answer
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+def test_no_x_reaches_an_output(ordering, tmp_path):
+    prepare(tmp_path, 2, ordering)
+    checked_answer(simulate(tmp_path, *tmp_path.glob("*.v")))
