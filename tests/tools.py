@@ -37,6 +37,10 @@ def bulksim(*arguments: object, **options: Any) -> Result:
     return run(BIN / "bulksim", *arguments, **options)
 
 
+def bulkboard(*arguments: object, **options: Any) -> Result:
+    return run(BIN / "bulkboard", *arguments, **options)
+
+
 def bulksim_stats(folder: Path, *arguments: object, **options: Any) -> Any:
     """Runs bulksim and returns its statistics."""
     path = folder / "stats.json"

@@ -9,16 +9,12 @@ from contextlib import contextmanager
 
 import pytest
 from bare import assemble
-from tools import BIN, BUILD, ROOT, bulkcc, bulksim, run
+from tools import BUILD, ROOT, bulkboard, bulkcc, bulksim
 
 ECHO = """li s1, BULK_UART_BASE; lw t0, 8(s0)
     1: lbu t0, 5(s1); andi t0, t0, 1; beqz t0, 1b
     lbu t0, (s1); li t1, 4; beq t0, t1, 2f; sb t0, (s1); j 1b
     2:"""
-
-
-def bulkboard(*arguments, **options):
-    return run(BIN / "bulkboard", *arguments, **options)
 
 
 @contextmanager
