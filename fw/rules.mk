@@ -9,8 +9,11 @@ FW := build/lib/openbulk
 PICOLIBC ?= /usr/lib/picolibc/riscv64-unknown-elf
 TARGET_PREFIX ?= riscv64-unknown-elf-
 
-FW_TARGET := --target=riscv32-unknown-elf -march=rv32ima -mabi=ilp32 -ftls-model=local-exec \
-             -nostdlibinc -isystem $(PICOLIBC)/include/release -D__openbulk__
+# LLVM's model of the SCR3 has this core's timing: one issue, and loads and products a cycle late.
+# Its unrolling of every loop is left off, since that makes some builds ten times as long.
+FW_TARGET := --target=riscv32-unknown-elf -march=rv32ima -mabi=ilp32 -mtune=syntacore-scr3-rv32 \
+             -Xclang -target-feature -Xclang -no-default-unroll \
+             -ftls-model=local-exec -nostdlibinc -isystem $(PICOLIBC)/include/release -D__openbulk__
 FW_FLAGS := -Ifw/include -Ifw -Ibuild/include $(FW_TARGET) -D_GNU_SOURCE
 FW_CFLAGS := $(FW_FLAGS) -std=c11 $(WARNINGS) -O2 -fno-builtin -ffunction-sections -fdata-sections \
              -msmall-data-limit=0

@@ -21,6 +21,15 @@ SECTIONS
     . = BULK_RAM_BASE;
     .text : {
         KEEP(*(.text.bulk_start))
+        /* The instruction cache is direct-mapped, so what a program's loops call lies next to them. */
+        *(EXCLUDE_FILE(*firmware.o *libc.a:* *libgcc.a:*) .text)
+        *(EXCLUDE_FILE(*firmware.o *libc.a:* *libgcc.a:*) .text.*)
+        *firmware.o(.text.malloc .text.free .text.allocate* .text.release_block .text.bulk_heap_*)
+        *firmware.o(.text.pthread_mutex_*lock .text.bulk_mutex_* .text.bulk_lock_* .text.*_spin_*)
+        *firmware.o(.text.pthread_cond_* .text.wait_until .text.notify .text.pthread_barrier_wait)
+        *firmware.o(.text.bulk_pace_*)
+        *libc.a:*(.text.memcpy .text.memset .text.memcmp .text.strlen .text.strcmp)
+        *libgcc.a:*(.text .text.*)
         *(.text .text.*)
         __bulk_text_end = .;
     } :text

@@ -104,6 +104,16 @@ static void trim(struct block *block, size_t size)
         release_block(split(block, size));
 }
 
+// Only stores to the new tags, so it does not wait for their lines.
+static void cut_run(struct block *block, size_t stride)
+{
+    size_t left = size_of(block);
+    unsigned flags = load_relaxed(&block->tag) & (IN_USE | PREVIOUS_FREE);
+    for (; left >= 2 * stride; left -= stride, block = at(block, stride), flags = IN_USE)
+        store_relaxed(&block->tag, stride | flags);
+    store_relaxed(&block->tag, left | flags);
+}
+
 static void take_free(struct block *block)
 {
     struct block *next = at(block, size_of(block));
@@ -160,8 +170,8 @@ static void *allocate(size_t bytes, size_t alignment, size_t stride)
             release_block(at(block, -gap));
         }
         trim(block, block_size(bytes));
-        for (struct block *rest = block; stride && size_of(rest) >= 2 * stride;)
-            rest = split(rest, stride);
+        if (stride)
+            cut_run(block, stride);
     }
     bulk_unlock(&heap.lock);
     return block ? at(block, HEAP_OVERHEAD) : NULL;

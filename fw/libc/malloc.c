@@ -7,9 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CLASSES     16 // of 16 bytes each
-#define RUN_BLOCKS  8
-#define MOST_CACHED 32
+#define CLASSES       16 // of 16 bytes each
+#define SMALL_CLASSES 2  // whose runs are longer
+#define RUN_BLOCKS    8
+#define MOST_CACHED   32
 
 // A cached block. The mark makes it cheap to see that a block is not in the cache.
 struct spare {
@@ -51,6 +52,11 @@ static bool is_cached(const struct spare *block, size_t class)
     return spare;
 }
 
+static unsigned run_blocks(size_t class)
+{
+    return class < SMALL_CLASSES ? MOST_CACHED : RUN_BLOCKS;
+}
+
 static void *checked(void *block)
 {
     if (!block)
@@ -58,20 +64,23 @@ static void *checked(void *block)
     return block;
 }
 
+// Apart from malloc, which then needs no frame.
+__attribute__((noinline)) static void *allocate_uncached(size_t bytes, size_t class)
+{
+    size_t stride = (class + 1) * HEAP_ALIGNMENT;
+    unsigned count = class < CLASSES ? run_blocks(class) : 0;
+    char *run = count ? bulk_heap_allocate_run(stride, count) : NULL;
+    if (!run)
+        return checked(bulk_heap_allocate(bytes, HEAP_ALIGNMENT));
+    while (--count)
+        keep(run + count * stride, class);
+    return run;
+}
+
 void *malloc(size_t bytes)
 {
     size_t class = class_of(bytes);
-    if (class >= CLASSES)
-        return checked(bulk_heap_allocate(bytes, HEAP_ALIGNMENT));
-    if (!cache.first[class]) {
-        size_t stride = (class + 1) * HEAP_ALIGNMENT;
-        char *run = bulk_heap_allocate_run(stride, RUN_BLOCKS);
-        if (!run)
-            return checked(bulk_heap_allocate(bytes, HEAP_ALIGNMENT));
-        for (unsigned i = RUN_BLOCKS; i-- > 0;)
-            keep(run + i * stride, class);
-    }
-    return take(class);
+    return class < CLASSES && cache.first[class] ? take(class) : allocate_uncached(bytes, class);
 }
 
 void free(void *block)
