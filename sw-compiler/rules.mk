@@ -5,7 +5,7 @@ TARGET_LD ?= riscv64-unknown-elf-ld
 BULKCC_SOURCES := $(wildcard sw-compiler/*/*.c)
 
 LLVM_INCLUDE := $(shell $(LLVM_CONFIG) --includedir 2>/dev/null)
-BULKCC_FLAGS := -Isw-compiler -isystem $(LLVM_INCLUDE) \
+BULKCC_FLAGS := -Isw-compiler -Ifw -isystem $(LLVM_INCLUDE) \
                 -DBULKCC_CLANG='"$(CLANG)"' -DBULKCC_LD='"$(TARGET_LD)"'
 BULKCC_LIBS = $(shell $(LLVM_CONFIG) --ldflags --libs) -lelf -ljansson
 

@@ -54,18 +54,23 @@ static char *escaped(const char *text)
     return result;
 }
 
+void build_marker(LLVMBuilderRef builder, const char *text, LLVMValueRef operand)
+{
+    LLVMValueRef mark = ir_build_asm(builder, text, "r", operand);
+    LLVMAddCallSiteAttribute(mark, LLVMAttributeFunctionIndex,
+                             LLVMCreateEnumAttribute(LLVMGetGlobalContext(),
+                                                     ir_attribute_kind("memory"),
+                                                     TOUCHES_NO_VISIBLE_MEMORY));
+    ir_add_call_attribute(mark, "willreturn");
+}
+
 void lock_site_mark(LLVMValueRef call)
 {
     char *site = escaped(lock_site_name(call));
     char *text = format("1: .pushsection .bulk.locks, \"\", @progbits\n"
                         ".balign 4\n.word %d, 1b\n.asciz \"$0\", \"%s\"\n.balign 4\n.popsection",
                         SITE_FORMAT_VERSION, site);
-    LLVMValueRef mark = ir_build_asm(ir_before(call), text, "r", LLVMGetOperand(call, 0));
-    LLVMAddCallSiteAttribute(mark, LLVMAttributeFunctionIndex,
-                             LLVMCreateEnumAttribute(LLVMGetGlobalContext(),
-                                                     ir_attribute_kind("memory"),
-                                                     TOUCHES_NO_VISIBLE_MEMORY));
-    ir_add_call_attribute(mark, "willreturn");
+    build_marker(ir_before(call), text, LLVMGetOperand(call, 0));
     free(text);
     free(site);
 }

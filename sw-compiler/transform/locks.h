@@ -13,4 +13,7 @@ void lock_site_mark(LLVMValueRef call);
 // Marks the acquisitions that are left, and gives the lock operations bodies that inline.
 void locks_link(struct program *program);
 
+// Assembly that stays where it is, and touches no memory of the program's.
+void build_marker(LLVMBuilderRef builder, const char *text, LLVMValueRef operand);
+
 #endif

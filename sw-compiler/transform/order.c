@@ -40,13 +40,21 @@ static bool needs_barriers(LLVMValueRef instruction)
            LLVMGetTailCallKind(instruction) != LLVMTailCallKindMustTail;
 }
 
+// As for `*shared = (struct s){...}`. SROA would leave the local of a volatile copy in memory.
+static bool copies_local(LLVMValueRef instruction)
+{
+    return LLVMIsAMemCpyInst(instruction) && LLVMIsAConstantInt(LLVMGetOperand(instruction, 2)) &&
+           (LLVMIsAAllocaInst(LLVMGetOperand(instruction, 0)) ||
+            LLVMIsAAllocaInst(LLVMGetOperand(instruction, 1)));
+}
+
 void order_pin(struct program *program)
 {
     FOR_EACH_FUNCTION (function, program->module) {
         FOR_EACH_INSTRUCTION (instruction, function) {
             if (!map_get(&program->racy, instruction))
                 continue;
-            if (can_be_volatile(instruction)) {
+            if (can_be_volatile(instruction) && !copies_local(instruction)) {
                 set_volatile(instruction, true);
             } else if (needs_barriers(instruction)) {
                 build_compiler_barrier(ir_before(instruction));

@@ -10,7 +10,9 @@
 
 // Regions stay inside one function, so a function that locks is inlined beyond LLVM's usual
 // limits: up to this many instructions, while the program grows by no more than the allowance.
+// So is a small one that allocates, which lets the analyses tell its callers' objects apart.
 #define MAX_LOCKING_SIZE       400
+#define MAX_ALLOCATING_SIZE    60
 #define GROWTH_ALLOWANCE       4000
 #define GROWTH_ALLOWANCE_SHARE 8 // plus this fraction of the program
 #define LOCKING_ROUNDS         3
@@ -123,19 +125,21 @@ static void forget_purity(LLVMModuleRef module)
     }
 }
 
-static bool is_worth_inlining(LLVMValueRef function)
+static bool is_worth_inlining(LLVMValueRef function, unsigned size)
 {
-    if (ir_has_attribute(function, "noinline") || ir_has_attribute(function, "optsize") ||
-        ir_has_attribute(function, "alwaysinline") || ir_has_attribute(function, "cold"))
+    if (size > MAX_LOCKING_SIZE || ir_has_attribute(function, "noinline") ||
+        ir_has_attribute(function, "optsize") || ir_has_attribute(function, "alwaysinline") ||
+        ir_has_attribute(function, "cold"))
         return false;
-    bool locks = false;
+    bool locks = false, allocates = false;
     FOR_EACH_INSTRUCTION (instruction, function) {
         if (ir_callee(instruction) == function)
             return false;
         locks |=
             library_call_is(instruction, ROLE_LOCK) || library_call_is(instruction, ROLE_UNLOCK);
+        allocates |= library_call_is(instruction, ROLE_ALLOCATE);
     }
-    return locks;
+    return locks || (allocates && size <= MAX_ALLOCATING_SIZE);
 }
 
 // Marks the calls, not the function, so that the choice ends with this round.
@@ -144,7 +148,7 @@ static bool choose_locking_calls(LLVMModuleRef module, unsigned *allowance)
     bool chose = false;
     FOR_EACH_FUNCTION (function, module) {
         unsigned size = ir_instruction_count(function);
-        if (size > MAX_LOCKING_SIZE || !is_worth_inlining(function))
+        if (!is_worth_inlining(function, size))
             continue;
         FOR_EACH_USE (use, function) {
             LLVMValueRef call = LLVMGetUser(use);

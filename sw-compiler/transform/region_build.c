@@ -1,42 +1,36 @@
 // The function's own blocks become the Safe Version, and are pinned with the rest of the program.
 // The atomic version is a copy, between two instructions that no access to memory can cross:
 //
+//     head:    if (resting) { resting--; goto ordered; }
 //     begin:   left = size; beginAtomic safe
-//     atomic:  ...the copy...;     if (--left) goto atomic; endAtomic; size += 1; goto begin
-//     safe:    size /= 2
-//     ordered: ...the original...; if (--left) goto ordered; goto begin
+//     atomic:  ...the copy...; if (--left) goto atomic; endAtomic; goto head
+//     safe:    resting = ...
+//     ordered: ...the original...; goto head
 //
-// Only a blocked loop has `left` and `size`, which stays between 1 and the plan's iterations.
+// Only a blocked loop has a head and these variables; see region_pace.h.
 #include "transform/region_build.h"
 
 #include "ir/clone.h"
 #include "ir/edit.h"
 #include "transform/order.h"
 #include "transform/region_locks.h"
+#include "transform/region_pace.h"
 
 #include <bulk/spec/isa.h>
-
-// A failed attempt at a loop nest can waste much, so its Safe Version runs this many iterations.
-#define NEST_REST 16
 
 struct builder {
     const struct survey *survey;
     const struct region *region;
     const struct elision *elision;
-    LLVMValueRef function, like; // `like` gives new code its source line
-    LLVMBasicBlockRef first, begin;
-    LLVMValueRef size, left;
+    LLVMValueRef like;              // `like` gives new code its source line
+    LLVMBasicBlockRef first, entry; // `entry` has taken over the branches to `first`
+    struct pace pace;
     struct map copies;
 };
 
 static LLVMBasicBlockRef new_block(const struct builder *builder, const char *name)
 {
     return LLVMInsertBasicBlock(builder->first, name);
-}
-
-static LLVMValueRef load(LLVMBuilderRef b, LLVMValueRef local)
-{
-    return LLVMBuildLoad2(b, LLVMInt32Type(), local, "");
 }
 
 static void build_begin(LLVMBuilderRef b, LLVMBasicBlockRef atomic, LLVMBasicBlockRef safe)
@@ -59,30 +53,13 @@ static void build_end(LLVMBuilderRef b, bool cuts)
     free(text);
 }
 
-// A block that counts an iteration, and goes to `again` unless it was the last of its region.
-static LLVMBasicBlockRef build_latch(const struct builder *builder, LLVMBasicBlockRef again,
-                                     LLVMBasicBlockRef done)
+static LLVMBasicBlockRef build_latch(const struct builder *builder, LLVMBasicBlockRef again)
 {
-    LLVMBasicBlockRef latch = new_block(builder, "count");
-    LLVMBuilderRef b = ir_at_end(latch, builder->like);
-    LLVMValueRef left = LLVMBuildSub(b, load(b, builder->left), ir_int32(1), "");
-    LLVMBuildStore(b, left, builder->left);
-    LLVMBuildCondBr(b, LLVMBuildIsNotNull(b, left, ""), again, done);
+    LLVMBasicBlockRef latch = new_block(builder, "count"), full = new_block(builder, "full");
+    pace_count(&builder->pace, latch, again, full);
+    build_end(ir_at_end(full, builder->like), false);
+    pace_succeed(&builder->pace, full, builder->entry);
     return latch;
-}
-
-static LLVMBasicBlockRef build_full_exit(const struct builder *builder)
-{
-    LLVMBasicBlockRef full = new_block(builder, "full");
-    LLVMBuilderRef b = ir_at_end(full, builder->like);
-    build_end(b, false);
-    LLVMValueRef size = load(b, builder->size);
-    LLVMValueRef has_room =
-        LLVMBuildICmp(b, LLVMIntULT, size, ir_int32(builder->region->iterations), "");
-    LLVMBuildStore(b, LLVMBuildAdd(b, size, LLVMBuildZExt(b, has_room, LLVMInt32Type(), ""), ""),
-                   builder->size);
-    LLVMBuildBr(b, builder->begin);
-    return full;
 }
 
 // A region is atomic, so nothing in it needs ordering.
@@ -106,6 +83,7 @@ static void copy_piece(struct builder *builder, const struct piece *piece)
         if (options_region_policy(program->options) != REGIONS_ELIDE_ONLY) {
             if (LLVMIsALoadInst(copy) || LLVMIsAStoreInst(copy))
                 aliases_apply(&builder->elision->aliases, instruction, copy);
+            hoisting_apply(&builder->elision->hoisting, instruction, copy);
             relax(copy);
         } else if (map_get(&program->racy, instruction) && instruction != piece->lock &&
                    instruction != piece->unlock) {
@@ -124,7 +102,7 @@ static void connect_piece(const struct builder *builder, const struct piece *pie
         LLVMBasicBlockRef inside = map_get(&builder->copies, target);
         const struct piece *to =
             inside ? piece_of(builder->survey, cfg_block(builder->survey->cfg, target)) : NULL;
-        if (target == builder->begin)
+        if (target == builder->entry)
             inside = latch;
         elision_follow_edge(builder->elision, piece, to, edge, branch);
         LLVMBuilderRef b = ir_at_end(edge, branch);
@@ -147,34 +125,39 @@ static LLVMBasicBlockRef build_atomic_version(struct builder *builder)
         copy_piece(builder, piece);
     LLVMBasicBlockRef first = map_get(&builder->copies, builder->first), latch = NULL;
     // Rewriting the locks splits blocks, and the first part takes over the branches to each.
-    LLVMBasicBlockRef start = new_block(builder, "start");
-    LLVMBuildBr(ir_at_end(start, builder->like), first);
+    LLVMBasicBlockRef start = new_block(builder, "start"), early = builder->elision->hoisting.block;
+    LLVMBuildBr(ir_at_end(start, builder->like), early ? early : first);
+    if (early)
+        LLVMBuildBr(ir_at_end(early, builder->like), first);
     if (region->iterations)
-        latch = build_latch(builder, first, build_full_exit(builder));
+        latch = build_latch(builder, first);
     FOR_EACH (piece, region->pieces)
         connect_piece(builder, piece, latch);
     elision_rewrite(builder->elision, builder->survey->program, &builder->copies);
     return start;
 }
 
+// It seldom runs, so the locks' fast paths are not worth their place in it.
+static void keep_out_of_line(LLVMValueRef call)
+{
+    if (call) {
+        ir_add_call_attribute(call, "noinline");
+        ir_add_call_attribute(call, "cold");
+    }
+}
+
 static LLVMBasicBlockRef build_safe_version(const struct builder *builder)
 {
     LLVMBasicBlockRef safe = new_block(builder, "safe");
-    if (builder->region->iterations) {
-        LLVMBasicBlockRef latch = build_latch(builder, builder->first, builder->begin);
-        FOR_EACH (piece, builder->region->pieces) {
-            LLVMValueRef branch = LLVMGetBasicBlockTerminator(piece->block->ref);
-            for (unsigned i = 0; i < LLVMGetNumSuccessors(branch); i++)
-                if (LLVMGetSuccessor(branch, i) == builder->begin)
-                    LLVMSetSuccessor(branch, i, latch);
-        }
-        LLVMBuilderRef b = ir_at_end(safe, builder->like);
-        LLVMValueRef size = LLVMBuildAdd(b, load(b, builder->size), ir_int32(1), "");
-        size = LLVMBuildLShr(b, size, ir_int32(1), "");
-        LLVMBuildStore(b, size, builder->size);
-        LLVMBuildStore(b, builder->region->is_nest ? ir_int32(NEST_REST) : size, builder->left);
-    }
+    if (builder->region->iterations)
+        pace_fail(&builder->pace, safe);
     LLVMBuildBr(ir_at_end(safe, builder->like), builder->first);
+    FOR_EACH (piece, builder->region->pieces) {
+        if (!piece->has_side_entry) {
+            keep_out_of_line(piece->lock);
+            keep_out_of_line(piece->unlock);
+        }
+    }
     return safe;
 }
 
@@ -185,25 +168,21 @@ static void build_region(const struct survey *survey, const struct elision *elis
         .survey = survey,
         .region = region,
         .elision = elision,
-        .function = survey->cfg->function,
         .first = region->pieces.items[0]->block->ref,
     };
     builder.like = LLVMGetBasicBlockTerminator(builder.first);
     if (region->pieces.items[0]->lock)
         builder.like = region->pieces.items[0]->lock;
-    builder.begin = new_block(&builder, "begin");
-    edit_redirect(builder.first, builder.begin);
+    LLVMBasicBlockRef begin = new_block(&builder, "begin");
+    builder.entry = region->iterations ? LLVMInsertBasicBlock(begin, "head") : begin;
+    edit_redirect(builder.first, builder.entry);
     if (region->iterations) {
-        builder.size = edit_new_local(builder.function, LLVMInt32Type());
-        builder.left = edit_new_local(builder.function, LLVMInt32Type());
-        LLVMValueRef entry = LLVMGetBasicBlockTerminator(LLVMGetEntryBasicBlock(builder.function));
-        LLVMBuildStore(ir_before(entry), ir_int32(region->iterations), builder.size);
-        LLVMBuilderRef b = ir_at_end(builder.begin, builder.like);
-        LLVMBuildStore(b, load(b, builder.size), builder.left);
+        builder.pace = pace_start(survey->program, region, builder.like);
+        pace_choose(&builder.pace, builder.entry, begin, builder.first);
     }
     LLVMBasicBlockRef atomic = build_atomic_version(&builder);
     LLVMBasicBlockRef safe = build_safe_version(&builder);
-    build_begin(ir_at_end(builder.begin, builder.like), atomic, safe);
+    build_begin(ir_at_end(begin, builder.like), atomic, safe);
     map_free(&builder.copies);
 }
 

@@ -73,8 +73,11 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
     }
     // Not for a region without locks: code that is built with --sc=off gets no such help.
     if (elision.stack.count &&
-        options_region_policy(survey->program->options) != REGIONS_ELIDE_ONLY)
+        options_region_policy(survey->program->options) != REGIONS_ELIDE_ONLY &&
+        options_region_policy(survey->program->options) != REGIONS_SAFE) {
         elision.aliases = aliases_find(survey, region);
+        elision.hoisting = hoisting_plan(survey, region, elision.is_paired);
+    }
     return elision;
 }
 
@@ -83,6 +86,7 @@ void elision_free(struct elision *elision)
     free(elision->depths);
     free(elision->stack.items);
     aliases_free(&elision->aliases);
+    hoisting_free(&elision->hoisting);
 }
 
 static LLVMValueRef load_entry(const struct elision *elision, LLVMBuilderRef builder, unsigned at)
@@ -119,15 +123,44 @@ static LLVMBuilderRef branch_off_rarely(LLVMValueRef position, LLVMValueRef cond
 
 // The word is in the chunk's read set, so its release squashes the chunk, which starts again. The
 // wait is short: the holder may be waiting for something that this region has not yet committed.
-// No register needs saving, since the squash restores them all.
-static void build_wait(LLVMBuilderRef builder, LLVMValueRef word)
+// A mutex with an owner is never free. It takes a trap instead, which the hardware holds against
+// the region. No register needs saving, since the squash restores them all.
+static void build_check(LLVMValueRef position, LLVMValueRef word)
 {
-    char *text = format("sltiu t0, $0, %d\n\tbeqz t0, 2f\n\tli t0, %d\n"
-                        "1:\taddi t0, t0, -1\n\tbnez t0, 1b\n2:\t%s",
+    char *text = format("sltiu t0, $0, %d\n\tbnez t0, 1f\n\tunimp\n1:\tli t0, %d\n"
+                        "2:\taddi t0, t0, -1\n\tbnez t0, 2b\n\t%s",
                         WORD_AWAITED + 1, WAIT_ROUNDS, squash_text());
+    LLVMValueRef taken = LLVMBuildIsNotNull(ir_before(position), word, "");
+    LLVMBuilderRef builder = branch_off_rarely(position, taken, "taken");
     ir_build_asm(builder, text, "r", word);
     LLVMBuildUnreachable(builder);
     free(text);
+}
+
+static bool only_computes(LLVMValueRef instruction)
+{
+    return (LLVMIsALoadInst(instruction) && !is_volatile(instruction)) ||
+           LLVMIsAGetElementPtrInst(instruction) || LLVMIsABinaryOperator(instruction) ||
+           LLVMIsACastInst(instruction) || ir_calls(instruction, "llvm.dbg.") ||
+           (LLVMIsAStoreInst(instruction) && LLVMIsAAllocaInst(ir_address_of(instruction)));
+}
+
+// The check of a lock's word goes after the section's first load, so that each of the two hides the
+// other's latency. The empty assembly keeps LLVM from sinking that load again.
+static LLVMValueRef place_for_check(LLVMValueRef call)
+{
+    for (LLVMValueRef at = LLVMGetNextInstruction(call); only_computes(at);
+         at = LLVMGetNextInstruction(at)) {
+        if (LLVMIsALoadInst(at) && !LLVMIsAAllocaInst(ir_address_of(at)) && LLVMGetFirstUse(at)) {
+            LLVMValueRef next = LLVMGetNextInstruction(at);
+            LLVMTypeRef type = LLVMTypeOf(at);
+            if (type != LLVMInt32Type() && type != ir_pointer_type())
+                break;
+            build_marker(ir_before(next), "", at);
+            return next;
+        }
+    }
+    return call;
 }
 
 static void rewrite_lock(const struct elision *elision, const struct piece *piece,
@@ -137,9 +170,11 @@ static void rewrite_lock(const struct elision *elision, const struct piece *piec
     lock_site_mark(call);
     LLVMBuilderRef b = ir_before(call);
     LLVMBuildStore(b, lock, elision->stack.items[*depth_of(elision, piece)]);
+    if (map_get(&elision->hoisting.locals, piece->lock))
+        return;
     LLVMValueRef word = LLVMBuildLoad2(b, LLVMInt32Type(), lock, "");
     aliases_apply(&elision->aliases, piece->lock, word);
-    build_wait(branch_off_rarely(call, LLVMBuildIsNotNull(b, word, ""), "taken"), word);
+    build_check(place_for_check(call), word);
 }
 
 // Of a lock whose word was written. Waking a sleeper is for the Safe Version.
@@ -192,6 +227,9 @@ static void remove_call(LLVMValueRef call, const struct program *program)
 void elision_rewrite(const struct elision *elision, const struct program *program,
                      const struct map *copies)
 {
+    if (elision->hoisting.lock_words)
+        build_check(LLVMGetBasicBlockTerminator(elision->hoisting.block),
+                    elision->hoisting.lock_words);
     FOR_EACH (piece, elision->region->pieces) {
         if (piece->lock) {
             rewrite_lock(elision, piece, map_get(copies, piece->lock));

@@ -3,6 +3,7 @@
 #define BULKCC_TRANSFORM_REGION_LOCKS_H
 
 #include "transform/region_alias.h"
+#include "transform/region_hoist.h"
 
 // The locks that a region holds without having written their words form a stack. Its depth at
 // each point is known here, and its contents only when the program runs.
@@ -11,6 +12,7 @@ struct elision {
     unsigned *depths; // on entering each piece, from the region's first
     value_list stack; // a local for each depth
     struct aliases aliases;
+    struct hoisting hoisting;
     bool is_paired; // it releases only what it took, by the same depth on every path
 };
 

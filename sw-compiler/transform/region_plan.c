@@ -9,7 +9,7 @@
 #include "transform/order.h"
 
 // In instructions.
-#define BLOCK_LENGTH   500  // of a blocked loop's region: longer ones lose more to each squash
+#define BLOCK_LENGTH   500  // of a blocked loop's first regions
 #define LONGEST_REGION 4000 // well short of the hardware's limit, since counts are guesses
 #define LONGEST_GAP    40   // between two sections that share a region
 #define BEGIN_COST     24   // the wait for the commit of the chunk before
@@ -135,12 +135,25 @@ static const char *refuse(const struct planner *planner, const struct region *re
     return excess(planner, sum(region->cost, cost_in(region, piece)));
 }
 
+// Whether a path that is not in the region leads to the piece. Such a path runs the original.
+static bool has_side_entry(const struct planner *planner, const struct region *region,
+                           const struct piece *piece)
+{
+    FOR_EACH (predecessor, piece->block->predecessors)
+        if (predecessor->index < piece->block->index && piece != region->pieces.items[0] &&
+            (piece_of(planner->survey, predecessor)->region != region ||
+             piece_of(planner->survey, predecessor)->has_side_entry))
+            return true;
+    return false;
+}
+
 static void add(const struct planner *planner, struct region *region, struct piece *piece)
 {
     region->cost = sum(region->cost, cost_in(region, piece));
     region->cuts |= is_contended(planner, piece);
     piece->region = region;
     PUSH(region->pieces, piece);
+    piece->has_side_entry = has_side_entry(planner, region, piece);
 }
 
 // Takes what can be reached from `first`, without leaving `within` if that is not NULL.
@@ -164,6 +177,9 @@ static struct region *grow(struct planner *planner, struct piece *first, const s
         const char *reason = piece == first ? NULL : refuse(planner, region, piece);
         if (!reason && !within && !planner->everywhere && gap > LONGEST_GAP)
             reason = "the end of its last section";
+        if (!reason && !within && piece != first && piece->lock && piece->held <= first->held &&
+            has_side_entry(planner, region, piece))
+            reason = "a section that other paths reach too";
         if (reason) {
             region->end = region->end ? region->end : reason;
             continue;
@@ -286,9 +302,11 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
     double by_length = BLOCK_LENGTH / MAX(region->cost.instructions, 1);
     double by_lines = planner->most_lines / MAX(region->cost.lines, 1.0 / MOST_ITERATIONS);
     region->iterations = MAX(1, (unsigned)MIN(MIN(by_length, by_lines), MOST_ITERATIONS));
-    region->end =
-        format("%u iteration%s, so that %s", region->iterations, region->iterations == 1 ? "" : "s",
-               by_lines < by_length ? "it fits the cache" : "a squash loses little");
+    double by_limit = LONGEST_REGION / MAX(region->cost.instructions, 1);
+    region->most_iterations = MAX(1, (unsigned)MIN(MIN(by_limit, by_lines), MOST_ITERATIONS));
+    region->end = format("%u iteration%s at first, so that %s", region->iterations,
+                         region->iterations == 1 ? "" : "s",
+                         by_lines < by_length ? "it fits the cache" : "a squash loses little");
     if (planner->everywhere)
         return NULL;
     if (region->iterations < 2 && gain_of(planner, region, loop) < BEGIN_COST)
@@ -352,6 +370,10 @@ static void block_loop(struct planner *planner, const struct loop *loop)
         return;
     }
     release_inner_loops(planner, region, loop);
+    // An iteration that has left the region may still come to a lock.
+    FOR_EACH (piece, region->pieces)
+        if (piece->has_side_entry)
+            piece->region = NULL;
     region->purpose = region->is_nest ? "a blocked loop nest" : "a blocked loop";
     PUSH(planner->plan.regions, region);
 }

@@ -9,10 +9,11 @@ typedef VECTOR(struct piece *) piece_list;
 // Pieces that are entered at the first. Every edge that leaves them ends the region.
 struct region {
     piece_list pieces;   // in reverse post-order
-    unsigned iterations; // the most that it holds of the loop that it starts; 0 if it is no loop
-    bool is_nest;        // it holds inner loops of unknown length, which its Safe Version blocks
-    bool cuts;           // it commits as soon as it ends
-    struct cost cost;    // of one iteration
+    unsigned iterations; // that it holds at first of the loop that it starts; 0 if it is no loop
+    unsigned most_iterations;
+    bool is_nest;     // it holds inner loops of unknown length, which its Safe Version blocks
+    bool cuts;        // it commits as soon as it ends
+    struct cost cost; // of one iteration
     const char *purpose, *end;
 };
 

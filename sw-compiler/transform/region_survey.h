@@ -24,6 +24,7 @@ struct piece {
     bool writes;
     unsigned held; // the fewest locks that the function itself holds on entering it
     struct region *region;
+    bool has_side_entry; // to that region
 };
 
 struct survey {

@@ -38,8 +38,9 @@ static void report_region(struct program *program, const struct region *region)
         ir_source_line(last->unlock ? last->unlock : LLVMGetBasicBlockTerminator(last->block->ref))
             .line;
     json_object_update_new(
-        entry, json_pack("{si ss si sb so sI sI}", "end_line", end_line, "end", region->end,
-                         "iterations", region->iterations, "cuts", region->cuts, "locks", locks,
+        entry, json_pack("{si ss si si sb so sI sI}", "end_line", end_line, "end", region->end,
+                         "iterations", region->iterations, "most_iterations",
+                         region->most_iterations, "cuts", region->cuts, "locks", locks,
                          "estimated_instructions", (json_int_t)region->cost.instructions,
                          "estimated_written_lines", (json_int_t)(region->cost.lines + 0.5)));
     if (program->options->remarks)
