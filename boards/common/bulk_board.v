@@ -121,7 +121,7 @@ module bulk_board (
         .HARTS(HARTS), .ORDERING(ORDERING), .L1_SETS(`BULK_L1_SETS), .L1_WAYS(`BULK_L1_WAYS),
         .ICACHE_LINES(`BULK_ICACHE_LINES), .SIGNATURE_BITS(`BULK_SIGNATURE_BITS),
         .DIRECTORIES(`BULK_DIRECTORIES), .DIRECTORY_SETS(`BULK_DIRECTORY_SETS),
-        .COMMITS(`BULK_COMMITS)
+        .COMMITS(`BULK_COMMITS), .RAM_BITS($clog2(RAM_BYTES))
     ) soc (
         .clk_i(clk_i), .rst_i(soc_rst_q), .options_i(OPTIONS), .seed_i(32'd0), .entry_i(entry),
         .devicetree_i(devicetree), .ram_size_i(RAM_BYTES[30:12]), .interrupts_i({HARTS{1'b0}}),

@@ -11,7 +11,7 @@ module bulk_owners #(
     input  wire               clear_i,
 
     input  wire [SET_W-1:0]   set_i,
-    output wire [WAYS-1:0]    ways_o,    // of the set given a cycle before
+    output reg  [WAYS-1:0]    ways_o,    // of the set given a cycle before
     input  wire [WAYS-1:0]    mark_i,    // in that set
 
     // For the undo, which takes the place of the lookup.
@@ -28,23 +28,22 @@ module bulk_owners #(
     reg [15:0]        word_q;
 
     wire [15:0] marked = word_q | {{16 - WAYS{1'b0}}, mark_i} << shift_q;
+    wire        valid;
 
     bulk_bank #(.WORDS(WORDS)) bank (
         .clk_i(clk_i), .clear_i(clear_i), .read_index_i(walking_i ? walk_index_i : index),
-        .word_o(word_o), .used_o(used_o), .write_i(mark_i != 0), .write_index_i(index_q),
-        .word_i(marked)
+        .valid_o(valid), .word_o(word_o), .used_o(used_o), .write_i(mark_i != 0),
+        .write_index_i(index_q), .word_i(marked)
     );
 
-    wire [15:0] word = clear_i || walking_i ? 16'd0 : mark_i != 0 && index == index_q ? marked : word_o;
-    reg  [WAYS-1:0] ways_q;
-
-    assign ways_o = ways_q;
+    wire [15:0] word = clear_i || walking_i ? 16'd0
+                     : mark_i != 0 && index == index_q ? marked : valid ? word_o : 16'd0;
 
     always @(posedge clk_i) begin
         index_q <= index;
         shift_q <= position[3:0];
         word_q  <= word;
-        ways_q  <= word[position[3:0] +: WAYS];
+        ways_o  <= word[position[3:0] +: WAYS];
     end
 
     wire unused = &{1'b0, position};

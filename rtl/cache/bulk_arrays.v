@@ -47,17 +47,29 @@ module bulk_arrays #(
     wire [TAG_W-1:0]      m_tag = m_address_o[30 -: TAG_W];
     wire [WAYS*TAG_W-1:0] tags;
     wire [WAYS*64-1:0]    beats;
-    wire [WAYS-1:0]       m_hit;
+    wire [WAYS-1:0]       m_hit, recent;
+
+    // The RAMs of the states and of the recent ways were read before the last cycle's write.
+    reg  [WAYS-1:0]  late_ways_q, late_recent_q;
+    reg  [1:0]       late_state_q;
+    reg              late_touch_q;
+    reg  [SET_W-1:0] late_set_q;
+    wire             same_set = late_set_q == m_set;
 
     genvar w;
     generate for (w = 0; w < WAYS; w = w + 1) begin : ways
-        reg  [1:0]       states_q [0:SETS-1];
         wire [TAG_W-1:0] tag;
-        wire [1:0]       state = state_ways_i[w] && set_i == m_set ? state_i : states_q[m_set];
+        wire [1:0]       stored;
+        wire [1:0]       m_state = late_ways_q[w] && same_set ? late_state_q : stored;
+        wire [1:0]       state   = state_ways_i[w] && set_i == m_set ? state_i : m_state;
 
         bulk_ram #(.WIDTH(TAG_W), .DEPTH(SETS)) tag_ram (
             .clk_i(clk_i), .read_i(1'b1), .read_address_i(x_address_i[5 +: SET_W]), .data_o(tag),
             .write_i(tag_ways_i[w]), .write_address_i(set_i), .data_i(w_address_o[30 -: TAG_W])
+        );
+        bulk_ram #(.WIDTH(2), .DEPTH(SETS)) state_ram (
+            .clk_i(clk_i), .read_i(1'b1), .read_address_i(x_address_i[5 +: SET_W]), .data_o(stored),
+            .write_i(state_ways_i[w]), .write_address_i(set_i), .data_i(state_i)
         );
         bulk_ram #(.WIDTH(64), .DEPTH(4 * SETS), .LANES(8)) data_ram (
             .clk_i(clk_i), .read_i(1'b1), .read_address_i(x_address_i[3 +: SET_W + 2]),
@@ -66,11 +78,9 @@ module bulk_arrays #(
         );
 
         assign tags[TAG_W*w +: TAG_W] = tag;
-        assign m_hit[w] = tag == m_tag && states_q[m_set] != `BULK_STATE_INVALID;
+        assign m_hit[w] = tag == m_tag && m_state != `BULK_STATE_INVALID;
 
         always @(posedge clk_i) begin
-            if (state_ways_i[w])
-                states_q[set_i] <= state_i;
             w_hit_o[w]       <= tag == m_tag && state != `BULK_STATE_INVALID;
             w_near_o[w]      <= ((tag ^ m_tag) & NEAR[TAG_W-1:0]) == 0;
             w_valid_o[w]     <= state != `BULK_STATE_INVALID;
@@ -97,18 +107,26 @@ module bulk_arrays #(
                     : m_address_o[2] ? beat_o[63:32] : beat_o[31:0];
 
     // Replacement: a bit for each way that was used since all of them last were.
-    reg  [WAYS-1:0] recent_q [0:SETS-1];
-    wire [WAYS-1:0] touched = w_recent_o | touch_i;
+    wire [WAYS-1:0] touched    = w_recent_o | touch_i;
+    wire [WAYS-1:0] new_recent = &touch_i || &touched ? touch_i : touched;
+
+    bulk_ram #(.WIDTH(WAYS), .DEPTH(SETS)) recent_ram (
+        .clk_i(clk_i), .read_i(1'b1), .read_address_i(x_address_i[5 +: SET_W]), .data_o(recent),
+        .write_i(touch_i != 0), .write_address_i(set_i), .data_i(new_recent)
+    );
 
     always @(posedge clk_i) begin
         m_address_o    <= x_address_i;
         w_address_o    <= m_address_o;
         w_word_o       <= m_word_o;
-        w_recent_o     <= recent_q[m_set];
+        w_recent_o     <= late_touch_q && same_set ? late_recent_q : recent;
         late_q         <= stores_i;
         late_address_q <= w_address_o;
         late_word_q    <= word_i;
-        if (touch_i != 0)
-            recent_q[set_i] <= &touch_i || &touched ? touch_i : touched;
+        late_set_q     <= set_i;
+        late_ways_q    <= state_ways_i;
+        late_state_q   <= state_i;
+        late_touch_q   <= touch_i != 0;
+        late_recent_q  <= new_recent;
     end
 endmodule

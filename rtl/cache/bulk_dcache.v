@@ -15,6 +15,7 @@ module bulk_dcache #(
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter STRIPE         = 11,
+    parameter RAM_BITS       = 31,
     parameter SET_W          = $clog2(SETS)
 ) (
     input  wire                          clk_i,
@@ -103,6 +104,7 @@ module bulk_dcache #(
     localparam BULK = ORDERING == `BULK_ORDERING_BULK;
     localparam SC   = ORDERING == `BULK_ORDERING_SC;
     localparam RC   = ORDERING == `BULK_ORDERING_RC;
+    localparam [30:2] IN_RAM = {29{1'b1}} >> 31 - RAM_BITS;
 
     wire [30:2]             m_address, w_address;
     wire [31:0]             old, miss_bytes;
@@ -148,14 +150,22 @@ module bulk_dcache #(
     wire [WAYS-1:0] available = ~(reserved | bdm_running_i | bdm_closed_i);
     wire [WAYS-1:0] empty     = available & ~valid_ways;
     wire [WAYS-1:0] aged      = available & ~recent;
-    wire [WAYS-1:0] choices   = hit ? hit_way : empty != 0 ? empty : aged != 0 ? aged : available;
-    wire [WAYS-1:0] victim    = choices & -choices;
+    wire [WAYS-1:0] first_empty, first_aged, first_available;
+    wire [WAYS-1:0] victim    = hit ? hit_way : empty != 0 ? first_empty
+                              : aged != 0 ? first_aged : first_available;
+    wire [8:0]      unused_numbers;
     wire            replaces  = !hit && empty == 0;
-    wire            evicts    = !hit && (victim & dirty_ways) != 0;
+    wire            evicts    = replaces && (aged != 0 ? (first_aged & dirty_ways) != 0
+                                                       : (first_available & dirty_ways) != 0);
+
+    bulk_pick #(.WIDTH(WAYS), .INDEX_W(3)) picks [2:0] (
+        .bits_i({empty, aged, available}), .one_hot_o({first_empty, first_aged, first_available}),
+        .index_o(unused_numbers)
+    );
 
     // With few ways, a miss could evict the line that a buffered store has just been given.
-    wire may_allocate = miss && !pending && misses != 2'b11 && choices != 0 && !clean_q
-                        && !(WAYS <= 2 && grace_for_store);
+    wire may_allocate = miss && !pending && misses != 2'b11 && (hit || available != 0)
+                        && !clean_q && !(WAYS <= 2 && grace_for_store);
     wire postable     = !RC && w_op_i == `BULK_OP_STORE && !(SC && posted_elsewhere);
     wire may_post     = miss && postable && !clean_q
                         && (pending ? !pending_closed : may_allocate && !evicts);
@@ -209,7 +219,7 @@ module bulk_dcache #(
 
     // ---- The arrays' one write port: the core's, or else the undo's, or else the controller's.
     bulk_arrays #(.SETS(SETS), .WAYS(WAYS), .NEAR_BITS($clog2(SIGNATURE_BITS / 4))) arrays (
-        .clk_i(clk_i), .x_address_i(x_ready_o ? x_address_i : {job_line, job_beat, 1'b0}),
+        .clk_i(clk_i), .x_address_i((x_ready_o ? x_address_i : {job_line, job_beat, 1'b0}) & IN_RAM),
         .m_address_o(m_address), .m_word_o(m_word_o), .w_address_o(w_address), .w_word_o(old),
         .w_hit_o(hit_way), .w_near_o(near), .w_valid_o(valid_ways), .w_exclusive_o(exclusive_ways),
         .w_dirty_o(dirty_ways), .w_recent_o(recent),
@@ -287,7 +297,8 @@ module bulk_dcache #(
     assign lost_line_o = snoop_lost ? w_line : way_line;
 
     assign bdm_set_o       = m_address[5 +: SET_W];
-    assign bdm_ask_o       = stores ? `BULK_ASK_WRITE : uses ? `BULK_ASK_READ : job_ask;
+    assign bdm_ask_o       = !w_live_q ? job_ask
+                           : stores ? `BULK_ASK_WRITE : uses ? `BULK_ASK_READ : `BULK_ASK_NOTHING;
     assign bdm_line_o      = job_ask != `BULK_ASK_MEMBER ? w_line : watching ? miss_line : way_line;
     assign bdm_way_o       = w_live_q ? hit_way : job_way;
     assign bdm_word_o      = w_live_q ? w_address[4:2] : {job_beat, 1'b0};

@@ -12,7 +12,7 @@ module bulk_icache #(
     input  wire                    wanted_i,     // the last cycle's address is worth a miss
     input  wire                    empty_i,
     output wire                    hit_o,
-    output wire [31:0]             word_o,
+    output reg  [31:0]             word_o,
 
     output wire                    request_o,
     output reg  [`BULK_LINE_W-1:0] line_o,
@@ -26,11 +26,10 @@ module bulk_icache #(
 
     reg [2:0]  state_q;
     reg [1:0]  beat_q;
-    reg [31:2] address_q;
+    reg [31:5] address_q;
     reg        stale_q;
 
     wire [TAG_W:0] tag;
-    wire [63:0]    pair;
     wire           filled = beat_i && beat_q == 3;
 
     bulk_ram #(.WIDTH(TAG_W + 1), .DEPTH(LINES)) tags (
@@ -38,18 +37,27 @@ module bulk_icache #(
         .write_i(filled || state_q == SWEEP), .write_address_i(line_o[SET_W-1:0]),
         .data_i({filled, line_o[SET_W +: TAG_W]})
     );
-    bulk_ram #(.WIDTH(64), .DEPTH(4 * LINES), .ZEROED(1)) words (
-        .clk_i(clk_i), .read_i(1'b1), .read_address_i(address_i[3 +: SET_W + 2]), .data_o(pair),
-        .write_i(beat_i), .write_address_i({line_o[SET_W-1:0], beat_q}), .data_i(data_i)
-    );
+
+    // A block RAM whose write port is twice as wide as its read port.
+    (* no_rw_check *) reg [31:0] words_q [0:8*LINES-1];
+
+    integer i;
+    initial for (i = 0; i < 8 * LINES; i = i + 1) words_q[i] = 0;
+
+    always @(posedge clk_i) begin
+        word_o <= words_q[address_i[2 +: SET_W + 3]];
+        if (beat_i) begin
+            words_q[{line_o[SET_W-1:0], beat_q, 1'b0}] <= data_i[31:0];
+            words_q[{line_o[SET_W-1:0], beat_q, 1'b1}] <= data_i[63:32];
+        end
+    end
 
     assign hit_o     = state_q == READY && !stale_q && address_q[31]
                        && tag == {1'b1, address_q[30 -: TAG_W]};
-    assign word_o    = address_q[2] ? pair[63:32] : pair[31:0];
     assign request_o = state_q == ASK;
 
     always @(posedge clk_i) begin
-        address_q <= address_i;
+        address_q <= address_i[31:5];
         case (state_q)
             READY: begin
                 line_o  <= stale_q ? 0 : address_q[30:5];
@@ -77,6 +85,4 @@ module bulk_icache #(
         if (rst_i)
             {state_q, beat_q} <= {READY, 2'd0};
     end
-
-    wire unused = &{1'b0, address_q[4:3]};
 endmodule

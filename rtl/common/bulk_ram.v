@@ -19,7 +19,7 @@ module bulk_ram #(
 );
     localparam LANE_W = WIDTH / LANES;
 
-    (* no_rw_check *) reg [WIDTH-1:0] words_q [0:DEPTH-1];
+    (* no_rw_check, ram_style = "block" *) reg [WIDTH-1:0] words_q [0:DEPTH-1];
 
     generate if (ZEROED) begin : zeroed
         integer i;

@@ -135,7 +135,7 @@ module bulk_core #(
     bulk_pipeline #(.ORDERING(ORDERING)) pipeline (
         .clk_i(clk_i), .ram_size_i(ram_size_i), .halt_i(halt),
         .f_valid_i(f_valid), .f_fault_i(f_fault), .f_pc_i(f_pc_q),
-        .f_insn_i(f_fault ? 32'd0 : insn_i), .f_next_i(f_next), .f_taken_i(f_taken),
+        .f_insn_i(insn_i), .f_next_i(f_next), .f_taken_i(f_taken),
         .f_context_i(f_context), .f_lesson_i(f_lesson), .stall_o(stall),
         .rs1_o(rs1), .rs2_o(rs2), .rs1_i(rs1_value), .rs2_i(rs2_value),
         .x_access_o(x_access_o), .x_address_o(x_address), .x_ready_i(x_ready_i),

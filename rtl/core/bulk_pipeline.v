@@ -24,7 +24,7 @@ module bulk_pipeline #(
     input  wire [12:0]  f_lesson_i,
     output wire         stall_o,
 
-    // D
+    // D. The registers are named a cycle before it.
     output wire [4:0]   rs1_o,
     output wire [4:0]   rs2_o,
     input  wire [31:0]  rs1_i,
@@ -97,12 +97,13 @@ module bulk_pipeline #(
         .relative_o(d_relative), .branches_o(d_branches)
     );
 
-    assign rs1_o = d_insn_q[19:15];
-    assign rs2_o = d_insn_q[24:20];
+    wire [4:0] rs1 = d_insn_q[19:15], rs2 = d_insn_q[24:20];
+
+    assign {rs2_o, rs1_o} = stall_o ? {rs2, rs1} : f_insn_i[24:15];
 
     wire [1:0] d_uses   = {d_rs2 != 0, d_rs1 != 0};
-    wire [1:0] d_from_x = d_uses & {rs2_o == x_rd_q, rs1_o == x_rd_q} & {2{x_valid_q}};
-    wire [1:0] d_from_m = d_uses & {rs2_o == m_rd_o, rs1_o == m_rd_o} & {2{m_valid_o}};
+    wire [1:0] d_from_x = d_uses & {rs2 == x_rd_q, rs1 == x_rd_q} & {2{x_valid_q}};
+    wire [1:0] d_from_m = d_uses & {rs2 == m_rd_o, rs1 == m_rd_o} & {2{m_valid_o}};
     wire       d_waits  = d_from_x != 0 && (x_kind_q == `BULK_KIND_ACCESS || x_multiplies_q);
     wire       x_stall;
 
@@ -113,7 +114,7 @@ module bulk_pipeline #(
             d_valid_q   <= f_valid_i;
             d_fault_q   <= f_fault_i;
             d_pc_q      <= f_pc_i;
-            d_insn_q    <= f_insn_i;
+            d_insn_q    <= f_fault_i ? 32'd0 : f_insn_i;
             d_next_q    <= f_next_i;
             d_taken_q   <= f_taken_i;
             d_context_q <= f_context_i;
@@ -123,16 +124,17 @@ module bulk_pipeline #(
             d_valid_q <= 1'b0;
     end
 
-    // ---- X
+    // ---- X. For OP-IMM, b is the immediate.
     wire [31:0] a = x_from_m_q[0] ? m_address_o : x_from_w_q[0] ? w_value_i : x_a_q;
     wire [31:0] b = x_from_m_q[1] ? m_address_o : x_from_w_q[1] ? w_value_i : x_b_q;
     wire [2:0]  x_funct3 = x_insn_q[14:12];
     wire [31:0] computed, divided;
-    wire        divided_ready;
+    wire        divided_ready, less;
 
     bulk_alu alu (
-        .funct3_i(x_funct3), .alternate_i(x_insn_q[30] && (x_insn_q[5] || x_funct3 == 5)),
-        .a_i(a), .b_i(x_insn_q[5] ? b : x_immediate_q), .result_o(computed)
+        .funct3_i(x_funct3), .alternate_i(x_insn_q[30] && (x_insn_q[5] || x_funct3[2])),
+        .signed_i(!x_funct3[{1'b0, x_branches_q}]), .a_i(a), .b_i(b), .result_o(computed),
+        .less_o(less)
     );
     bulk_divider divider (
         .clk_i(clk_i), .run_i(x_valid_q && x_divides_q && !halt_i), .signed_i(!x_funct3[0]),
@@ -143,7 +145,6 @@ module bulk_pipeline #(
     assign x_address_o = a + x_immediate_q;
     assign x_stall     = x_access_o && !x_ready_i || x_valid_q && x_divides_q && !divided_ready;
 
-    wire        less    = {a[31] ^ !x_funct3[1], a[30:0]} < {b[31] ^ !x_funct3[1], b[30:0]};
     wire        holds   = (x_funct3[2] ? less : a == b) ^ x_funct3[0];
     wire        is_jalr = x_links_q && !x_insn_q[3];
     wire [31:0] after   = {x_pc_q + 1'b1, 2'd0};
@@ -161,8 +162,9 @@ module bulk_pipeline #(
             {x_from_m_q, x_from_w_q} <= 0;
         end else begin
             x_valid_q      <= d_valid_q && !d_waits;
-            x_a_q          <= !d_uses[0] ? 32'd0 : rs1_o == w_rd_i ? w_value_i : rs1_i;
-            x_b_q          <= !d_uses[1] ? 32'd0 : rs2_o == w_rd_i ? w_value_i : rs2_i;
+            x_a_q          <= !d_uses[0] ? 32'd0 : rs1 == w_rd_i ? w_value_i : rs1_i;
+            x_b_q          <= d_uses[1] ? (rs2 == w_rd_i ? w_value_i : rs2_i)
+                            : d_insn_q[5] ? 32'd0 : d_immediate;
             x_from_m_q     <= d_from_x;
             x_from_w_q     <= d_from_m;
             x_kind_q       <= d_kind;

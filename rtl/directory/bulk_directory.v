@@ -143,7 +143,7 @@ module bulk_directory #(
 
     // The way of the next cycle: the line's own, a free one, one to displace, or a commit's next.
     wire [7:0] candidates = state_q == SCAN ? updatable : candidates_q & ~way;
-    wire [7:0] ways       = state_q != LOOK ? candidates : match != 0 ? match : free != 0 ? free : hand_q;
+    wire [7:0] ways       = state_q != LOOK ? candidates : free != 0 ? free : hand_q;
     wire       picks      = state_q == LOOK || state_q == SCAN || state_q == TEST;
 
     bulk_fifo #(.WIDTH(REQUEST_W), .DEPTH(1 << $clog2(3 * HARTS + 1))) requests (
@@ -160,7 +160,7 @@ module bulk_directory #(
         .clk_i(clk_i), .read_i(takes || state_q == REREAD || walks && set_valid),
         .read_line_i(next_line), .line_o(line), .match_o(match), .free_o(free),
         .committer_i(committer), .updatable_o(updatable),
-        .pick_i(picks), .ways_i(ways), .way_o(way),
+        .pick_i(picks), .seek_i(state_q == LOOK), .ways_i(ways), .way_o(way),
         .way_line_o(way_line), .owned_o(owned), .sharers_o(sharers),
         .write_i(state_q == RESET ? 8'hff
                  : updates || finishes && !kept_q && (found_q || !is_code && !is_flush) ? way : 8'h00),

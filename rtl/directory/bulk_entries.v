@@ -16,8 +16,10 @@ module bulk_entries #(
     input  wire [HARTS-1:0]        committer_i,
     output wire [7:0]              updatable_o,  // near the line, not owned, shared by the committer
 
-    // The lowest of some ways of that set, from the next cycle on.
+    // One way of that set, from the next cycle on: the line's own if it is sought and there, or
+    // else the lowest of ways_i.
     input  wire                    pick_i,
+    input  wire                    seek_i,
     input  wire [7:0]              ways_i,
     output reg  [7:0]              way_o,
     output wire [`BULK_LINE_W-1:0] way_line_o,
@@ -34,7 +36,7 @@ module bulk_entries #(
     localparam WIDTH = TAG_W + 1 + HARTS;
     localparam [31:0] NEAR = ((1 << NEAR_BITS) - 1) >> SET_W;
 
-    wire [WIDTH-1:0] entries [0:7];
+    wire [8*WIDTH-1:0] entries;
 
     always @(posedge clk_i)
         if (read_i)
@@ -54,22 +56,32 @@ module bulk_entries #(
             .data_i({write_line_i[SET_W +: TAG_W], owned_i, sharers_i})
         );
 
-        assign entries[w]     = {tag, owned, sharers};
+        assign entries[WIDTH*w +: WIDTH] = {tag, owned, sharers};
         assign free_o[w]      = sharers == 0;
         assign match_o[w]     = sharers != 0 && difference == 0;
         assign updatable_o[w] = !owned && (sharers & committer_i) != 0
                                 && (difference & NEAR[TAG_W-1:0]) == 0;
     end endgenerate
 
-    wire [7:0]       way;
-    wire [2:0]       number;
+    wire [7:0]       lowest;
+    wire [2:0]       unused_number;
+    wire [WIDTH-1:0] matched, picked;
     reg  [TAG_W-1:0] tag_q;
 
-    bulk_pick #(.WIDTH(8)) pick (.bits_i(ways_i), .one_hot_o(way), .index_o(number));
+    bulk_pick #(.WIDTH(8)) pick (.bits_i(ways_i), .one_hot_o(lowest), .index_o(unused_number));
+
+    // The match comes late, so it has a selector of its own.
+    bulk_select #(.PORTS(8), .WIDTH(WIDTH)) select_match (
+        .one_hot_i(match_o), .words_i(entries), .word_o(matched)
+    );
+    bulk_select #(.PORTS(8), .WIDTH(WIDTH)) select_lowest (
+        .one_hot_i(lowest), .words_i(entries), .word_o(picked)
+    );
 
     assign way_line_o = {tag_q, line_o[SET_W-1:0]};
 
     always @(posedge clk_i)
         if (pick_i)
-            {way_o, tag_q, owned_o, sharers_o} <= {way, entries[number]};
+            {way_o, tag_q, owned_o, sharers_o} <= seek_i && match_o != 0 ? {match_o, matched}
+                                                                        : {lowest, picked};
 endmodule

@@ -8,6 +8,7 @@ module bulk_bank #(
     input  wire               clear_i,   // wins over a write
 
     input  wire [INDEX_W-1:0] read_index_i,
+    output wire               valid_o,   // if not, the word is empty, whatever word_o says
     output wire [15:0]        word_o,
     output reg  [WORDS-1:0]   used_o,
 
@@ -17,7 +18,8 @@ module bulk_bank #(
 );
     reg [15:0] words_q [0:WORDS-1];
 
-    assign word_o = used_o[read_index_i] ? words_q[read_index_i] : 16'd0;
+    assign valid_o = used_o[read_index_i];
+    assign word_o  = words_q[read_index_i];
 
     always @(posedge clk_i) begin
         if (write_i) begin

@@ -22,21 +22,14 @@ module bulk_scanner #(
 
     genvar b;
     generate for (b = 0; b < 4; b = b + 1) begin : banks
-        reg  [WORDS-1:0] pending_q;
-        wire [WORDS-1:0] first;
+        wire valid;
 
-        bulk_pick #(.WIDTH(WORDS), .INDEX_W(6)) pick (
-            .bits_i(pending_q), .one_hot_o(first), .index_o(indexes_o[6*b +: 6])
+        bulk_pending #(.WORDS(WORDS), .INDEX_W(6)) pending (
+            .clk_i(clk_i), .start_i(start_i), .words_i(used_i[WORDS*b +: WORDS]), .next_i(next_i),
+            .valid_o(valid), .index_o(indexes_o[6*b +: 6]), .more_o(more[b])
         );
 
-        assign more[b] = pending_q != first;
-        assign words[16*b +: 16] = pending_q != 0 ? words_i[16*b +: 16] : 16'd0;
-
-        always @(posedge clk_i)
-            if (start_i)
-                pending_q <= used_i[WORDS*b +: WORDS];
-            else if (next_i)
-                pending_q <= pending_q & ~first;
+        assign words[16*b +: 16] = valid ? words_i[16*b +: 16] : 16'd0;
     end endgenerate
 
     assign slice_o = {indexes_o, words};

@@ -13,7 +13,7 @@ module bulk_signature #(
     input  wire [63:0]        words_i,
 
     output wire [3:0]         hits_o,
-    output wire [63:0]        words_o,   // the stored words at indexes_i
+    output wire [63:0]        words_o,   // at indexes_i; only those in used_o mean anything
     output wire [4*WORDS-1:0] used_o
 );
     localparam INDEX_W = WORDS > 1 ? $clog2(WORDS) : 1;
@@ -23,14 +23,16 @@ module bulk_signature #(
         wire [INDEX_W-1:0] index = WORDS > 1 ? indexes_i[6*b +: INDEX_W] : 0;
         wire [15:0]        given = words_i[16*b +: 16];
         wire [15:0]        stored;
+        wire               valid;
 
         bulk_bank #(.WORDS(WORDS)) bank (
             .clk_i(clk_i), .clear_i(clear_i),
-            .read_index_i(index), .word_o(stored), .used_o(used_o[WORDS*b +: WORDS]),
-            .write_i(insert_i && given != 0), .write_index_i(index), .word_i(stored | given)
+            .read_index_i(index), .valid_o(valid), .word_o(stored),
+            .used_o(used_o[WORDS*b +: WORDS]), .write_i(insert_i && given != 0),
+            .write_index_i(index), .word_i(valid ? stored | given : given)
         );
 
-        assign hits_o[b] = |(stored & given);
+        assign hits_o[b] = valid && |(stored & given);
         assign words_o[16*b +: 16] = stored;
     end endgenerate
 

@@ -10,8 +10,7 @@ module bulk_clint #(
 
     input  wire [15:2]      address_i,
     output reg  [31:0]      data_o,
-    input  wire             write_i,
-    input  wire [31:0]      mask_i,
+    input  wire [3:0]       write_i,
     input  wire [31:0]      data_i,
 
     output reg  [63:0]      time_o,
@@ -21,9 +20,9 @@ module bulk_clint #(
     localparam [15:0] MSIP = `BULK_CLINT_MSIP, MTIMECMP = `BULK_CLINT_MTIMECMP, MTIME = `BULK_CLINT_MTIME;
 
     reg  [64*HARTS-1:0] compare_q;
-    wire [31:0]         merged = data_o & ~mask_i | data_i & mask_i;
+    wire [7:0]          lanes = {4'd0, write_i} << {address_i[2], 2'd0};
 
-    integer h, r;
+    integer b, h, r;
     always @* begin
         data_o = address_i[15:3] == MTIME[15:3] ? time_o[32*address_i[2] +: 32] : 32'd0;
         for (r = 0; r < HARTS; r = r + 1) begin
@@ -38,17 +37,17 @@ module bulk_clint #(
         time_o <= time_o + {32'd0, skip_i} + 1'b1;
         for (h = 0; h < HARTS; h = h + 1)
             timer_o[h] <= time_o >= compare_q[64*h +: 64];
-        if (write_i) begin
-            if (address_i[15:3] == MTIME[15:3])
-                time_o[32*address_i[2] +: 32] <= merged;
-            for (h = 0; h < HARTS; h = h + 1) begin
-                if (address_i == MSIP[15:2] + h[13:0])
-                    software_o[h] <= merged[0];
-                if (address_i == MTIMECMP[15:2] + {h[12:0], 1'b0})
-                    compare_q[64*h +: 32] <= merged;
-                if (address_i == MTIMECMP[15:2] + {h[12:0], 1'b1})
-                    compare_q[64*h+32 +: 32] <= merged;
+        if (write_i != 0) begin
+            for (b = 0; b < 8; b = b + 1) begin
+                if (lanes[b] && address_i[15:3] == MTIME[15:3])
+                    time_o[8*b +: 8] <= data_i[8*(b%4) +: 8];
+                for (h = 0; h < HARTS; h = h + 1)
+                    if (lanes[b] && address_i[15:3] == MTIMECMP[15:3] + h[12:0])
+                        compare_q[64*h+8*b +: 8] <= data_i[8*(b%4) +: 8];
             end
+            for (h = 0; h < HARTS; h = h + 1)
+                if (write_i[0] && address_i == MSIP[15:2] + h[13:0])
+                    software_o[h] <= data_i[0];
         end
         if (rst_i) begin
             time_o     <= 0;

@@ -70,8 +70,7 @@ module bulk_devices #(
 
     bulk_clint #(.HARTS(HARTS)) clint (
         .clk_i(clk_i), .rst_i(rst_i), .skip_i(skip_i), .address_i(address[15:2]),
-        .data_o(clint_data), .write_i(in_clint && write),
-        .mask_i({{8{strobe[3]}}, {8{strobe[2]}}, {8{strobe[1]}}, {8{strobe[0]}}}), .data_i(data),
+        .data_o(clint_data), .write_i(in_clint && write ? strobe : 4'd0), .data_i(data),
         .time_o(time_o), .timer_o(timer_o), .software_o(software_o)
     );
     bulk_uart uart (

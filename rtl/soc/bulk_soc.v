@@ -16,7 +16,8 @@ module bulk_soc #(
     parameter DIRECTORIES    = 1,
     parameter DIRECTORY_SETS = 2048,
     parameter COMMITS        = 4,
-    parameter JITTER         = 0
+    parameter JITTER         = 0,
+    parameter RAM_BITS       = 31   // of an offset in RAM; fewer save logic
 ) (
     input  wire                           clk_i,
     input  wire                           rst_i,
@@ -73,6 +74,8 @@ module bulk_soc #(
     localparam READS  = DIRECTORIES == 1 ? 8 : 4;
     localparam BUS_W  = `BULK_DOWN_W + HARTS;
 
+    localparam [`BULK_UP_W-1:0] IN_RAM = {{10{1'b1}}, {26{1'b1}} >> 31 - RAM_BITS, {64{1'b1}}};
+
     // The directories take turns at 64 KiB of RAM, or at as much as one way of theirs covers.
     localparam STRIPE = $clog2(DIRECTORY_SETS) > 11 ? $clog2(DIRECTORY_SETS) : 11;
 
@@ -114,7 +117,7 @@ module bulk_soc #(
         bulk_tile #(
             .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS), .ICACHE_LINES(ICACHE_LINES),
             .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE),
-            .JITTER(JITTER)
+            .JITTER(JITTER), .RAM_BITS(RAM_BITS)
         ) tile (
             .clk_i(clk_i), .rst_i(rst_i), .hart_i(HART), .options_i(options_i),
             .seed_i(seed_i + 32'h9e37_79b9 * h), .entry_i(entry_i), .devicetree_i(devicetree_i),
@@ -179,7 +182,7 @@ module bulk_soc #(
             .COMMITS(COMMITS), .READS(READS)
         ) directory (
             .clk_i(clk_i), .rst_i(rst_i), .range_i(RANGE),
-            .up_i(valid && room), .up_flit_i(flit), .up_hart_i(source), .up_room_o(room),
+            .up_i(valid && room), .up_flit_i(flit & IN_RAM), .up_hart_i(source), .up_room_o(room),
             .down_o(down[d]), .down_flit_o(down_flits[BUS_W*d+HARTS +: `BULK_DOWN_W]),
             .down_harts_o(down_flits[BUS_W*d +: HARTS]), .down_pop_i(down_pop[d]),
             .memory_o(memory[d]), .memory_flit_o(memory_flits[`BULK_MEMORY_W*d +: `BULK_MEMORY_W]),

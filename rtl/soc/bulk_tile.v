@@ -13,7 +13,8 @@ module bulk_tile #(
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter STRIPE         = 11,
-    parameter JITTER         = 0
+    parameter JITTER         = 0,
+    parameter RAM_BITS       = 31
 ) (
     input  wire                       clk_i,
     input  wire                       rst_i,
@@ -53,6 +54,7 @@ module bulk_tile #(
     output wire [20:0]                closed_count_o
 );
     localparam SET_W = $clog2(L1_SETS);
+    localparam [30:2] IN_RAM = {29{1'b1}} >> 31 - RAM_BITS;
 
     wire [7:0] jitter = options_i[`BULK_OPTION_JITTER];
 
@@ -92,8 +94,9 @@ module bulk_tile #(
     wire                    code, code_sent, code_beat, arrived, arrived_pop, sent, up_room;
 
     bulk_icache #(.LINES(ICACHE_LINES)) icache (
-        .clk_i(clk_i), .rst_i(rst_i), .address_i(fetch), .wanted_i(fetch_wanted), .empty_i(fence_i),
-        .hit_o(fetched), .word_o(insn), .request_o(code), .line_o(code_line), .sent_i(code_sent),
+        .clk_i(clk_i), .rst_i(rst_i), .address_i(fetch & {1'b1, IN_RAM}),
+        .wanted_i(fetch_wanted), .empty_i(fence_i), .hit_o(fetched), .word_o(insn),
+        .request_o(code), .line_o(code_line), .sent_i(code_sent),
         .beat_i(code_beat), .data_i(arrived_flit[`BULK_DOWN_DATA])
     );
 
@@ -124,7 +127,7 @@ module bulk_tile #(
 
     bulk_dcache #(
         .ORDERING(ORDERING), .SETS(L1_SETS), .WAYS(L1_WAYS), .SIGNATURE_BITS(SIGNATURE_BITS),
-        .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE)
+        .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE), .RAM_BITS(RAM_BITS)
     ) dcache (
         .clk_i(clk_i), .rst_i(rst_i), .private_i(options_i[`BULK_OPTION_PRIVATE]),
         .lingers_i(options_i[`BULK_OPTION_LINGER] != 0), .handover_i(options_i[`BULK_OPTION_HANDOVER]),
@@ -203,8 +206,9 @@ module bulk_tile #(
 
         bulk_fence fence (
             .clk_i(clk_i), .rst_i(rst_i), .policy_i(options_i[`BULK_OPTION_FENCE]),
-            .x_access_i(x_access), .x_address_i(x_address), .x_ready_o(x_ready), .m_strobe_o(lanes),
-            .m_data_o(forwarded), .w_access_i(w_access), .w_op_i(w_op), .w_strobe_i(w_strobe),
+            .x_access_i(x_access), .x_address_i(x_address & IN_RAM), .x_ready_o(x_ready),
+            .m_strobe_o(lanes), .m_data_o(forwarded),
+            .w_access_i(w_access), .w_op_i(w_op), .w_strobe_i(w_strobe),
             .w_data_i(w_data), .w_ranged_i(w_ranged), .w_release_i(w_release), .w_retry_o(w_retry),
             .cut_o(fence_cut), .closed_o(closed), .commit_o(commit), .squash_o(squash_o),
             .quiet_o(quiet), .stalled_o(fence_stall), .l1_x_access_o(l1_x_access),

@@ -1,0 +1,30 @@
+// The words of a bank that are still to be visited. The next one is picked a cycle ahead, so its
+// index comes from a register.
+module bulk_pending #(
+    parameter WORDS   = 32,
+    parameter INDEX_W = WORDS > 1 ? $clog2(WORDS) : 1
+) (
+    input  wire               clk_i,
+    input  wire               start_i,   // wins over next_i
+    input  wire [WORDS-1:0]   words_i,
+    input  wire               next_i,
+
+    output reg                valid_o,
+    output reg  [INDEX_W-1:0] index_o,
+    output wire               more_o     // there is another after this one
+);
+    reg  [WORDS-1:0]   rest_q;
+    wire [WORDS-1:0]   words = start_i ? words_i : rest_q;
+    wire [WORDS-1:0]   first;
+    wire [INDEX_W-1:0] index;
+
+    bulk_pick #(.WIDTH(WORDS), .INDEX_W(INDEX_W)) pick (
+        .bits_i(words), .one_hot_o(first), .index_o(index)
+    );
+
+    assign more_o = rest_q != 0;
+
+    always @(posedge clk_i)
+        if (start_i || next_i)
+            {valid_o, index_o, rest_q} <= {words != 0, index, words & ~first};
+endmodule
