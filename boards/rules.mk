@@ -39,16 +39,31 @@ build/lib/openbulk/simulated-board: $(BENCH_BOARD) $(RTL_HEADERS) $(BOARD_HEADER
 	    OPT_GLOBAL=-O1 >/dev/null
 	$(Q)cp build/boards/simulation/Vbulk_bench $@
 
-.PHONY: bitstream program
-bitstream:
+.PHONY: known-board bitstream area program
+known-board:
 	@test -f 'boards/$(BOARD)/board.dts' || \
 	    { echo 'BOARD is one of: $(patsubst boards/%/board.dts,%,$(wildcard boards/*/board.dts))' >&2; exit 2; }
 	@.make/setup.sh build python
+
+bitstream: known-board
 	@$(SUBMAKE) build/boards/$(BOARD)/openbulk.bit
 
-build/boards/%/openbulk.bit: boards/%/board.dts boards/%/bulk_top.v boards/%/pins.lpf $(BOARD_COMMON) \
-                             $(RTL_SOURCES) $(RTL_HEADERS) $(BOARD_HEADERS) $(MACHINES) | build/bin/bulkboard
-	$(Q)$(VENV)/bin/python boards/bitstream.py boards/$* $(@D)
+area: known-board
+	@$(SUBMAKE) build/boards/$(BOARD)/work/netlist.json build/boards/$(BOARD)/rc/netlist.json
+	@$(VENV)/bin/python boards/synthesis/area.py build/boards/$(BOARD)/work build/boards/$(BOARD)/rc
+
+NETLIST_SOURCES := $(addprefix boards/%/,board.dts bulk_top.v pins.lpf) $(BOARD_COMMON) \
+                   $(BOARD_HEADERS) $(RTL_SOURCES) $(RTL_HEADERS) $(MACHINES) \
+                   $(addprefix boards/synthesis/,synthesise.py ecp5.ys delays.v)
+
+build/boards/%/work/netlist.json: $(NETLIST_SOURCES) | build/bin/bulkboard
+	$(Q)$(VENV)/bin/python boards/synthesis/synthesise.py boards/$* $(@D)
+
+build/boards/%/rc/netlist.json: $(NETLIST_SOURCES) | build/bin/bulkboard
+	$(Q)$(VENV)/bin/python boards/synthesis/synthesise.py boards/$* $(@D) rc
+
+build/boards/%/openbulk.bit: build/boards/%/work/netlist.json
+	$(Q)$(VENV)/bin/python boards/synthesis/bitstream.py boards/$* $(@D)
 
 program: bitstream
 	@.make/setup.sh program
