@@ -1,7 +1,7 @@
 """Tabulates what each unit takes of two netlists: area.py WORK-FOLDER BASELINE-FOLDER.
 
-The netlists are flat and optimised as a whole. A register or a RAM counts for the unit that declares
-it, and a LUT for the unit of the nearest one that it feeds.
+The netlists are flat and optimised as a whole. A register or a RAM counts for the unit that
+declares it, and a LUT for the unit of the nearest one that it feeds.
 """
 
 import json
