@@ -35,8 +35,8 @@ test: lint
 
 verify:
 	@.make/setup.sh build test python
-	@$(SUBMAKE) tools test-programs
-	@$(PYTEST) -n $(JOBS) -m verify $(TESTS)
+	@$(SUBMAKE) tools test-programs verify-programs
+	@$(PYTEST) -n $(JOBS) -rP -m verify $(TESTS)
 
 bench:
 	@.make/setup.sh build bench

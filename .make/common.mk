@@ -2,14 +2,15 @@
 # share), so a tool finds its files by the same relative path in both.
 #
 # A folder's rules.mk adds prerequisites to these targets:
-#   tools          what `make` builds
-#   test-programs  what the tests need besides
-#   lint-all       the folder's own lint
+#   tools            what `make` builds
+#   test-programs    what the tests need besides
+#   verify-programs  what only the long checks need
+#   lint-all         the folder's own lint
 
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: tools test-programs lint-all run-program
+.PHONY: tools test-programs verify-programs lint-all run-program
 
 ifeq ($(origin CC),default)
 CC := gcc

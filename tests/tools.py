@@ -1,6 +1,7 @@
 """Runs the project's commands, and QEMU, the way that a user does."""
 
 import json
+import os
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,10 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 BIN = BUILD / "bin"
+# The public litmus tests, with herd7's logs, are not part of the project.
+PUBLIC_LITMUS = Path(os.environ.get("PUBLIC_LITMUS", ROOT.parent / "shared/litmus"))
+# The mutation tests run the others on a copy of the RTL.
+OTHER_RTL = os.environ.get("BULK_TEST_RTL")
 
 Result = subprocess.CompletedProcess[str]
 
@@ -34,7 +39,7 @@ def bulkcc(*arguments: object, **options: Any) -> Result:
 
 
 def bulksim(*arguments: object, **options: Any) -> Result:
-    return run(BIN / "bulksim", *arguments, **options)
+    return run(BIN / "bulksim", *(["--rtl", OTHER_RTL] if OTHER_RTL else []), *arguments, **options)
 
 
 def bulkboard(*arguments: object, **options: Any) -> Result:

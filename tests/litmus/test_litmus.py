@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from tools import BIN, BUILD, ROOT, run, settings
+from tools import BIN, BUILD, run, settings
+from tools import PUBLIC_LITMUS as PUBLIC
 
 OWN = BUILD / "share/openbulk/litmus"
-PUBLIC = ROOT.parent / "shared/litmus"
 needs_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason=f"no public tests in {PUBLIC}")
 
 SB = """\

@@ -1,0 +1,89 @@
+"""Runs the libFuzzer targets: briefly from a seed, and under `verify` for ten minutes each."""
+
+import re
+import struct
+
+import pytest
+from tools import BIN, BUILD, PUBLIC_LITMUS, ROOT, run
+
+FUZZERS = BUILD / "tests/fuzz"
+LITMUS = BUILD / "share/openbulk/litmus"
+
+
+def elf_seeds(folder):
+    yield (BUILD / "tests/isa/tohost.elf").read_bytes()
+    (folder / "small.c").write_text("int tohost;\nvoid _start(void) { tohost = 1; }\n")
+    (folder / "note.s").write_text(
+        '.section .note.openbulk,"",@note\n'
+        '.word 9, 8, 1\n.asciz "OpenBulk"\n.balign 4\n.word 1, 7\n'
+    )
+    flags = "-march=rv32ima -mabi=ilp32 -g -nostdlib -Wl,-n,-Ttext=0x80000000"
+    run("riscv64-unknown-elf-gcc", *flags.split(), "small.c", "note.s", cwd=folder)
+    yield (folder / "a.out").read_bytes()
+
+
+def devicetree_seeds(folder):
+    (folder / "standard.dts").write_text(
+        "/dts-v1/; / { #address-cells = <1>; #size-cells = <1>; openbulk { harts = <2>; };"
+        " cpus { timebase-frequency = <1000000>; cpu@0 {}; cpu@1 {}; };"
+        " memory { reg = <0x80000000 0x1000000>; }; };"
+    )
+    for source in [folder / "standard.dts", *(ROOT / "cmodel/machines").glob("*.dts")]:
+        run("dtc", "-q", "-o", folder / "seed.dtb", source)
+        yield (folder / "seed.dtb").read_bytes()
+
+
+def litmus_seeds(_):
+    public = sorted(PUBLIC_LITMUS.rglob("*.litmus"))
+    for path in sorted(LITMUS.glob("*.litmus"))[::5] + public[::10]:
+        yield path.read_bytes()
+    yield (LITMUS / "SB.litmus").read_text().replace("\n", "\r\n").encode("utf-16")
+    yield run(BIN / "bulklitmus", "--enumerate", LITMUS / "SB.litmus").stdout.encode()
+
+
+def replies_seeds(_):
+    board = b"\xc0H" + struct.pack("<4I", 1, 0, 25_000_000, 1 << 20)
+    yield board + b"\xc0A" * 80 + b"hello\xc0\0\xc0X" + bytes(16)
+    yield b"\xc0B" + board + b"\xc0A\xc0C"
+
+
+def loader_seeds(_):
+    frames = [b"\xff" + struct.pack("<BII28x", command, 0x8000_0040, 3) for command in range(1, 8)]
+    yield from frames
+    yield b"\xdb\xc0".join(frames)
+
+
+# The seeds of each target, and the longest input that it is given.
+TARGETS = {
+    "elf": (elf_seeds, 32768),
+    "devicetree": (devicetree_seeds, 4096),
+    "litmus": (litmus_seeds, 8192),
+    "replies": (replies_seeds, 1024),
+    "loader": (loader_seeds, 512),
+}
+
+
+def fuzz(target, folder, *limits):
+    """Returns the number of inputs tried. The report names one that fails, kept in build/."""
+    seeds, longest = TARGETS[target]
+    corpus = folder / "corpus"
+    corpus.mkdir()
+    for number, seed in enumerate(seeds(folder)):
+        (corpus / str(number)).write_bytes(seed)
+    options = f"-max_len={longest} -timeout=60 -close_fd_mask=1 -print_final_stats=1".split()
+    kept = f"-artifact_prefix={FUZZERS / target}-"
+    log = run(FUZZERS / target, *options, kept, *limits, corpus).stderr
+    return int(re.search(r"number_of_executed_units: (\d+)", log)[1])
+
+
+@pytest.mark.parametrize("target", ["elf", "devicetree", "litmus"])
+def test_a_reader_survives_a_short_fuzz(target, tmp_path):
+    assert fuzz(target, tmp_path, "-seed=1", "-runs=3000") == 3000
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("target", TARGETS)
+def test_a_reader_survives_ten_minutes(target, tmp_path):
+    inputs = fuzz(target, tmp_path, "-max_total_time=600")
+    print(f"{target}: {inputs} inputs")
+    assert inputs > 3000
