@@ -1,0 +1,172 @@
+// The directories and the memory port. Sets of harts are masks.
+
+typedef Commit {
+    unsigned w : 2;
+    unsigned source : 2;
+    unsigned fresh : 2;    // the directories that have yet to expand it
+    byte unacked[DIRECTORIES]
+}
+
+// A hart's miss: queued at its directory, and then perhaps at the memory port.
+typedef Request {
+    bit queued;
+    mtype answer;
+    bit line;
+    bit data
+}
+
+typedef Directory {
+    unsigned awaited : 3;
+    unsigned source : 2;
+    bit line;
+    bit displacing
+}
+
+Commit commits[COMMITS];
+Request requests[HARTS];
+Directory directories[DIRECTORIES];
+byte sharers[LINES];
+bool has_owner[LINES];
+
+#define UNIT directories[HOME(item)]
+#define UNDER_WAY(slot, d) (HAS(commits[slot].fresh, d) || commits[slot].unacked[d])
+#define IN_COMMIT(slot, line) (HAS(commits[slot].w, line) && UNDER_WAY(slot, HOME(line)))
+#define COMMITTING(line) (GUARD(BOUNCES) && (IN_COMMIT(0, line) || IN_COMMIT(1, line)))
+#define AT_PORT(h, l) (requests[h].answer && requests[h].line == l)
+#define FILLING(l) (GUARD(SNOOPS_FOLLOW_FILLS) && (AT_PORT(0, l) || AT_PORT(1, l) || AT_PORT(HARTS - 1, l)))
+#define MAY_LOOK(line) (!directories[HOME(line)].awaited && !COMMITTING(line))
+#define SNOOPED(h, line) (has_owner[line] -> sharers[line] & ~BIT(h) : 0)
+
+#define MAY_SERVE(h)                                                                               \
+    (requests[h].queued && MAY_LOOK(requests[h].line)                                              \
+     && !(SNOOPED(h, requests[h].line) && FILLING(requests[h].line)))
+#define MAY_DISPLACE(line) (sharers[line] && MAY_LOOK(line) && !FILLING(line))
+#define MAY_EXPAND(d, slot) (HAS(commits[slot].fresh, d) && !directories[d].awaited)
+#define MAY_JUDGE (GUARD(ARBITER_NEVER_WAITS) || !commits[0].w && !commits[1].w)
+
+inline send(harts, what, about, slot)
+{
+    for (j : 0 .. HARTS - 1) {
+        if
+        :: HAS(harts, j) -> down[j] ! what, about, 0, slot
+        :: else
+        fi
+    }
+    skip
+}
+
+inline admit(h, l, alone)
+{
+    has_owner[l] = alone;
+    sharers[l] = (has_owner[l] -> 0 : sharers[l]) | BIT(h)
+}
+
+inline read_memory(h, l)
+{
+    requests[h].answer = (has_owner[l] -> EXCLUSIVE : SHARED);
+    requests[h].line = l;
+    requests[h].data = l == 0 && memory
+}
+
+inline deliver(h)
+{
+    down[h] ! requests[h].answer, requests[h].line, requests[h].data, 0;
+    requests[h].answer = 0;
+    requests[h].line = 0;
+    requests[h].data = 0
+}
+
+inline serve(h)
+{
+    item = requests[h].line;
+    if
+    :: SNOOPED(h, item) ->
+        UNIT.awaited = SNOOPED(h, item);
+        UNIT.source = h;
+        UNIT.line = item;
+        send(UNIT.awaited, FETCH, item, 0);
+        requests[h].line = 0
+    :: else ->
+        admit(h, item, !(sharers[item] & ~BIT(h)));
+        read_memory(h, item)
+    fi;
+    requests[h].queued = 0
+}
+
+inline displace(l)
+{
+    directories[HOME(l)].awaited = sharers[l];
+    directories[HOME(l)].displacing = 1;
+    send(sharers[l], DISPLACE, l, 0)
+}
+
+inline enqueue(h)
+{
+    requests[h].queued = 1;
+    requests[h].line = item
+}
+
+// An owner stays a sharer unless it has ceded: the line may still be in its R.
+inline take_reply(h)
+{
+    UNIT.awaited = UNIT.awaited & ~BIT(h);
+    if
+    :: UNIT.displacing ->
+        sharers[item] = sharers[item] & ~BIT(h);
+        has_owner[item] = false;
+        UNIT.displacing = UNIT.awaited != 0
+    :: else ->
+        if
+        :: kind == REPLY_KEEP -> enqueue(UNIT.source); requests[UNIT.source].queued = GUARD(REQUEUES)
+        :: kind == REPLY_DATA ->
+            admit(UNIT.source, item, extra);
+            down[UNIT.source] ! (extra -> EXCLUSIVE : SHARED), item, value, 0
+        :: kind == REPLY ->
+            admit(UNIT.source, item, extra || !GUARD(KEEPS_SHARER));
+            read_memory(UNIT.source, item)
+        fi;
+        UNIT.source = 0;
+        UNIT.line = 0
+    fi
+}
+
+inline release(slot)
+{
+    if
+    :: !UNDER_WAY(slot, 0) && !UNDER_WAY(slot, DIRECTORIES - 1) -> commits[slot].w = 0; commits[slot].source = 0
+    :: else
+    fi
+}
+
+// What comes up is sorted at once.
+inline sort(h)
+{
+    up[h] ? kind, item, value, extra;
+    memory = (item == 0 && (kind == WRITEBACK || kind == REPLY_DATA) -> value : memory);
+    if
+    :: kind == READ -> enqueue(h)
+    :: kind == REPLY || kind == REPLY_DATA || kind == REPLY_KEEP -> take_reply(h)
+    :: kind == ACK ->
+        commits[extra % COMMITS].unacked[extra / COMMITS] = commits[extra % COMMITS].unacked[extra / COMMITS] & ~BIT(h);
+        release(extra % COMMITS)
+    :: else
+    fi
+}
+
+// Table 1 of the BulkSC paper.
+inline expand(d, slot)
+{
+    extra = 0;
+    for (i : 0 .. LINES - 1) {
+        if
+        :: HOME(i) == d && HAS(commits[slot].w, i) && !has_owner[i] && HAS(sharers[i], commits[slot].source) ->
+            extra = extra | sharers[i] & ~BIT(commits[slot].source);
+            admit(commits[slot].source, i, true)
+        :: else
+        fi
+    }
+    send(extra, SIGNATURE, commits[slot].w, slot + COMMITS * (d));
+    commits[slot].unacked[d] = extra;
+    commits[slot].fresh = commits[slot].fresh & ~BIT(d);
+    release(slot)
+}
