@@ -3,6 +3,8 @@
 import random
 
 from bare import DATA
+from machines import FENCE_POLICIES
+from tools import settings
 
 STRIPE = 1 << 16
 POINTERS = ["s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9"]
@@ -103,3 +105,19 @@ def bodies(seed: int, harts: int, chunks: bool, rounds: int) -> list[str]:
         for _ in range(chance.choice([2, 6, 20, 60]))
     ]
     return [body(chance, hart, lines, chunks, rounds) for hart in range(harts)]
+
+
+def random_options(seed: int) -> list[str]:
+    choice = random.Random(seed).choice
+    return settings(
+        chunk_size=choice([1, 7, 40, 1000, 1000]),
+        chunks=choice([1, 2, 2]),
+        private=["both", "off", "dynamic", "static"][seed % 4],
+        private_lines=choice([1, 3, 24]),
+        rsig=choice(["on", "on", "off"]),
+        linger=choice([0, 5, 48]),
+        jitter=choice([0, 0, 3, 30]),
+        memory_latency=choice([1, 8, 30]),
+        handover=choice(["on", "on", "off"]),
+        fence=FENCE_POLICIES[seed % 5],
+    )

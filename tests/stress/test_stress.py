@@ -1,12 +1,12 @@
 """Random programs under random options, with both checks on."""
 
-import random
+import itertools
 from collections import Counter
 
 import pytest
 from bare import assemble
-from machines import DEFAULT, DIRECT_MAPPED, FENCE_POLICIES, TINY
-from random_programs import bodies
+from machines import DEFAULT, DIRECT_MAPPED, PAIR, TINY
+from random_programs import bodies, random_options
 from tools import bulksim_stats, settings
 
 MACHINES = {"default": (DEFAULT, 4), "tiny": (TINY, 3), "direct": (DIRECT_MAPPED, 2)}
@@ -21,22 +21,6 @@ TINY_PATHS = """set_overflows directory_displacements declined_displacements glo
     unnecessary_updates read_set_displacements""".split()
 RC_PATHS = """buffered_stores combined_stores forwarded_loads speculations rollbacks
     exempted_accesses fence_stall_cycles""".split()
-
-
-def random_options(seed):
-    choice = random.Random(seed).choice
-    return settings(
-        chunk_size=choice([1, 7, 40, 1000, 1000]),
-        chunks=choice([1, 2, 2]),
-        private=["both", "off", "dynamic", "static"][seed % 4],
-        private_lines=choice([1, 3, 24]),
-        rsig=choice(["on", "on", "off"]),
-        linger=choice([0, 5, 48]),
-        jitter=choice([0, 0, 3, 30]),
-        memory_latency=choice([1, 8, 30]),
-        handover=choice(["on", "on", "off"]),
-        fence=FENCE_POLICIES[seed % 5],
-    )
 
 
 def stress(folder, seeds, ordering, machine, harts, engine, rounds=3):
@@ -81,10 +65,27 @@ def test_model_with_64_harts_and_exact_signatures(ordering, tmp_path):
     assert totals["unnecessary_lookups"] * 50 <= totals["expansion_lookups"]
 
 
+# Millions of cycles. The small machines simulate fastest, and conflict most often.
+LONG_RUNS = {
+    ("bulk", "pair"): 290,
+    ("bulk", "tiny"): 20,
+    ("bulk", "direct"): 10,
+    ("bulk", "default"): 10,
+    ("sc", "pair"): 60,
+    ("sc", "default"): 10,
+    ("rc", "pair"): 90,
+    ("rc", "default"): 10,
+}
+BATCHES = [key for key, millions in LONG_RUNS.items() for _ in range(0, millions, 10)]
+
+
 @pytest.mark.verify
-@pytest.mark.parametrize("batch", range(10))
-@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
-@pytest.mark.parametrize("name", MACHINES)
-def test_rtl_at_length(batch, ordering, name, tmp_path):
-    seeds = range(1000 + 20 * batch, 1020 + 20 * batch)
-    stress(tmp_path, seeds, ordering, *MACHINES[name], [], rounds=20)
+@pytest.mark.parametrize("batch", range(len(BATCHES)), ids=lambda n: "-".join(BATCHES[n]) + f"-{n}")
+def test_rtl_for_ten_million_cycles(batch, tmp_path):
+    ordering, name = BATCHES[batch]
+    machine = (MACHINES | {"pair": (PAIR, 2)})[name]
+    seeds, totals = itertools.count(1000 * (batch + 1)), Counter()
+    while totals["lockstep_cycles"] < 10_000_000:
+        totals += stress(tmp_path, [next(seeds)], ordering, *machine, [], rounds=60)
+    keys = "lockstep_cycles", "instructions", "commits", "squashes", "interrupts"
+    print(ordering, name, *(f"{key}={totals[key]}" for key in keys))
