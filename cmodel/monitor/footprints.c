@@ -185,8 +185,7 @@ enum bulk_squash_reason bulk_footprints_blame(struct bulk_monitor *monitor, unsi
     for (uint64_t serial = oldest_under_way(monitor); serial <= monitor->footprints->serial;
          serial++) {
         const struct write_set *set = &monitor->footprints->commits[serial % KEPT_COMMITS];
-        bool is_suspect = hart->signature_from < 0 ? set->hart != id && serial > blamed
-                                                   : set->hart == (unsigned)hart->signature_from;
+        bool is_suspect = set->hart != id && serial > blamed;
         enum bulk_squash_reason before = best;
         for (unsigned i = first; is_suspect && i <= hart->closed; i++)
             best = compare(&hart->chunks[i], set, best, conflict);

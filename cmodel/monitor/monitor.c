@@ -74,7 +74,6 @@ void bulk_monitor_start(struct bulk_monitor *monitor, const struct bulk_memory *
     };
     for (unsigned i = 0; i < monitor->machine->harts; i++)
         monitor->harts[i] = (struct bulk_monitored_hart){
-            .signature_from = -1,
             .x = {[BULK_REG_A0] = i, [BULK_REG_A1] = devicetree},
             .last = {.pc = entry},
         };
@@ -202,11 +201,6 @@ void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned id, unsigned kee
         hart->chunks[i].count = 0;
     }
     hart->closed = keep;
-}
-
-void bulk_monitor_signature(struct bulk_monitor *monitor, unsigned hart, unsigned committer)
-{
-    monitor->harts[hart].signature_from = (int)committer;
 }
 
 void bulk_monitor_perform(struct bulk_monitor *monitor, unsigned hart, uint32_t address,

@@ -66,8 +66,7 @@ struct bulk_monitored_hart {
     uint64_t last_retire, last_commit;
     bool waiting[BULK_WAITS];
     uint64_t waiting_since[BULK_WAITS];
-    int signature_from; // the committer whose W it took in last, or -1
-    uint64_t blamed;    // the serial of the last commit that squashed it
+    uint64_t blamed; // the serial of the last commit that squashed it
 
     // Committed state.
     uint32_t x[32];
@@ -139,9 +138,6 @@ void bulk_monitor_release(struct bulk_monitor *monitor, unsigned id);
 // Discards all but the `keep` oldest closed chunks.
 void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned id, unsigned keep,
                          enum bulk_squash_reason reason);
-// The hart's tile takes in the W signature of a commit by `committer`. Optional: it lets the
-// monitor blame the next squash on exactly that commit.
-void bulk_monitor_signature(struct bulk_monitor *monitor, unsigned hart, unsigned committer);
 // Under `rc`: buffered stores reach the cache. `address` is a word's, with `data` in its lanes.
 void bulk_monitor_perform(struct bulk_monitor *monitor, unsigned hart, uint32_t address,
                           unsigned strobe, uint32_t data);
