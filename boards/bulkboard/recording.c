@@ -16,8 +16,8 @@ _Static_assert(BULK_DIGEST_W == DIGEST_BITS && BULK_DIGEST_TAPS == DIGEST_TAPS,
 void recording_start(struct recording *recording, const struct bulk_program *program,
                      unsigned harts, const void *devicetree, size_t size)
 {
-    recording->hart_count = harts;
-    bulk_log_header(&recording->log, LOG_VERSION_BOARD, program, devicetree, size);
+    recording->log.harts = harts;
+    bulk_log_header(&recording->log, SOURCE_BOARD, program, devicetree, size);
 }
 
 static void write_note(struct bulk_recorder *log, uint64_t note)
@@ -47,8 +47,7 @@ static void write_chunk(struct recording *recording, unsigned hart, uint32_t len
                                                                NOTE_POSITION) >= length);
     if (recording->broken)
         return;
-    bulk_log_entry(log, ENTRY_SWITCH);
-    bulk_log_number(log, hart);
+    bulk_log_switch(log, hart);
     uint32_t done = 0;
     for (size_t i = 0; i < notes->count; i++) {
         uint32_t position = FIELD(notes->records[i], NOTE_POSITION);
@@ -66,7 +65,7 @@ static void write_chunk(struct recording *recording, unsigned hart, uint32_t len
 
 static bool takes(struct recording *recording, unsigned hart)
 {
-    recording->broken |= hart >= recording->hart_count;
+    recording->broken |= hart >= recording->log.harts;
     return !recording->broken;
 }
 

@@ -14,7 +14,6 @@ struct recording {
     struct {
         struct notes running, closed;
     } harts[8];
-    unsigned hart_count;
     bool broken; // a record came damaged, so the log ends before it
 };
 

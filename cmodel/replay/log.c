@@ -8,11 +8,12 @@ void bulk_log_number(struct bulk_recorder *recorder, uint64_t number)
     fputc((int)number, recorder->to);
 }
 
-void bulk_log_header(struct bulk_recorder *recorder, unsigned version,
+void bulk_log_header(struct bulk_recorder *recorder, enum log_source source,
                      const struct bulk_program *program, const void *devicetree, size_t size)
 {
     fputs(LOG_MAGIC, recorder->to);
-    bulk_log_number(recorder, version);
+    bulk_log_number(recorder, LOG_VERSION);
+    bulk_log_number(recorder, source);
     bulk_log_number(recorder, program->hash);
     bulk_log_number(recorder, size);
     fwrite(devicetree, 1, size, recorder->to);
@@ -20,6 +21,13 @@ void bulk_log_header(struct bulk_recorder *recorder, unsigned version,
 
 void bulk_log_entry(struct bulk_recorder *recorder, enum entry_kind kind)
 {
-    bulk_log_number(recorder, recorder->unwritten << KIND_BITS | kind);
+    bulk_log_number(recorder, (recorder->unwritten << KIND_BITS | kind) * 2);
     recorder->unwritten = 0;
+}
+
+void bulk_log_switch(struct bulk_recorder *recorder, unsigned hart)
+{
+    bulk_log_number(recorder, (recorder->unwritten * recorder->harts + hart) * 2 + 1);
+    recorder->unwritten = 0;
+    recorder->hart = hart;
 }

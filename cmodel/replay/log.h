@@ -1,11 +1,11 @@
-// The log: its magic and version, then numbers in unsigned LEB128. First come the program's hash,
-// and the size and bytes of the devicetree, which holds the machine and the arguments.
+// The log: its magic and version, then numbers in unsigned LEB128. First come its source, the
+// program's hash, and the size and bytes of the devicetree, with the machine and the arguments.
 //
-// Each entry is `steps << KIND_BITS | kind` and its operands. The current hart takes that many
-// ordinary steps, and then does what the kind says.
+// In each entry the current hart takes some ordinary steps, and then does what the kind says. A
+// switch is `(steps * harts + hart) * 2 + 1`; any other is `(steps << KIND_BITS | kind) * 2` and
+// its operands.
 //
-// The versions differ only in the hash. A simulator's takes in every step. A board's takes in a
-// digest of each chunk; there a switch starts every chunk, and every step that ran alone.
+// Version 1 has no source, and each entry is `steps << KIND_BITS | kind` and its operands.
 #ifndef BULK_LOG_H
 #define BULK_LOG_H
 
@@ -14,12 +14,16 @@
 #define LOG_MAGIC "BULKLOG"
 
 enum {
-    LOG_VERSION_SIMULATOR = 1,
-    LOG_VERSION_BOARD = 2,
+    LOG_VERSION = 2,
     KIND_BITS = 3,
     STEPS_PER_CHECK = 1 << 16,
     DIGEST_BITS = 12,
     DIGEST_TAPS = 0x053,
+};
+
+enum log_source {
+    SOURCE_SIMULATOR, // its hash takes in every step
+    SOURCE_BOARD,     // it takes in each chunk's digest; a switch starts every chunk and lone step
 };
 
 enum entry_kind {
@@ -33,10 +37,11 @@ enum entry_kind {
     ENTRY_END,        // the hash, then the exit status plus one, or 0 if the run was stopped
 };
 
-void bulk_log_header(struct bulk_recorder *recorder, unsigned version,
+void bulk_log_header(struct bulk_recorder *recorder, enum log_source source,
                      const struct bulk_program *program, const void *devicetree, size_t size);
-// Its steps are the recorder's unwritten ones.
+// Their steps are the recorder's unwritten ones.
 void bulk_log_entry(struct bulk_recorder *recorder, enum entry_kind kind);
+void bulk_log_switch(struct bulk_recorder *recorder, unsigned hart);
 void bulk_log_number(struct bulk_recorder *recorder, uint64_t number);
 
 static inline uint64_t hash_pair(uint64_t hash, uint32_t where, uint32_t what)

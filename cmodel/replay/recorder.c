@@ -33,10 +33,8 @@ static enum entry_kind classify(const struct bulk_record *record)
 static void note_record(struct bulk_observer *self, unsigned hart, const struct bulk_record *record)
 {
     struct bulk_recorder *recorder = (struct bulk_recorder *)self;
-    if (hart != recorder->hart) {
-        bulk_log_entry(recorder, ENTRY_SWITCH);
-        bulk_log_number(recorder, recorder->hart = hart);
-    }
+    if (hart != recorder->hart)
+        bulk_log_switch(recorder, hart);
     enum entry_kind kind = classify(record);
     if (kind == ENTRY_ORDINARY)
         recorder->unwritten++;
@@ -73,9 +71,10 @@ bool bulk_recorder_start(struct bulk_recorder *recorder, struct bulk_engine *eng
     void *devicetree = bulk_machine_devicetree(&engine->machine, boot, &size, error);
     if (!devicetree)
         return false;
-    *recorder =
-        (struct bulk_recorder){{.after = note_record, .host_write = note_host_write}, .to = to};
-    bulk_log_header(recorder, LOG_VERSION_SIMULATOR, program, devicetree, size);
+    *recorder = (struct bulk_recorder){{.after = note_record, .host_write = note_host_write},
+                                       .to = to,
+                                       .harts = engine->machine.harts};
+    bulk_log_header(recorder, SOURCE_SIMULATOR, program, devicetree, size);
     free(devicetree);
     bulk_monitor_observe(&engine->monitor, &recorder->observer);
     return true;

@@ -15,6 +15,10 @@ enum {
     UART_DIVISOR_LATCH = 0x80,
 };
 
+struct header {
+    uint64_t version, source, devicetree_size;
+};
+
 struct entry {
     uint64_t steps, operands[2];
     enum entry_kind kind;
@@ -25,7 +29,7 @@ struct replay {
     struct bulk_engine engine;
     FILE *log;
     long first_entry;
-    bool from_board;
+    struct header header;
     struct entry entry; // what is left of it
     const char *ending;
 
@@ -55,16 +59,28 @@ static void diverge(struct replay *replay, const char *how)
                       bulk_program_place(monitor->program, replay->harts[replay->current].pc).text);
 }
 
-static void read_entry(struct replay *replay)
+static bool read_numbers(const struct replay *replay, struct entry *entry)
 {
     static const uint8_t operands[1 << KIND_BITS] = {
         [ENTRY_SWITCH] = 1,     [ENTRY_VALUE] = 1, [ENTRY_INTERRUPT] = 1,
         [ENTRY_HOST_WRITE] = 2, [ENTRY_CHECK] = 1, [ENTRY_END] = 2};
-    uint64_t head;
+    uint64_t head, harts = replay->engine.machine.harts;
     bool ok = get(replay->log, &head);
-    struct entry entry = {.steps = head >> KIND_BITS, .kind = head % (1 << KIND_BITS)};
-    for (unsigned i = 0; i < operands[entry.kind]; i++)
-        ok = ok && get(replay->log, &entry.operands[i]);
+    if (replay->header.version > 1 && head % 2) {
+        *entry = (struct entry){head / 2 / harts, {head / 2 % harts}, .kind = ENTRY_SWITCH};
+        return ok;
+    }
+    head >>= replay->header.version > 1;
+    *entry = (struct entry){.steps = head >> KIND_BITS, .kind = head % (1 << KIND_BITS)};
+    for (unsigned i = 0; i < operands[entry->kind]; i++)
+        ok = ok && get(replay->log, &entry->operands[i]);
+    return ok;
+}
+
+static void read_entry(struct replay *replay)
+{
+    struct entry entry;
+    bool ok = read_numbers(replay, &entry);
     size_t size = entry.kind == ENTRY_HOST_WRITE ? entry.operands[1] : 0;
     ok = ok && size <= sizeof entry.bytes && fread(entry.bytes, 1, size, replay->log) == size;
     if (!ok && feof(replay->log))
@@ -159,11 +175,11 @@ static void publish(struct replay *replay, const struct bulk_step *step,
         replay->region_depth++;
     if (step->kind == BULK_STEP_END_ATOMIC || step->kind == BULK_STEP_END_ATOMIC_CUT)
         replay->region_depth -= replay->region_depth > 0;
-    if (replay->from_board)
+    replay->in_chunk = replay->header.source == SOURCE_BOARD;
+    if (replay->in_chunk)
         replay->digest = digest_step(replay->digest, record->rd ? record->value : 0);
     else
         replay->hash = hash_record(replay->hash, replay->current, record);
-    replay->in_chunk = replay->from_board;
     bulk_monitor_retire(monitor, replay->current, record);
     if (!replay->region_depth)
         bulk_monitor_release(monitor, replay->current);
@@ -284,18 +300,20 @@ static void destroy(struct bulk_engine *engine)
 }
 
 // Returns the devicetree.
-static void *read_header(FILE *log, const struct bulk_program *program, uint64_t *version,
-                         uint64_t *size, struct bulk_error *error)
+static void *read_header(FILE *log, const struct bulk_program *program, struct header *header,
+                         struct bulk_error *error)
 {
     char magic[sizeof LOG_MAGIC] = "";
-    uint64_t hash;
+    uint64_t hash, *size = &header->devicetree_size;
     if (fread(magic, sizeof magic - 1, 1, log) != 1 || strcmp(magic, LOG_MAGIC) != 0 ||
-        !get(log, version)) {
+        !get(log, &header->version)) {
         bulk_fail(error, "not a log from --record");
-    } else if (*version != LOG_VERSION_SIMULATOR && *version != LOG_VERSION_BOARD) {
-        bulk_fail(error, "a log of version %u; this release reads %d and %d", (unsigned)*version,
-                  LOG_VERSION_SIMULATOR, LOG_VERSION_BOARD);
-    } else if (!get(log, &hash) || !get(log, size) || *size > BULK_MAX_DESCRIPTION_BYTES) {
+    } else if (header->version < 1 || header->version > LOG_VERSION) {
+        bulk_fail(error, "a log of version %u; this release reads 1 to %d",
+                  (unsigned)header->version, LOG_VERSION);
+    } else if ((header->version > 1 && !get(log, &header->source)) ||
+               header->source > SOURCE_BOARD || !get(log, &hash) || !get(log, size) ||
+               *size > BULK_MAX_DESCRIPTION_BYTES) {
         bulk_fail(error, "the log's header is damaged or cut short");
     } else if (hash != program->hash) {
         bulk_fail(error, "recorded from another program");
@@ -319,17 +337,18 @@ struct bulk_engine *bulk_replay_new(const char *path, const struct bulk_program 
         bulk_fail(error, "%s: %s", path, strerror(errno));
         return NULL;
     }
-    uint64_t version, size;
+    struct header header = {0};
     struct bulk_machine machine;
     struct bulk_engine *engine = NULL;
-    void *devicetree = read_header(log, program, &version, &size, error);
+    void *devicetree = read_header(log, program, &header, error);
+    size_t size = header.devicetree_size;
     if (devicetree && bulk_machine_parse(&machine, devicetree, size, error) &&
         bulk_machine_check(&machine, error)) {
         struct replay *replay = bulk_allocate(1, sizeof *replay);
         bulk_engine_init(engine = &replay->engine, &ops, &machine, checked);
         engine->is_untimed = true;
         replay->log = log;
-        replay->from_board = version == LOG_VERSION_BOARD;
+        replay->header = header;
         replay->first_entry = ftell(log);
     }
     bool ok = engine && bulk_engine_load_blob(engine, program, devicetree, size, start, error);

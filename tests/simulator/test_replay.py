@@ -1,7 +1,7 @@
 """--record and --replay."""
 
 import pytest
-from tools import BUILD, bulkcc, bulksim, settings
+from tools import BUILD, ROOT, bulkcc, bulksim, bulksim_stats, run, settings
 
 RACY = settings(chunk_size=3, jitter=20)
 
@@ -64,6 +64,26 @@ def test_regions_and_safe_versions_replay(tmp_path):
     bulkcc("-O1", "--sc=off", tmp_path / "regions.c", "-o", elf)
     bulksim("--engine=model", "--record", tmp_path / "log", elf, status=13)
     bulksim("--check", "--replay", tmp_path / "log", elf, status=13)
+
+
+@pytest.mark.parametrize("name, output", [("version-1", "ahjib"), ("version-2-board", "obgkig")])
+def test_a_log_of_an_earlier_release_replays(name, output, tmp_path):
+    logs, elf = ROOT / "tests/simulator/logs", tmp_path / "program.elf"
+    flags = "-march=rv32ima_zicsr -mabi=ilp32 -nostdlib -Wl,-N,-Ttext=0x80000000"
+    run("riscv64-unknown-elf-gcc", *flags.split(), logs / "program.S", "-o", elf)
+    assert bulksim("--replay", logs / f"{name}.log", elf).stdout == output
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["radix"]
+    + [pytest.param(n, marks=pytest.mark.verify) for n in ("fft", "lu", "sor", "nbody", "tsp")],
+)
+def test_the_log_takes_at_most_8_bytes_for_1000_instructions(name, tmp_path):
+    log, elf = tmp_path / "log", tmp_path / "program.elf"
+    bulkcc("-O2", ROOT / f"tests/bench/{name}.c", "-o", elf)
+    stats = bulksim_stats(tmp_path, "--engine=model", "--record", log, elf)
+    assert 1000 * log.stat().st_size <= 8 * stats["instructions"]
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ struct bulk_recorder {
     unsigned hart;
     uint64_t steps, unwritten; // all, and the ordinary ones since the last entry
     uint64_t hash;
+    unsigned harts;
 };
 
 // Call between bulk_engine_load() and the run. Refuses `rc`, whose runs have no such order.
