@@ -67,5 +67,5 @@ build/boards/%/openbulk.bit: build/boards/%/work/netlist.json
 
 program: bitstream
 	@.make/setup.sh program
-	openFPGALoader $$(fdtget build/boards/$(BOARD)/work/board.dtb /board programmer) \
+	openFPGALoader $$(dtc -q -O dtb boards/$(BOARD)/board.dts | fdtget - /board programmer) \
 	    build/boards/$(BOARD)/openbulk.bit

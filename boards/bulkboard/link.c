@@ -2,11 +2,14 @@
 #include "recorder.h"
 #include "recording.h"
 
+#include <bulk/system.h>
+
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
 #include <poll.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <termios.h>
 #include <unistd.h>
@@ -30,7 +33,10 @@ static bool configure(int port, speed_t speed)
 static bool open_only_port(struct link *link, unsigned baud, struct bulk_error *error)
 {
     glob_t ports = {0};
-    glob("/dev/tty{USB,ACM}*", GLOB_BRACE, NULL, &ports);
+    const char *folder = getenv("BULK_PORT_FOLDER");
+    char *pattern = bulk_format("%s/tty{USB,ACM}*", folder ? folder : "/dev");
+    glob(pattern, GLOB_BRACE, NULL, &ports);
+    free(pattern);
     bool ok = ports.gl_pathc == 1
                   ? link_open(link, ports.gl_pathv[0], baud, error)
                   : bulk_fail(error, "found %zu USB serial ports; name the board's with --port",
