@@ -31,6 +31,7 @@ install: all
 	@.make/install.sh "$$BULK_PREFIX"
 
 dist:
+	@test -e .git || { echo 'make dist needs a git clone' >&2; exit 2; }
 	$(Q)mkdir -p build && git archive --prefix=openbulk-$(VERSION)/ -o $(ARCHIVE).tmp.tar.gz HEAD
 	$(Q)mv $(ARCHIVE).tmp.tar.gz $(ARCHIVE)
 	@echo "$(ARCHIVE) holds the last commit"

@@ -1,11 +1,17 @@
 """An installation works wherever it lies, with its libraries and the SystemC module."""
 
 import os
+import pwd
 import shlex
 import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
 from tools import ROOT, run
+
+PROGRAM = 'it\'s my "$(program)"; `é` & *'
+ANSWER = "counter = 1000, expected 1000\n"
 
 
 @pytest.fixture(scope="module")
@@ -20,18 +26,17 @@ def flags(prefix, package):
     return shlex.split(run("pkg-config", "--cflags", "--libs", package, env=environment).stdout)
 
 
-def compile_and_simulate(prefix, folder, *options):
-    shutil.copy(ROOT / "fw/examples/peterson.c", folder / "my program.c")
-    run(prefix / "bin/bulkcc", "-O2", "my program.c", "-o", "my program", cwd=folder)
-    result = run(prefix / "bin/bulksim", *options, "my program", cwd=folder)
-    assert result.stdout == "counter = 1000, expected 1000\n"
+def compile_and_simulate(prefix, *machine, **options):
+    shutil.copy(ROOT / "fw/examples/peterson.c", options["cwd"] / f"{PROGRAM}.c")
+    run(prefix / "bin/bulkcc", "-O2", "-g", f"{PROGRAM}.c", "-o", PROGRAM, **options)
+    assert run(prefix / "bin/bulksim", *machine, PROGRAM, **options).stdout == ANSWER
 
 
 def test_tools(prefix, tmp_path):
     for tool in (prefix / "bin").iterdir():
         assert tool.name in run(tool, "--version").stdout
         assert tool.name in run(tool, "--help").stdout
-    compile_and_simulate(prefix, tmp_path, "--engine=model")
+    compile_and_simulate(prefix, "--engine=model", cwd=tmp_path)
 
 
 def test_rtl_lists(prefix):
@@ -66,13 +71,48 @@ def test_systemc_platform(prefix, tmp_path):
     assert "not an ELF" in run(platform, prefix, __file__, status=1).stdout
 
 
+@pytest.fixture
+def user():
+    """Runs commands as an ordinary user, in a home whose name has spaces."""
+    home = Path(tempfile.mkdtemp(prefix="a home "))
+    account = {}
+    if os.geteuid() == 0:
+        nobody = pwd.getpwnam("nobody")
+        os.chown(home, nobody.pw_uid, nobody.pw_gid)
+        account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+    yield home, {"cwd": home, "env": {"PATH": os.environ["PATH"], "HOME": str(home)}, **account}
+    shutil.rmtree(home)
+
+
 @pytest.mark.verify
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="an archive is made from git")
-def test_from_the_archive_with_the_source_deleted(tmp_path):
-    archive = ROOT / run("make", "-s", "-C", ROOT, "dist").stdout.split()[0]
-    source = tmp_path / "the source"
-    source.mkdir()
-    run("tar", "-xf", archive, "--strip-components=1", "-C", source)
-    run("make", "-C", source, "install", f"PREFIX={tmp_path}/the tools")
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="both are made from git")
+@pytest.mark.parametrize("origin", ["archive", "clone"])
+def test_an_ordinary_user_installs_and_deletes_the_source(origin, user):
+    home, options = user
+    source, tools = home / "the source", home / "the tools"
+    if origin == "archive":
+        shutil.copy(ROOT / run("make", "-s", "-C", ROOT, "dist").stdout.split()[0], home / "a.tgz")
+        run(
+            "tar",
+            "-xf",
+            "a.tgz",
+            f"--one-top-level={source.name}",
+            "--strip-components=1",
+            **options,
+        )
+    else:
+        run("git", "-C", ROOT, "bundle", "create", home / "all.bundle", "HEAD")
+        run("git", "clone", "--bare", "all.bundle", "origin.git", **options)
+        run("git", "clone", (home / "origin.git").as_uri(), source, **options)
+    run("make", "-C", source, "install", f"PREFIX={tools}", **options)
     shutil.rmtree(source)
-    compile_and_simulate(tmp_path / "the tools", tmp_path, "--harts=3")
+
+    compile_and_simulate(tools, "--harts=1", "--set=l1-size=2K", **options)
+    assert len(list(tools.glob("lib/openbulk/simulators/*.so"))) == 1
+    assert run(tools / "bin/bulkboard", "--simulate", PROGRAM, **options).stdout == ANSWER
+
+
+def test_dist_needs_the_repository(tmp_path):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    shutil.copytree(ROOT / ".make", tmp_path / ".make")
+    assert "needs a git clone" in run("make", "-C", tmp_path, "dist", status=2).stderr
