@@ -2,8 +2,10 @@
 
 import json
 import re
+import sys
+from xml.etree import ElementTree
 
-from tools import BUILD, ROOT, bulksim, bulksim_stats, settings
+from tools import BUILD, ROOT, bulksim, bulksim_stats, run, settings
 
 SHORT_CHUNKS = settings(chunk_size=20)
 
@@ -59,6 +61,11 @@ def test_odd_symbols_stay_text(race, tmp_path):
     names = {event.get("args", {}).get("variable") for event in slices(tmp_path / "timeline")}
     assert 'n"\\\n\x1b?</s>' in names
     assert b'n"\\??\xff</s>' in (tmp_path / "report").read_bytes()
+
+    events = slices(tmp_path / "timeline")
+    first = next(e["ts"] for e in events if e.get("args", {}).get("variable", "").endswith("</s>"))
+    picture = run(sys.executable, ROOT / "docs/plots/timeline.py", tmp_path / "timeline", first, 40)
+    assert 'n"\\???</s>' in ElementTree.fromstring(picture.stdout).itertext()
 
 
 def test_one_file_is_not_two_outputs(race, tmp_path):

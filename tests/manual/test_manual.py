@@ -1,0 +1,65 @@
+"""The manual's commands work as they are written, and its links lead somewhere.
+
+A page's `sh` blocks run in order, as one script, in a folder that looks like the checkout and has
+a `prog.c`. The comments `# prints: TEXT` and `# exit status: N` are checked. Without the latter, a
+command must succeed.
+"""
+
+import os
+import re
+import shutil
+import socket
+
+import pytest
+from tools import BIN, ROOT, run
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+QUICK = {"debugging.md"}
+
+# Synopses, and what takes minutes or needs a board. tests/install and tests/board have the latter.
+NOT_RUN = re.compile(
+    r"make (test|verify|bench|bitstream|program|install|dist|CC=)|.*\[[-\w][^\]]*\]|.*fence_table"
+)
+
+
+def commands(page):
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.M | re.S)
+    lines = "".join(blocks).replace("\\\n", "").splitlines()
+    return [line for line in lines if not NOT_RUN.match(line)]
+
+
+def checked(line):
+    status = re.search(r"# exit status: (\d+)", line)
+    return f"set +e\n{line}\nstatus=$?; set -e; test $status = {status[1]}" if status else line
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[] if page.name in QUICK else pytest.mark.verify)
+        for page in PAGES
+        if commands(page)
+    ],
+)
+def test_commands(page, tmp_path):
+    for entry in ROOT.iterdir():
+        (tmp_path / entry.name).symlink_to(entry)
+    for name in "prog.c", "my.c":
+        shutil.copy(ROOT / "fw/examples/peterson.c", tmp_path / name)
+    run(BIN / "bulkcc", "-O2", "prog.c", "-o", "prog.elf", cwd=tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    script = "\n".join(map(checked, commands(page))).replace("3333", str(port))
+    environment = {**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}"}
+    cleanup = "trap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n"
+    result = run("bash", "-e", "-c", cleanup + script, cwd=tmp_path, env=environment)
+    for text in re.findall("# prints: (.*)", script):
+        assert text in result.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links(page):
+    prose = re.sub("```.*?```|`.*?`", "", page.read_text(), flags=re.S)
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
