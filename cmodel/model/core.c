@@ -282,7 +282,8 @@ static void execute(struct tile *tile)
     struct core *core = &tile->core;
     struct chunker *chunker = &core->chunker;
     struct bulk_step *step = &core->step;
-    uint32_t interrupt = bulk_hart_interrupt(&core->hart, bulk_model_interrupts(tile));
+    uint32_t pending = bulk_model_interrupts(tile);
+    uint32_t interrupt = pending ? bulk_hart_interrupt(&core->hart, pending) : 0;
     if (interrupt)
         bulk_hart_plan_trap(&core->hart, interrupt, 0, step);
 

@@ -197,6 +197,7 @@ struct l1_answer bulk_model_access(struct tile *tile, uint32_t word, struct bulk
     uint32_t line = word / 8;
     unsigned hit = bulk_model_hit(tile, line);
     struct way *way = &bulk_model_set(tile, line)[hit ? __builtin_ctz(hit) : 0];
+    tile->rests = false;
     if (is_bulk(tile))
         bulk_bdm_look(&tile->bdm, line & (l1->sets - 1));
 

@@ -6,6 +6,10 @@
 
 #define FIELD(word, name) ((word) >> name##_LSB & ((1U << name##_BITS) - 1))
 
+enum {
+    ARBITER_SETTLING = 4 // cycles after the last commit, until the arbiters' outputs are steady
+};
+
 struct cycle {
     struct bulk_directory_inputs directories[BULK_MAX_DIRECTORIES];
     struct bulk_arbiter_inputs arbiters[BULK_MAX_DIRECTORIES];
@@ -39,7 +43,11 @@ static void survey_tiles(struct model *model, struct cycle *cycle)
         }
         if (link_valid(&tile->up))
             cycle->senders[BULK_HEAD(tile->up.queue, tile->up_places).directory] |= bulk_bit(id);
+        if (tile->rests)
+            continue;
         cycle->starving |= (uint64_t)tile->bdm.out.starving << id;
+        if (tile->bdm.out.requesting || tile->bdm.out.starving)
+            model->arbiters_busy = ARBITER_SETTLING;
         if (!link_valid(&tile->requests))
             continue;
         const struct bulk_commit *flit = &BULK_HEAD(tile->requests.queue, tile->request_places);
@@ -151,7 +159,7 @@ static void wire_arbiters(struct model *model, struct cycle *cycle)
     for (unsigned i = 0; i < machine->directories; i++) {
         const struct bulk_arbiter_outputs *out = &model->ranges[i].arbiter.out;
         struct bulk_arbiter_inputs *in = &cycle->arbiters[i];
-        in->token = model->token;
+        *in = (struct bulk_arbiter_inputs){.waiting = in->waiting, .token = model->token};
         in->valid =
             peek_request(model, out->source, &in->flit) && (!out->claimed || global->taking);
         in->claim = global->claims >> i & 1;
@@ -217,6 +225,14 @@ static void step_arbiters(struct model *model, struct cycle *cycle)
         model->token = bulk_bit(bulk_turns_take(&model->token_turns, cycle->starving));
     counters->pending_w_cycles += model->pending_w;
     counters->nonempty_w_list_cycles += model->pending_w != 0;
+    model->arbiters_busy = model->pending_w ? ARBITER_SETTLING : model->arbiters_busy - 1;
+}
+
+static bool rests(const struct bulk_directory *directory, const struct bulk_directory_inputs *in)
+{
+    return directory->state == BULK_DIRECTORY_IDLE &&
+           !(directory->requests.count | in->up_valid | in->down_pop | in->memory_pop |
+             in->delivered);
 }
 
 void bulk_model_step_network(struct model *model)
@@ -226,7 +242,7 @@ void bulk_model_step_network(struct model *model)
     cycle.global.waiting = cycle.starving = cycle.bus.harts = 0;
     for (unsigned i = 0; i < machine->directories; i++) {
         cycle.directories[i] = (struct bulk_directory_inputs){0};
-        cycle.arbiters[i] = (struct bulk_arbiter_inputs){0};
+        cycle.arbiters[i].waiting = 0;
         cycle.senders[i] = 0;
     }
     survey_tiles(model, &cycle);
@@ -234,13 +250,13 @@ void bulk_model_step_network(struct model *model)
         move_up(model, &model->ranges[i], cycle.senders[i], &cycle.directories[i]);
     move_down(model, &cycle);
     serve_memory(model, &cycle);
-    if (machine->ordering == BULK_ORDERING_BULK)
+    if (model->arbiters_busy)
         wire_arbiters(model, &cycle);
 
     for (unsigned id = 0; id < machine->harts; id++)
         bulk_model_step_tile(&model->tiles[id]);
 
-    if (machine->ordering == BULK_ORDERING_BULK)
+    if (model->arbiters_busy)
         step_arbiters(model, &cycle);
     for (uint64_t harts = cycle.bus.harts; harts; harts &= harts - 1) {
         struct tile *tile = &model->tiles[__builtin_ctzll(harts)];
@@ -248,6 +264,8 @@ void bulk_model_step_network(struct model *model)
     }
     for (unsigned i = 0; i < machine->directories; i++) {
         struct bulk_directory *directory = &model->ranges[i].directory;
+        if (!model->arbiters_busy && !model->flushing && rests(directory, &cycle.directories[i]))
+            continue;
         cycle.directories[i].flush = model->flushing;
         cycle.directories[i].flush_line = model->flush_line;
         bulk_directory_step(directory, &cycle.directories[i]);

@@ -146,6 +146,7 @@ struct tile {
     struct bulk_bdm bdm;
     struct bulk_bdm_inputs ask; // gathered during the cycle
     bool aborted;
+    bool rests; // only its core has anything to do
     struct bulk_fence fence;
     struct bulk_fence_inputs fence_in;
 
@@ -178,7 +179,7 @@ struct model {
     struct bulk_global global;
     struct bulk_turns token_turns, bus_turns, memory_turns;
     uint64_t token, bus_sender, memory_sender;
-    unsigned pending_w;
+    unsigned pending_w, arbiters_busy;
 
     struct bulk_queue reads;
     struct memory_read read_places[16];

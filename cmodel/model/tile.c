@@ -148,21 +148,44 @@ static bool step_rc(struct tile *tile, bool busy)
     return claimed;
 }
 
+// Returns the misses that wait to be sent.
+static unsigned begin(struct tile *tile)
+{
+    struct l1 *l1 = &tile->l1;
+    bool ready = l1->job == JOB_NONE && !l1->waiting && !bulk_fence_stalled(&tile->fence);
+    tile->core.ready = tile->core.ready << 1 | ready;
+    l1->answered = l1->lost = false;
+    if (is_bulk(tile))
+        begin_bulk(tile);
+    else if (tile->machine->ordering == BULK_ORDERING_RC)
+        begin_rc(tile);
+    return (l1->misses[0].valid && !l1->misses[0].sent) |
+           (l1->misses[1].valid && !l1->misses[1].sent) << 1;
+}
+
+static bool can_rest(const struct tile *tile)
+{
+    const struct l1 *l1 = &tile->l1;
+    return is_bulk(tile) && bulk_bdm_rests(&tile->bdm) && l1->job == JOB_NONE &&
+           !(l1->misses[0].valid | l1->misses[1].valid | l1->waiting | l1->clean.wanted |
+             l1->grace.left);
+}
+
 void bulk_model_step_tile(struct tile *tile)
 {
     struct l1 *l1 = &tile->l1;
     unsigned ordering = tile->machine->ordering;
-    unsigned sendable = (l1->misses[0].valid && !l1->misses[0].sent) |
-                        (l1->misses[1].valid && !l1->misses[1].sent) << 1;
-    bool ready = l1->job == JOB_NONE && !l1->waiting && !bulk_fence_stalled(&tile->fence);
-    tile->core.ready = tile->core.ready << 1 | ready;
-    l1->answered = l1->lost = false;
-
-    if (ordering == BULK_ORDERING_BULK)
-        begin_bulk(tile);
-    else if (ordering == BULK_ORDERING_RC)
-        begin_rc(tile);
+    unsigned sendable = 0;
+    if (tile->rests) {
+        tile->core.ready = tile->core.ready << 1 | 1;
+        tile->ask.empty = !tile->core.chunker.count;
+    } else {
+        sendable = begin(tile);
+    }
     bulk_model_step_core(tile);
+    if (tile->rests && !(tile->ask.cut | tile->ask.abort | tile->ask.alone |
+                         tile->down.queue.count | (tile->icache.state == ICACHE_ASK)))
+        return;
 
     // An access may still come from X or M.
     bool busy = tile->core.ready & 6 && !tile->core.sleeping;
@@ -180,4 +203,5 @@ void bulk_model_step_tile(struct tile *tile)
     else if (ordering == BULK_ORDERING_SC && !l1_posted(l1))
         bulk_monitor_release(tile->monitor, tile->id);
     tile->ask = (struct bulk_bdm_inputs){0};
+    tile->rests = can_rest(tile);
 }

@@ -107,6 +107,15 @@ void bulk_bdm_step(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in);
 // whose results nobody will use, so its caller must use bulk_bdm_look().
 void bulk_bdm_hasten(struct bulk_bdm *bdm, const struct bulk_bdm_inputs *in);
 
+// Whether a step would change nothing, as long as the core and the L1 do nothing.
+static inline bool bulk_bdm_rests(const struct bulk_bdm *bdm)
+{
+    const struct bulk_bdm_outputs *out = &bdm->out;
+    return !(bdm->last.ask | out->events | bdm->linger_left | bdm->stuck_cycles | bdm->strikes |
+             bdm->request.backoff | out->closed | out->commit | out->recovering | out->hurry |
+             out->starving | !out->room);
+}
+
 // The ways of a set that a chunk has written.
 static inline unsigned bulk_bdm_owned(const struct bulk_bdm *bdm, unsigned chunk, unsigned set)
 {
