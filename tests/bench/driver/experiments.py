@@ -262,8 +262,15 @@ def accuracy() -> Experiment:
         runs = (vary(run, engine="model"), vary(run, engine="rtl"))
         return Column(title, lambda model, rtl: 100 * (model["cycles"] / rtl["cycles"] - 1), runs)
 
-    title = "Cycles of the model engine above those of the RTL, in %"
-    return Experiment("accuracy", title, SUITE, (error("bulk", BULK), error("rc", RC)))
+    runs = {"bulk": BULK, "sc": SC, "rc": RC}
+    columns = (
+        *(error(name, run) for name, run in runs.items()),
+        error("regions", vary(BULK, sc="regions")),
+        *(error(f"{name} 8", vary(run, harts=8)) for name, run in runs.items()),
+        relative("speed", "host_seconds", vary(BULK, engine="rtl"), vary(BULK, engine="model")),
+    )
+    title = "Cycles of the model engine above those of the RTL, in %, and its speed under bulk"
+    return Experiment("accuracy", title, SUITE, columns)
 
 
 def speed() -> list[Experiment]:
