@@ -67,16 +67,30 @@ static struct shape array_step(LLVMTypeRef array, LLVMValueRef index, bool in_st
     return (struct shape){.stride = size, .span = length > 1 ? (length - 1) * size : OPEN_SPAN};
 }
 
+// Whether it is only read and written through, so that no further arithmetic can start from it.
+static bool is_final_address(LLVMValueRef pointer)
+{
+    FOR_EACH_USE (use, pointer) {
+        LLVMValueRef user = LLVMGetUser(use);
+        if (!LLVMIsALoadInst(user) && !LLVMIsAMemIntrinsic(user) &&
+            !(LLVMIsAStoreInst(user) && LLVMGetOperand(user, 0) != pointer))
+            return false;
+    }
+    return true;
+}
+
 struct shape shape_of_gep(LLVMValueRef gep)
 {
     LLVMTypeRef type = LLVMGetGEPSourceElementType(gep);
     if (LLVMGetNumOperands(gep) < 2)
         return (struct shape){0};
 
-    // Even a constant step may be taken again and again in a loop, except at compile time.
+    // Even a constant step may be taken again and again in a loop, except at compile time or
+    // as the last before an access. SROA names the fields of a structure by such steps.
     int64_t constant;
     struct shape shape = {0};
-    if (ir_constant(LLVMGetOperand(gep, 1), &constant) && (!constant || LLVMIsAConstant(gep)))
+    if (ir_constant(LLVMGetOperand(gep, 1), &constant) &&
+        (!constant || LLVMIsAConstant(gep) || is_final_address(gep)))
         shape.offset = constant * ir_size_of(type);
     else
         shape.period = ir_size_of(type);

@@ -16,7 +16,11 @@
 // The firmware provides these, whether or not they are asked for.
 #define BUILT_IN_LIBRARIES "c m gcc pthread rt atomic dl"
 
+// In IR instructions. The time that ld takes to relax code grows with the square of its size.
+#define MOST_TO_RELAX 200000
+
 struct link {
+    bool relaxes;
     struct options *options;
     unit_list units;
     struct map definer; // of each name, among the units that are linked
@@ -187,6 +191,8 @@ static void run_ld(const struct link *link, string_list objects, const char *out
     string_list command = {0};
     PUSH(command, BULKCC_LD);
     PUSH(command, format("@%s", firmware_file("ld.options")));
+    if (!link->relaxes)
+        PUSH(command, "--no-relax");
     PUSH(command, format("-L%s", firmware_file("")));
     FOR_EACH (folder, options->library_folders)
         PUSH(command, format("-L%s", folder));
@@ -248,6 +254,10 @@ void link_program(struct options *options, const char *output)
     front_end_recall_settings(program.module, options);
 
     pipeline_run(&program);
+    size_t size = 0;
+    FOR_EACH_FUNCTION (function, program.module)
+        size += ir_instruction_count(function);
+    link.relaxes = size <= MOST_TO_RELAX;
     target_emit(program.module, false, objects.items[0]);
     const char *executable = file_temporary(path_base(output));
     run_ld(&link, objects, executable);

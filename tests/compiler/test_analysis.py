@@ -46,6 +46,14 @@ THREADS = {
         int main(void) { START(t, f);
             x = 1; // racy
             JOIN(t); }""",
+    "a structure's literal gives no pointer away": """
+        struct text { int *words, a, b, c, d; };
+        static struct text shared;
+        static void open(struct text *text) { *text = (struct text){malloc(40)}; }
+        THREAD(f) { struct text *own = malloc(sizeof *own); open(own); FOR(i, 0, 9)
+            own->words[i] = rand();
+            return (void *)own->a; }
+        int main(void) { open(&shared); TEAM(4); }""",
     "reads alone": """
         THREAD(f) { return (void *)x; }
         int main(void) { x = rand(); TEAM(4); }""",
