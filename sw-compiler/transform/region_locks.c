@@ -71,10 +71,9 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
         while (elision.stack.count < depth_at_unlock(&elision, piece))
             PUSH(elision.stack, edit_new_local(survey->cfg->function, ir_pointer_type()));
     }
-    // Not for a region without locks: code that is built with --sc=off gets no such help.
-    if (elision.stack.count &&
-        options_region_policy(survey->program->options) != REGIONS_ELIDE_ONLY &&
-        options_region_policy(survey->program->options) != REGIONS_SAFE) {
+    // By default not for a region without locks: code built with --sc=off gets no such help.
+    enum region_policy policy = options_region_policy(survey->program->options);
+    if (policy == REGIONS_ALL || (policy == REGIONS_PROFITABLE && elision.stack.count)) {
         elision.aliases = aliases_find(survey, region);
         elision.hoisting = hoisting_plan(survey, region, elision.is_paired);
     }

@@ -304,9 +304,7 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
     region->iterations = MAX(1, (unsigned)MIN(MIN(by_length, by_lines), MOST_ITERATIONS));
     double by_limit = LONGEST_REGION / MAX(region->cost.instructions, 1);
     region->most_iterations = MAX(1, (unsigned)MIN(MIN(by_limit, by_lines), MOST_ITERATIONS));
-    region->end = format("%u iteration%s at first, so that %s", region->iterations,
-                         region->iterations == 1 ? "" : "s",
-                         by_lines < by_length ? "it fits the cache" : "a squash loses little");
+    region->end = by_lines < by_length ? "it fits the cache" : "a squash loses little";
     if (planner->everywhere)
         return NULL;
     if (region->iterations < 2 && gain_of(planner, region, loop) < BEGIN_COST)
@@ -340,6 +338,11 @@ static void release_inner_loops(const struct planner *planner, struct region *re
             continue;
         }
         region->is_nest = true;
+        // That loop may well fill a region alone. If not, the number grows as the program runs.
+        if (has_locks(planner, child)) {
+            region->iterations = 1;
+            region->end = "a squash loses little";
+        }
         FOR_EACH (block, child->blocks)
             if (piece_of(planner->survey, block)->region == region)
                 piece_of(planner->survey, block)->region = NULL;
@@ -374,6 +377,8 @@ static void block_loop(struct planner *planner, const struct loop *loop)
     FOR_EACH (piece, region->pieces)
         if (piece->has_side_entry)
             piece->region = NULL;
+    region->end = format("%u iteration%s at first, so that %s", region->iterations,
+                         region->iterations == 1 ? "" : "s", region->end);
     region->purpose = region->is_nest ? "a blocked loop nest" : "a blocked loop";
     PUSH(planner->plan.regions, region);
 }

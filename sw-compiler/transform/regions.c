@@ -6,6 +6,7 @@
 #include "ir/target.h"
 #include "transform/locks.h"
 #include "transform/region_build.h"
+#include "transform/region_waits.h"
 
 #include <stdio.h>
 
@@ -108,7 +109,9 @@ void regions_insert(struct program *program)
             report_region(program, region);
         FOR_EACH (miss, plan.misses)
             report_miss(program, start_of(miss.piece), miss.reason);
+        block_list waits = waits_find(&survey);
         build_regions(&survey, &plan);
+        waits_cut(waits);
         plan_free(&plan);
     }
     survey_end(&survey);

@@ -56,11 +56,10 @@ def test_escaping_locals_move_to_the_shared_stack(tmp_path, options):
     bulksim(*MODEL, "--check", *settings(private="both"), elf)
 
 
-@pytest.mark.parametrize("seed", seeds(2, 400))
-def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
-    source, host, elf = tmp_path / "random.c", tmp_path / "host", tmp_path / "random.elf"
+def compare_with_clang(folder, seed, size):
+    source, host, elf = folder / "random.c", folder / "host", folder / "random.elf"
     # The host's compiler is the oracle. Without unions, nothing depends on the size of a pointer.
-    run("csmith", "--seed", seed + 1, "--no-unions", "--max-funcs", 5, "-o", source, cwd=tmp_path)
+    run("csmith", "--seed", seed + 1, "--no-unions", *size.split(), "-o", source, cwd=folder)
     # On the host a long has 64 bits; this gives every literal the same type on both.
     source.write_text(re.sub(r"\b(0x[0-9A-F]+|\d+)(U?)L\b", r"\1\2", source.read_text()))
     run("clang-19", "-w", "-O1", "-funsigned-char", CSMITH_HEADERS, source, "-o", host)
@@ -69,7 +68,9 @@ def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
     except subprocess.TimeoutExpired:
         pytest.skip("csmith wrote a program that does not end")
     assert expected.startswith("checksum = ")
-    bulkcc("-w", "--sc=off", CSMITH_HEADERS, source, "-o", elf)
+    bitcode = folder / "random.o"
+    bulkcc("-w", "-c", CSMITH_HEADERS, source, "-o", bitcode)
+    bulkcc("--sc=off", bitcode, "-o", elf)
     relaxed = bulksim("--engine", "model", "--max-cycles", 2_000_000, elf, status=None)
     if "cycle limit" in relaxed.stderr:
         pytest.skip("csmith wrote a program that is too long to simulate")
@@ -77,5 +78,16 @@ def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
     # With no analysis every access counts as shared, so one thread is enough to fill regions.
     for mode in [*SC_MODES, "--sc=fences"]:
         analysis = ["--analysis=none"] if mode.startswith("--regions") else []
-        bulkcc("-w", mode, *analysis, CSMITH_HEADERS, source, "-o", elf)
+        bulkcc(mode, *analysis, bitcode, "-o", elf)
         assert bulksim(*MODEL, elf).stdout == expected, mode
+
+
+@pytest.mark.parametrize("seed", seeds(1, 400))
+def test_csmith_checksum_is_that_of_plain_clang(tmp_path, seed):
+    compare_with_clang(tmp_path, seed, "--max-funcs 5")
+
+
+@pytest.mark.parametrize("seed", seeds(2, 360))
+def test_short_csmith_programs(tmp_path, seed):
+    size = "--max-funcs 2 --max-block-depth 3 --max-expr-complexity 4 --max-array-len-per-dim 4"
+    compare_with_clang(tmp_path, 1001 + seed, size)

@@ -17,6 +17,7 @@ HAZARDS = [
     "overflow",
     "handshake",
     "exits",
+    "early_reads",
 ]
 
 
@@ -62,6 +63,12 @@ def test_a_region_that_always_overflows_is_seldom_tried(tmp_path):
     stats = bulksim_stats(tmp_path, *MODEL, build(tmp_path, "overflow")[0])
     assert stats["regions_committed"] == 0
     assert 0 < stats["squashes_by_abort"] < 200 / 8
+
+
+def test_a_loop_that_always_falls_back_stops_trying(tmp_path):
+    stats = bulksim_stats(tmp_path, *MODEL, build(tmp_path, "recursive_loop")[0])
+    assert 0 < stats["safe_version_runs"] < 4000 / 16
+    assert stats["squashes_by_abort"] < 4000 / 256
 
 
 def test_output_in_a_region_appears_once(tmp_path):
@@ -150,6 +157,94 @@ def test_a_loop_of_sections_checks_its_lock_once_and_keeps_data_in_registers(tmp
     assert ordered["atomics"] - elided["atomics"] >= 2 * 19900
     assert elided["loads"] - free["loads"] > 2 * 19000
     assert free["cycles"] < elided["cycles"] < ordered["cycles"]
+
+
+def run_workers(folder, threads, text, *options):
+    """`text` defines `worker`. Returns the statistics and the report."""
+    source, elf, report = folder / "a.c", folder / "a.elf", folder / "report.json"
+    source.write_text(f"""
+        #include "team.h"
+        static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+        {text}
+        int main(void) {{ run_team({threads}, worker); }}""")
+    bulkcc(source, f"-I{PROGRAMS}", f"--report={report}", *options, "-o", elf)
+    return bulksim_stats(folder, *MODEL, elf), json.loads(report.read_text())
+
+
+def test_regions_grow_unless_they_collide(tmp_path):
+    def growth(slot):
+        text = f"""
+            static struct {{ APART pthread_mutex_t lock; unsigned value; }} slots[64];
+            static void *worker(void *self) {{
+                for (unsigned i = 0, random = (uintptr_t)self; i < 6000; i++) {{
+                    unsigned drawn = random_below(&random, 64), slot = {slot};
+                    pthread_mutex_lock(&slots[slot].lock);
+                    slots[slot].value += drawn;
+                    pthread_mutex_unlock(&slots[slot].lock);
+                }}
+                return NULL;
+            }}"""
+        stats, report = run_workers(tmp_path, 2, text)
+        first = report["region_list"][0]["iterations"]
+        return stats["region_summary"]["sections_per_region"] / first
+
+    assert growth("(uintptr_t)self") > 1.3
+    assert growth("drawn") < 0.7
+
+
+def test_a_read_under_a_condition_leaves_the_loop(tmp_path):
+    text = """
+        static struct box { unsigned limit, step; } boxes[2] = {{9000, 3}, {9000, 3}};
+        static unsigned total;
+        static void *worker(void *self) {
+            struct box *box = boxes + (uintptr_t)self;
+            for (unsigned i = 0; i < 9000; i++) {
+                pthread_mutex_lock(&lock);
+                if (i * i % 8 < box->limit)
+                    total = total * total + box->step;
+                pthread_mutex_unlock(&lock);
+            }
+            box->limit = box->step = total;
+            return NULL;
+        }"""
+    assert run_workers(tmp_path, 1, text)[0]["loads"] < 9000
+
+
+def test_a_section_that_two_paths_reach_is_elided_on_both(tmp_path):
+    text = """
+        static unsigned total;
+        static OPAQUE void add_twice(unsigned n) {
+            pthread_mutex_lock(&lock); total++; pthread_mutex_unlock(&lock);
+            if (n % 2)
+                __asm__ volatile("nop");
+            pthread_mutex_lock(&lock); total++; pthread_mutex_unlock(&lock);
+        }
+        static void *worker(void *self) {
+            for (unsigned i = 0; i < 50; i++)
+                add_twice(i);
+            return self;
+        }"""
+    sites = run_workers(tmp_path, 1, text)[0]["lock_sites"]
+    assert [site["in_regions"] for site in sites] == [50, 50]
+
+
+def test_work_after_a_wait_is_not_squashed_with_it(tmp_path):
+    text = """
+        static APART unsigned ticks, done, state;
+        static void *worker(void *self) {
+            while (self && !done)
+                ticks++;
+            for (unsigned round = 0, value = 1; !self && round < 40; round++) {
+                while (ticks == 0) {}
+                for (unsigned i = 0; i < 200; i++)
+                    value = value * value + i;
+                state = value;
+            }
+            done = 1;
+            return NULL;
+        }"""
+    cuts = [run_workers(tmp_path, 2, text, mode)[0] for mode in ("--sc=order", "--sc=regions")]
+    assert cuts[1]["cuts_by_region"] >= cuts[0]["cuts_by_region"] + 40
 
 
 def test_a_smaller_cache_gives_smaller_regions(tmp_path):
