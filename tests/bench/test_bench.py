@@ -85,6 +85,21 @@ def test_a_sweep_reports_and_resumes(tmp_path):
     assert second.stdout == first.stdout
 
 
+def test_a_point_can_keep_the_order_in_its_regions():
+    def loads(*keys):
+        point = ",".join(["program=montecarlo,sc=regions,size=8", *keys])
+        return json.loads(driver("point", point).stdout)["loads"]
+
+    assert loads("regions=elide-only") > loads()
+
+
+@pytest.mark.parametrize(("kind", "compiler"), [("locking", "bulkcc"), ("racing", "clang")])
+def test_a_point_can_time_a_build(kind, compiler):
+    result = json.loads(driver("point", f"program={kind},compiler={compiler},lines=40").stdout)
+    assert result["host_mebibytes"] > 0
+    assert "cycles" not in result
+
+
 def test_a_failed_point_says_why():
     result = json.loads(driver("point", "program=orders,size=0", status=1).stdout)
     assert "argument 1 must be a number" in result["error"]

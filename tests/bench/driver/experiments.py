@@ -4,6 +4,7 @@
 Trachsel, von Praun and Gross, "On the Effectiveness of Speculative and Selective Memory Fences".
 """
 
+from .long_program import KINDS
 from .point import Point, Result
 from .table import Column, Experiment
 
@@ -72,6 +73,58 @@ def compiler() -> Experiment:
         relative("rc, fences", "cycles", vary(RC, sc="fences"), RC),
     )
     return Experiment("compiler", "Cycles of each --sc mode relative to rc", SUITE, columns, 3)
+
+
+def regions() -> list[Experiment]:
+    """The speed-up of --sc=regions as a product of three factors, and BulkCompiler's Table 3."""
+    full = vary(BULK, sc="regions")
+    elided = vary(full, regions="elide-only")
+    factors = (
+        speedup("regions", full, RC, "1.37"),
+        speedup("order", BULK, RC),
+        speedup("x locks removed", elided, BULK),
+        speedup("x optimised in regions", full, elided),
+        relative("instructions", "instructions", full, RC),
+        relative("L1 misses", "l1_misses", full, RC),
+    )
+
+    def summary(title: str, key: str) -> Column:
+        return Column(title, lambda r: r["region_summary"][key], (full,), digits=1)
+
+    table3 = (
+        summary("instructions in regions %", "percent_of_instructions"),
+        summary("regions", "regions"),
+        summary("instructions", "instructions_per_region"),
+        summary("sections", "sections_per_region"),
+        summary("written lines", "written_lines_per_region"),
+        summary("read lines", "read_lines_per_region"),
+        summary("squashed %", "percent_squashed"),
+    )
+    title = "Speed-up of --sc=regions over rc"
+    return [
+        Experiment("regions", f"{title}, and its factors", LOCK_HEAVY, factors, 4, "BulkCompiler"),
+        Experiment("regions-suite", title, SUITE, (speedup("regions", full, RC),), 1),
+        Experiment("regions-table3", "What a region holds", LOCK_HEAVY, table3),
+    ]
+
+
+def build_time() -> Experiment:
+    def build(name: str, lines: int) -> Point:
+        return {"engine": "model", "compiler": name, "lines": str(lines)}
+
+    def seconds(title: str, run: Point) -> Column:
+        return Column(title, lambda r: r["host_seconds"], (run,), digits=1, geometric=True)
+
+    clang, short, long = build("clang", 10_000), build("bulkcc", 10_000), build("bulkcc", 100_000)
+    columns = (
+        seconds("clang", clang),
+        seconds("bulkcc", short),
+        relative("bulkcc / clang", "host_seconds", short, clang),
+        relative("10 times the lines / bulkcc", "host_seconds", long, short),
+        count("its MiB", long, "host_mebibytes"),
+    )
+    title = "CPU seconds to build 10,000 lines of nothing but loops that lock, or that race"
+    return Experiment("build-time", title, tuple(KINDS), columns)
 
 
 def baselines() -> Experiment:
@@ -291,6 +344,8 @@ EXPERIMENTS = (
     headline("headline"),
     headline("headline-8", harts=8),
     compiler(),
+    *regions(),
+    build_time(),
     baselines(),
     breakdown(),
     *(e for machine in ("default", "paper") for e in (*bulksc(machine), *fences(machine))),
