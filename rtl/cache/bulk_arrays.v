@@ -23,7 +23,6 @@ module bulk_arrays #(
     output reg  [WAYS-1:0]         w_recent_o,
 
     // The controller reads one way of the set in M, whatever its tag.
-    input  wire                    streaming_i,
     input  wire [WAYS-1:0]         way_i,
     output wire [`BULK_LINE_W-1:0] line_o,
     output wire [63:0]             beat_o,
@@ -47,6 +46,8 @@ module bulk_arrays #(
     wire [TAG_W-1:0]      m_tag = m_address_o[30 -: TAG_W];
     wire [WAYS*TAG_W-1:0] tags;
     wire [WAYS*64-1:0]    beats;
+    wire [WAYS*32-1:0]    words;
+    wire [31:0]           word;
     wire [WAYS-1:0]       m_hit, recent;
 
     // The RAMs of the states and of the recent ways were read before the last cycle's write.
@@ -78,6 +79,7 @@ module bulk_arrays #(
         );
 
         assign tags[TAG_W*w +: TAG_W] = tag;
+        assign words[32*w +: 32] = m_address_o[2] ? beats[64*w+32 +: 32] : beats[64*w +: 32];
         assign m_hit[w] = tag == m_tag && m_state != `BULK_STATE_INVALID;
 
         always @(posedge clk_i) begin
@@ -93,7 +95,10 @@ module bulk_arrays #(
         .one_hot_i(way_i), .words_i(tags), .word_o(line_o[SET_W +: TAG_W])
     );
     bulk_select #(.PORTS(WAYS), .WIDTH(64)) select_beat (
-        .one_hot_i(streaming_i ? way_i : m_hit), .words_i(beats), .word_o(beat_o)
+        .one_hot_i(way_i), .words_i(beats), .word_o(beat_o)
+    );
+    bulk_select #(.PORTS(WAYS), .WIDTH(32)) select_word (
+        .one_hot_i(m_hit), .words_i(words), .word_o(word)
     );
     assign line_o[SET_W-1:0] = m_set;
 
@@ -102,9 +107,10 @@ module bulk_arrays #(
     reg [30:2] late_address_q;
     reg [31:0] late_word_q;
 
-    assign m_word_o = stores_i && w_address_o == m_address_o ? word_i
-                    : late_q && late_address_q == m_address_o ? late_word_q
-                    : m_address_o[2] ? beat_o[63:32] : beat_o[31:0];
+    wire from_w = stores_i && w_address_o == m_address_o;
+
+    assign m_word_o = !from_w && !(late_q && late_address_q == m_address_o) ? word
+                    : from_w ? word_i : late_word_q;
 
     // Replacement: a bit for each way that was used since all of them last were.
     wire [WAYS-1:0] touched    = w_recent_o | touch_i;

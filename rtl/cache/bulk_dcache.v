@@ -223,7 +223,7 @@ module bulk_dcache #(
         .m_address_o(m_address), .m_word_o(m_word_o), .w_address_o(w_address), .w_word_o(old),
         .w_hit_o(hit_way), .w_near_o(near), .w_valid_o(valid_ways), .w_exclusive_o(exclusive_ways),
         .w_dirty_o(dirty_ways), .w_recent_o(recent),
-        .streaming_i(streaming), .way_i(job_way), .line_o(way_line), .beat_o(beat),
+        .way_i(job_way), .line_o(way_line), .beat_o(beat),
         .set_i(w_live_q ? w_line[SET_W-1:0] : bdm_undo_o ? bdm_undo_set_i : job_line[SET_W-1:0]),
         .data_ways_i(stores ? hit_way : post ? (pending ? pending_way : victim)
                      : bdm_restore_i ? bdm_undo_way_i : filling ? job_way : {WAYS{1'b0}}),

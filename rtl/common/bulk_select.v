@@ -11,7 +11,6 @@ module bulk_select #(
     always @* begin
         word_o = 0;
         for (port = 0; port < PORTS; port = port + 1)
-            if (one_hot_i[port])
-                word_o = word_o | words_i[port*WIDTH +: WIDTH];
+            word_o = word_o | (one_hot_i[port] ? words_i[port*WIDTH +: WIDTH] : {WIDTH{1'b0}});
     end
 endmodule

@@ -121,7 +121,6 @@ module bulk_core #(
     );
 
     // ---- D, X and M
-    wire [4:0]  rs1, rs2;
     wire [31:0] rs1_value, rs2_value, x_address, w_aligned;
     wire        w_is_sc  = w_kind_q == `BULK_KIND_ACCESS && w_op_o == `BULK_OP_SC;
     wire [31:0] w_quick  = {w_aligned[31:1], w_aligned[0] || w_is_sc && w_failed_i};
@@ -137,7 +136,7 @@ module bulk_core #(
         .f_valid_i(f_valid), .f_fault_i(f_fault), .f_pc_i(f_pc_q),
         .f_insn_i(insn_i), .f_next_i(f_next), .f_taken_i(f_taken),
         .f_context_i(f_context), .f_lesson_i(f_lesson), .stall_o(stall),
-        .rs1_o(rs1), .rs2_o(rs2), .rs1_i(rs1_value), .rs2_i(rs2_value),
+        .rs1_i(rs1_value), .rs2_i(rs2_value),
         .x_access_o(x_access_o), .x_address_o(x_address), .x_ready_i(x_ready_i),
         .x_wrong_o(x_wrong), .x_next_o(x_next), .x_context_o(x_context),
         .m_word_i(m_word_i), .m_valid_o(m_valid), .m_loads_o(m_loads), .m_train_o(m_train),
@@ -256,8 +255,8 @@ module bulk_core #(
                            : boot_q[4:0] == 11 ? devicetree_i : 32'd0;
 
     bulk_registers registers (
-        .clk_i(clk_i), .rst_i(rst_i),
-        .rs1_i(rs1), .rs2_i(rs2), .rs1_o(rs1_value), .rs2_o(rs2_value),
+        .clk_i(clk_i), .rst_i(rst_i), .read_i(!stall),
+        .rs1_i(insn_i[19:15]), .rs2_i(insn_i[24:20]), .rs1_o(rs1_value), .rs2_o(rs2_value),
         .write_i(booting || retires), .rd_i(booting ? boot_q[4:0] : w_rd_q),
         .value_i(booting ? boot_value : value),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older)

@@ -24,9 +24,7 @@ module bulk_pipeline #(
     input  wire [12:0]  f_lesson_i,
     output wire         stall_o,
 
-    // D. The registers are named a cycle before it.
-    output wire [4:0]   rs1_o,
-    output wire [4:0]   rs2_o,
+    // D. Its registers, as they were when it left F.
     input  wire [31:0]  rs1_i,
     input  wire [31:0]  rs2_i,
 
@@ -98,8 +96,14 @@ module bulk_pipeline #(
     );
 
     wire [4:0] rs1 = d_insn_q[19:15], rs2 = d_insn_q[24:20];
+    wire [1:0] d_from_w = {rs2 == w_rd_i, rs1 == w_rd_i};
 
-    assign {rs2_o, rs1_o} = stall_o ? {rs2, rs1} : f_insn_i[24:15];
+    // What W has written to its registers since then.
+    reg [1:0]  d_late_q;
+    reg [31:0] d_a_q, d_b_q;
+
+    wire [31:0] d_a = d_from_w[0] ? w_value_i : d_late_q[0] ? d_a_q : rs1_i;
+    wire [31:0] d_b = d_from_w[1] ? w_value_i : d_late_q[1] ? d_b_q : rs2_i;
 
     wire [1:0] d_uses   = {d_rs2 != 0, d_rs1 != 0};
     wire [1:0] d_from_x = d_uses & {rs2 == x_rd_q, rs1 == x_rd_q} & {2{x_valid_q}};
@@ -122,6 +126,13 @@ module bulk_pipeline #(
         end
         if (flush)
             d_valid_q <= 1'b0;
+
+        d_late_q <= stall_o ? d_late_q | d_from_w
+                            : {f_insn_i[24:20] == w_rd_i, f_insn_i[19:15] == w_rd_i};
+        if (!stall_o || d_from_w[0])
+            d_a_q <= w_value_i;
+        if (!stall_o || d_from_w[1])
+            d_b_q <= w_value_i;
     end
 
     // ---- X. For OP-IMM, b is the immediate.
@@ -162,9 +173,8 @@ module bulk_pipeline #(
             {x_from_m_q, x_from_w_q} <= 0;
         end else begin
             x_valid_q      <= d_valid_q && !d_waits;
-            x_a_q          <= !d_uses[0] ? 32'd0 : rs1 == w_rd_i ? w_value_i : rs1_i;
-            x_b_q          <= d_uses[1] ? (rs2 == w_rd_i ? w_value_i : rs2_i)
-                            : d_insn_q[5] ? 32'd0 : d_immediate;
+            x_a_q          <= d_uses[0] ? d_a : 32'd0;
+            x_b_q          <= d_uses[1] ? d_b : d_insn_q[5] ? 32'd0 : d_immediate;
             x_from_m_q     <= d_from_x;
             x_from_w_q     <= d_from_m;
             x_kind_q       <= d_kind;
@@ -216,8 +226,8 @@ module bulk_pipeline #(
 
     assign m_loads_o  = m_kind_q == `BULK_KIND_ACCESS;
     assign m_train_o  = m_valid_o && m_branches_q && !halt_i;
-    assign m_result_o = m_loads_o ? (m_op_o == `BULK_OP_SC ? 32'd0 : m_word_i)
-                      : !m_multiplies_q ? m_address_o
+    assign m_result_o = m_loads_o && m_op_o != `BULK_OP_SC ? m_word_i
+                      : !m_multiplies_q ? (m_loads_o ? 32'd0 : m_address_o)
                       : m_funct3[1:0] == 0 ? product[31:0] : product[63:32];
 
     wire reads      = m_op_o == `BULK_OP_LOAD || m_op_o == `BULK_OP_LR;

@@ -6,7 +6,8 @@ module bulk_registers (
     input  wire        clk_i,
     input  wire        rst_i,
 
-    input  wire [4:0]  rs1_i,          // the values follow a cycle later
+    input  wire        read_i,         // the values follow a cycle later, without this cycle's write
+    input  wire [4:0]  rs1_i,
     input  wire [4:0]  rs2_i,
     output wire [31:0] rs1_o,
     output wire [31:0] rs2_o,
@@ -27,33 +28,18 @@ module bulk_registers (
     wire [1:0] second = checkpoint_i ? {current_q[high], current_q[low]} : {older_q[high], older_q[low]};
     wire [1:0] spare  = first != 0 && second != 0 ? 2'd0 : first != 1 && second != 1 ? 2'd1 : 2'd2;
 
-    wire [9:0]  sources = {rs2_i, rs1_i};
-    wire [31:0] values [0:1];
-    reg  [31:0] written_q;
-
-    genvar p;
-    generate for (p = 0; p < 2; p = p + 1) begin : ports
-        wire [4:0]  rs = sources[5*p +: 5];
-        wire [31:0] stored;
-        reg         late_q;
-
-        bulk_ram #(.WIDTH(32), .DEPTH(128)) banks (
-            .clk_i(clk_i), .read_i(1'b1),
-            .read_address_i({current_q[{1'b1, rs}], current_q[{1'b0, rs}], rs}), .data_o(stored),
-            .write_i(write_i), .write_address_i({spare, rd_i}), .data_i(value_i)
-        );
-
-        assign values[p] = late_q ? written_q : stored;
-
-        always @(posedge clk_i)
-            late_q <= write_i && rd_i == rs;
-    end endgenerate
-
-    assign rs1_o = values[0];
-    assign rs2_o = values[1];
+    bulk_ram #(.WIDTH(32), .DEPTH(128)) banks_1 (
+        .clk_i(clk_i), .read_i(read_i),
+        .read_address_i({current_q[{1'b1, rs1_i}], current_q[{1'b0, rs1_i}], rs1_i}), .data_o(rs1_o),
+        .write_i(write_i), .write_address_i({spare, rd_i}), .data_i(value_i)
+    );
+    bulk_ram #(.WIDTH(32), .DEPTH(128)) banks_2 (
+        .clk_i(clk_i), .read_i(read_i),
+        .read_address_i({current_q[{1'b1, rs2_i}], current_q[{1'b0, rs2_i}], rs2_i}), .data_o(rs2_o),
+        .write_i(write_i), .write_address_i({spare, rd_i}), .data_i(value_i)
+    );
 
     always @(posedge clk_i) begin
-        written_q <= value_i;
         if (write_i) begin
             current_q[high] <= spare[1];
             current_q[low]  <= spare[0];

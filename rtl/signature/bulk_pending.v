@@ -5,6 +5,7 @@ module bulk_pending #(
     parameter INDEX_W = WORDS > 1 ? $clog2(WORDS) : 1
 ) (
     input  wire               clk_i,
+    input  wire               rst_i,
     input  wire               start_i,   // wins over next_i
     input  wire [WORDS-1:0]   words_i,
     input  wire               next_i,
@@ -25,6 +26,8 @@ module bulk_pending #(
     assign more_o = rest_q != 0;
 
     always @(posedge clk_i)
-        if (start_i || next_i)
+        if (rst_i)
+            {valid_o, rest_q} <= 0;
+        else if (start_i || next_i)
             {valid_o, index_o, rest_q} <= {words != 0, index, words & ~first};
 endmodule

@@ -25,8 +25,8 @@ module bulk_scanner #(
         wire valid;
 
         bulk_pending #(.WORDS(WORDS), .INDEX_W(6)) pending (
-            .clk_i(clk_i), .start_i(start_i), .words_i(used_i[WORDS*b +: WORDS]), .next_i(next_i),
-            .valid_o(valid), .index_o(indexes_o[6*b +: 6]), .more_o(more[b])
+            .clk_i(clk_i), .rst_i(1'b0), .start_i(start_i), .words_i(used_i[WORDS*b +: WORDS]),
+            .next_i(next_i), .valid_o(valid), .index_o(indexes_o[6*b +: 6]), .more_o(more[b])
         );
 
         assign words[16*b +: 16] = valid ? words_i[16*b +: 16] : 16'd0;

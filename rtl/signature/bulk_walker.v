@@ -24,7 +24,7 @@ module bulk_walker #(
     wire        has_word, unused_more;
 
     bulk_pending #(.WORDS(WORDS), .INDEX_W(INDEX_W)) pending (
-        .clk_i(clk_i), .start_i(rst_i || start_i), .words_i(rst_i ? {WORDS{1'b0}} : used_i),
+        .clk_i(clk_i), .rst_i(rst_i), .start_i(start_i), .words_i(used_i),
         .next_i(!valid_o), .valid_o(has_word), .index_o(index_o), .more_o(unused_more)
     );
     bulk_pick #(.WIDTH(16)) pick_bit (.bits_i(bits_q), .one_hot_o(first_bit), .index_o(bit_index));
