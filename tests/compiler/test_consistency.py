@@ -58,6 +58,14 @@ def test_sharing_that_the_analysis_cannot_follow(tmp_path, mode):
     bulksim("--engine", "model", "--check", "--max-cycles", 2_000_000, tmp_path / "a.elf")
 
 
+@pytest.mark.parametrize(("mode", "status"), [("regions", 0), ("order", 0), ("off", 124)])
+def test_writes_by_a_signal_handler_and_by_native_code(tmp_path, mode, status):
+    sources, elf = [PROGRAMS / "unseen_writers.c", PROGRAMS / "native_writer.S"], tmp_path / "a.elf"
+    bulkcc(f"--sc={mode}", *sources, "-o", elf)
+    for arguments in ([], ["native"]):
+        bulksim("--engine", "model", "--max-cycles", 200_000, elf, *arguments, status=status)
+
+
 @pytest.mark.parametrize("options", [[], ["-O0"], ["--sc=off"]])
 def test_escaping_locals_move_to_the_shared_stack(tmp_path, options):
     elf, path = tmp_path / "a.elf", tmp_path / "report.json"
