@@ -1,7 +1,8 @@
 // Queues what a replay needs. A cycle in which any hart has a record makes one row of a block RAM,
 // so the records keep their global order. They leave one at a time: a row's commits, then its notes.
 //
-// Nothing is dropped: hold_o stops the SoC while half of the rows are in use.
+// Nothing is dropped: hold_o stops the SoC when half of the rows are in use. It lasts until none is,
+// so that the SoC runs in bursts; held at every record, it could not keep up with its own timers.
 `include "bulk_core.vh"
 `include "bulk_recorder.vh"
 
@@ -76,7 +77,7 @@ module bulk_recorder #(
         tail_q     <= tail_q + {{ROW_W-1{1'b0}}, pushes};
         head_q     <= head_q + {{ROW_W-1{1'b0}}, reads};
         waiting_q  <= used != 0;
-        hold_o     <= used[ROW_W-1] || finished_i;
+        hold_o     <= used[ROW_W-1] || hold_o && waiting_q || finished_i;
         ending_q   <= {ending_q[6:0], finished_i};
         complete_o <= ending_q[7] && !waiting_q && !walking_q;
 

@@ -45,6 +45,18 @@ def test_every_kind_of_record_replays_and_a_full_queue_drops_none(tmp_path):
     assert "another hash" in bulksim("--replay", tmp_path / "log", elf, status=126).stderr
 
 
+def test_a_timer_faster_than_the_line_leaves_time_to_work(tmp_path):
+    """Each tick's records take the line longer than the time to the next tick."""
+    ticking = """li s1, BULK_CLINT_BASE + BULK_CLINT_MTIMECMP; sw zero, 4(s1); sw zero, (s1)
+        la t0, 2f; csrw mtvec, t0; li t0, 0x80; csrw mie, t0; li s3, 100; csrsi mstatus, 8
+        idle 6500; csrci mstatus, 8; li t0, BULK_UART_BASE; sb s3, (t0); j done
+        2: rdtime t0; addi t0, t0, 300; sw t0, (s1); settle; settle; settle
+        addi s3, s3, -1; bnez s3, 3f; j failed
+        3: mret"""
+    _, stats = record_and_replay(tmp_path, assemble(tmp_path, ticking))
+    assert stats["interrupts"] > 45
+
+
 def test_the_hash_is_of_the_board_s_results(tmp_path):
     """The replay is given a devicetree in which one word differs."""
     elf = assemble(tmp_path, "lw t0, 28(a1); li t0, BULK_UART_BASE; sb t0, (t0)")
