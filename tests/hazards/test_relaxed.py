@@ -67,3 +67,13 @@ def test_a_fence_orders_no_more_than_it_must(fence, tmp_path):
 def test_the_sc_machines_are_never_relaxed(shape, ordering, tmp_path):
     options = ["--ordering", ordering, *settings(chunk_size=1, memory_latency=100)]
     assert not is_relaxed(tmp_path, shape("nop"), *options)
+
+
+def test_speculation_rolls_back_when_the_store_replaces_a_line(tmp_path):
+    def hart(number, own, other):
+        rivals = [own + 4096 * i for i in range(1, 5)]
+        fill = "".join(f"li t0, {offset}; add t0, t0, s2; lw t0, (t0); " for offset in rivals)
+        test = f"sw s0, {own}(s2); fence; lw t0, {other}(s2)"
+        return rounds(number, f"{fill} lw t0, {other}(s2)", test)
+
+    assert not is_relaxed(tmp_path, (hart(0, 0, 64) + JUDGE, hart(1, 64, 0)), "--ordering", "rc")

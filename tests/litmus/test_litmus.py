@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from machines import FENCE_POLICIES
 from tools import BIN, BUILD, run, settings
 from tools import PUBLIC_LITMUS as PUBLIC
 
@@ -241,7 +242,7 @@ def test_public_tests_are_sc(ordering):
 
 @needs_public
 @pytest.mark.verify
-@pytest.mark.parametrize("fence", ["baseline", "readspec", "writeahead", "selective"])
+@pytest.mark.parametrize("fence", FENCE_POLICIES)
 def test_public_tests_are_rvwmo_on_rc(fence):
     assert public("rvwmo.log", "--ordering=rc", *settings(fence=fence))[0] > 0
 

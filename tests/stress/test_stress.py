@@ -28,7 +28,9 @@ def stress(folder, seeds, ordering, machine, harts, engine, rounds=3):
     for seed in seeds:
         elf = assemble(folder, *bodies(seed, harts, ordering == "bulk", rounds))
         options = [*engine, *machine, "--ordering", ordering, *random_options(seed)]
-        stats = bulksim_stats(folder, *options, "--seed", seed, "--max-cycles", "50M", elf)
+        stats = bulksim_stats(
+            folder, *options, "--seed", seed, "--max-cycles", 500_000 * rounds, elf
+        )
         assert stats["replayed_instructions"] == stats["instructions"] > 0
         totals.update({key: value for key, value in stats.items() if isinstance(value, int)})
     return totals

@@ -1,0 +1,97 @@
+"""What things cost, in simulated cycles and traffic. A fault here leaves every result right."""
+
+import pytest
+from bare import assemble
+from tools import bulksim_stats, settings
+
+ROUNDS = 200
+
+
+def counters(folder, *bodies, options=()):
+    return bulksim_stats(folder, *options, "--max-cycles", "100K", assemble(folder, *bodies))
+
+
+def cycles_of(folder, code, prepare="", options=("--ordering", "sc")):
+    """Of one round of a loop, once it is warm, without the loop's own two instructions."""
+
+    def total(rounds):
+        body = f"{prepare}; li s1, {rounds}; 7: {code}; addi s1, s1, -1; bnez s1, 7b"
+        return counters(folder, body, options=options)["cycles"]
+
+    return (total(2 * ROUNDS) - total(ROUNDS)) / ROUNDS - 2
+
+
+CALLS = "j 3f; 1: mv s2, ra; jal 2f; mv ra, s2; 2: ret; 3:"
+
+
+@pytest.mark.parametrize(
+    "prepare, code, cycles",
+    [
+        ("", "beqz zero, 1f; nop; 1: j 2f; nop; 2:", 2),
+        ("", "andi t0, s1, 2; bnez t0, 1f; nop; j 2f; 1: nop; nop; 2:", 4),
+        (CALLS, "jal 1b; jal 2b", 8),
+        ("", "la t0, 1f; jr t0; nop; 1:", 3 + 2),
+        ("", "lw t0, (s0); nop; add t1, t0, t0; sw t1, (s0)", 4),
+        ("", "lw t0, (s0); add t1, t0, t0", 2 + 1),
+        ("", "mul t0, s1, s1; add t1, t0, t0", 2 + 1),
+        ("li t1, 3", "divu t0, zero, t1", 1 + 5),
+        ("li t1, 3", "divu t0, s0, t1", 1 + 33),
+    ],
+    ids="taken patterns calls indirect hits load-use product-use short-div long-div".split(),
+)
+def test_the_core_loses_only_the_cycles_that_its_table_lists(prepare, code, cycles, tmp_path):
+    assert cycles_of(tmp_path, code, prepare) == pytest.approx(cycles, abs=0.1)
+
+
+def test_a_load_resumes_as_soon_as_its_line_comes(tmp_path):
+    def cost(latency):
+        options = "--ordering", "sc", *settings(memory_latency=latency)
+        return cycles_of(tmp_path, "lw t0, (s0); addi s0, s0, 32", options=options)
+
+    assert [cost(latency) - cost(20) for latency in (21, 23)] == pytest.approx([1, 3], abs=0.1)
+
+
+def test_only_a_full_set_evicts_and_only_dirty_lines_are_written_back(tmp_path):
+    def touch(op, lines):
+        return "".join(f"li t0, DATA + 2048 + 4096 * {line}; {op} t0, (t0); " for line in lines)
+
+    body = touch("sw", range(3)) + touch("lw", range(3, 20))
+    stats = counters(tmp_path, body, options=["--ordering", "sc"])
+    assert (stats["evictions"], stats["writebacks"]) == (20 - 4, 3)
+
+
+def test_only_a_reservation_puts_a_cut_off(tmp_path):
+    def commits(code):
+        return counters(tmp_path, code, options=settings(chunk_size=1))["commits"]
+
+    plain = commits("nop; nop; nop; nop")
+    assert commits("lw t0, (s0); nop; nop; nop") == plain
+    assert commits("lr.w t0, (s0); nop; nop; sc.w t0, t0, (s0)") == plain - 3
+
+
+def test_a_region_that_fails_every_other_time_is_never_skipped(tmp_path):
+    region = "begin_atomic 1f; andi t0, s1, 1; beqz t0, 2f; ecall; 2: end_atomic_cut; 1:"
+    stats = counters(tmp_path, f"li s1, 20; 7: {region} addi s1, s1, -1; bnez s1, 7b")
+    assert (stats["regions_committed"], stats["safe_version_runs"]) == (10, 10)
+
+
+def test_a_fetched_line_stays_from_the_lr_to_the_sc(tmp_path):
+    attempt = "1: lr.w t0, (s0); .rept 12; nop; .endr; sc.w t1, t0, (s0); bnez t1, 1b"
+    linker = f"li s1, 10; 7: idle 40; {attempt}; addi s1, s1, -1; bnez s1, 7b; sw s0, 64(s0)"
+    hammer = "1: sw s0, 4(s0); lw t0, 64(s0); beqz t0, 1b"
+    stats = counters(tmp_path, linker, hammer, hammer, options=["--ordering", "sc"])
+    # An lr.w that hits is not protected, so a round may take two tries. Each hart ends by an AMO.
+    assert stats["atomics"] <= 4 * 10 + 3
+
+
+def test_only_safe_versions_are_counted_as_such(tmp_path):
+    body = "settle; csrr t0, BULK_CSR_SAFE_VERSION_RUNS; expect t0, 0"
+    assert counters(tmp_path, body)["safe_version_runs"] == 0
+
+
+def test_a_mispredicted_branch_still_predicts_the_next(tmp_path):
+    def cost(second):
+        toss = "mul a1, a1, a2; nop; addi a1, a1, 1; bltz a1, 1f; 1: nop; nop; nop"
+        return cycles_of(tmp_path, f"{toss}; {second}", "li a1, 1; li a2, 1664525")
+
+    assert cost("bltz a1, 2f; 2: nop") == pytest.approx(cost("nop; nop"), abs=0.2)
