@@ -1,7 +1,7 @@
-// Sends the bytes of input.hex to the simulated board, and prints each byte that comes back. It
-// fails on an X at any output, from the first clock edge on.
+// Fills the simulated board's SDRAM from ram.hex, sends it input.hex, and prints the bytes that come
+// back. It fails on an X at any output, from the first clock edge on.
 module icarus_bench;
-    localparam BIT_CYCLES = 4, PAUSE = 9'h100, END = 9'h101, MOST_CYCLES = 200_000;
+    localparam BIT_CYCLES = 4, PAUSE = 9'h100, END = 9'h101, MOST_CYCLES = 40_000;
 
     reg [8:0] script [0:4095];
     reg [9:0] sending;
@@ -25,6 +25,7 @@ module icarus_bench;
     // A pause waits for the board's answer to begin, and the end for its `finished` LED.
     initial begin
         $readmemh("input.hex", script);
+        $readmemh("ram.hex", bench.sdram.cells);
         repeat (64) @(negedge clk);
         for (next = 0; script[next] != END; next = next + 1)
             if (script[next] == PAUSE)

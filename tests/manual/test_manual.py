@@ -2,7 +2,7 @@
 
 A page's `sh` blocks run in order, as one script, in a folder that looks like the checkout and has
 a `prog.c`. The comments `# prints: TEXT` and `# exit status: N` are checked. Without the latter, a
-command must succeed.
+command must succeed. What stands in square brackets is left out.
 """
 
 import os
@@ -16,16 +16,16 @@ from tools import BIN, ROOT, run
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 QUICK = {"debugging.md"}
 
-# Synopses, and what takes minutes or needs a board. tests/install and tests/board have the latter.
+# What takes minutes or needs a board. tests/install, tests/board and tests/bench cover these.
 NOT_RUN = re.compile(
-    r"make (test|verify|bench|bitstream|program|install|dist|CC=)|.*\[[-\w][^\]]*\]|.*fence_table"
+    r"make (test|verify|bench|bitstream|area|program|install|dist|CC=)|.*--port|.*fence_table"
 )
 
 
 def commands(page):
     blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text(), re.M | re.S)
     lines = "".join(blocks).replace("\\\n", "").splitlines()
-    return [line for line in lines if not NOT_RUN.match(line)]
+    return [re.sub(r" \[[^\]]*\]", "", line) for line in lines if not NOT_RUN.match(line)]
 
 
 def checked(line):
