@@ -34,7 +34,7 @@ test: lint
 	@$(PYTEST) -n $(JOBS) -m 'not verify' $(TESTS)
 
 verify:
-	@.make/setup.sh build test python
+	@.make/setup.sh build test bench python
 	@$(SUBMAKE) tools test-programs verify-programs
 	@$(PYTEST) -n $(JOBS) -rP -m verify $(TESTS)
 
