@@ -54,14 +54,14 @@ module directory #(
 
     // Line 0 is bit 0 of each bank. Bit 2 of bank 0 names another line of its set.
     wire [63:0] words = {14'd0, bits[7:6], 14'd0, bits[5:4], 14'd0, bits[3:2], 13'd0, bits[1], 1'b0, bits[0]};
-    wire        loads = commit_q == LOADING && !advances;
+    wire        loads = commit_q == LOADING && !advances, grants = commit_q == LOADING && advances;
 
     bulk_directory #(.BULK(BULK), .HARTS(2), .SETS(2), .BITS(64), .COMMITS(1), .READS(2)) unit (
         .clk_i(clk), .rst_i(rst), .range_i(2'd0), .up_i(goes), .up_flit_i(up), .up_hart_i(hart),
         .up_room_o(room), .down_o(has_down), .down_flit_o(down), .down_harts_o(harts),
         .down_pop_i(down_moves), .memory_o(has_memory), .memory_flit_o(memory),
         .memory_pop_i(reaches), .delivered_i(delivered), .slot_i(1'b1), .clear_i(commit_q == FREE),
-        .load_i(loads), .slice_i({24'd0, words}), .grant_i(commit_q == LOADING && advances),
+        .load_i(loads), .slice_i({24'd0, words}), .grant_i(grants),
         .committer_i(committer), .released_o(released), .flush_i(1'b0), .flush_line_i(26'd0)
     );
 
@@ -79,7 +79,7 @@ module directory #(
     wire       snoops    = down_moves && down_kind > `BULK_DOWN_CODE && down_kind != `BULK_DOWN_SIGNATURE;
     wire       declinable = down_kind == `BULK_DOWN_RECLAIM || down[`BULK_DOWN_TAG] == `BULK_DOWN_PATIENT;
     wire       yields    = goes && is_reply && snoop_watched_q && kind != `BULK_UP_REPLY_KEEP;
-    wire       committing = commit_q == GRANTED && &covered_q && !released;
+    wire       committing = &covered_q && (grants || commit_q == GRANTED && !released);
 
     always @(posedge clk) begin
         rst <= 0;

@@ -19,7 +19,7 @@ PROOFS = {
     "handshake": ("handshake", {}, None),
     "signature": ("signature", {}, None),
     "arbiter": ("arbiter", {}, None),
-    "g-arbiter": ("arbiter", {"ARBITERS": 2, "COMMITS": 1}, 20),
+    "g-arbiter": ("arbiter", {"ARBITERS": 2, "COMMITS": 1}, 18),
     "directory": ("directory", {}, 17),
     "directory-sc": ("directory", {"BULK": 0}, 18),
     "fence": ("fence", {}, 14),

@@ -31,7 +31,7 @@ bool has_owner[LINES];
 #define UNIT directories[HOME(item)]
 #define UNDER_WAY(slot, d) (HAS(commits[slot].fresh, d) || commits[slot].unacked[d])
 #define IN_COMMIT(slot, line) (HAS(commits[slot].w, line) && UNDER_WAY(slot, HOME(line)))
-#define COMMITTING(line) (GUARD(BOUNCES) && (IN_COMMIT(0, line) || IN_COMMIT(1, line)))
+#define COMMITTING(line) (IN_COMMIT(0, line) || IN_COMMIT(1, line))
 #define AT_PORT(h, l) (requests[h].answer && requests[h].line == l)
 #define FILLING(l) (GUARD(SNOOPS_FOLLOW_FILLS) && (AT_PORT(0, l) || AT_PORT(1, l) || AT_PORT(HARTS - 1, l)))
 #define MAY_LOOK(line) (!directories[HOME(line)].awaited && !COMMITTING(line))

@@ -36,7 +36,6 @@ NOT_SC, DEADLOCK = r"saw", r"missing|requesting"
 GUARDS = {
     "ARBITER_CHECKS_R": NOT_SC,
     "ARBITER_CHECKS_W": NOT_SC,
-    "BOUNCES": NOT_SC,
     "SPOILS_FILLS": NOT_SC,
     "KEEPS_SHARER": NOT_SC,
     "GIVES_SAVED": NOT_SC,

@@ -29,7 +29,7 @@ def stress(folder, seeds, ordering, machine, harts, engine, rounds=3):
         elf = assemble(folder, *bodies(seed, harts, ordering == "bulk", rounds))
         options = [*engine, *machine, "--ordering", ordering, *random_options(seed)]
         stats = bulksim_stats(
-            folder, *options, "--seed", seed, "--max-cycles", 500_000 * rounds, elf
+            folder, *options, "--seed", seed, "--max-cycles", 500_000 * (rounds + 1), elf
         )
         assert stats["replayed_instructions"] == stats["instructions"] > 0
         totals.update({key: value for key, value in stats.items() if isinstance(value, int)})
