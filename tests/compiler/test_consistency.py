@@ -82,6 +82,8 @@ def compare_with_clang(folder, seed, size):
     run("csmith", "--seed", seed + 1, "--no-unions", *size.split(), "-o", source, cwd=folder)
     # On the host a long has 64 bits; this gives every literal the same type on both.
     source.write_text(re.sub(r"\b(0x[0-9A-F]+|\d+)(U?)L\b", r"\1\2", source.read_text()))
+    # csmith takes pointers to packed members, and RISC-V may trap on those.
+    source.write_text(source.read_text().replace("#pragma pack(1)", ""))
     run("clang-19", "-w", "-O1", "-funsigned-char", CSMITH_HEADERS, source, "-o", host)
     try:
         expected = run(host, timeout=1).stdout

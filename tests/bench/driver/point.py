@@ -71,10 +71,11 @@ def run(command: list[Any]) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
 
 
-def timed(command: list[Any], folder: Path) -> Result:
+def timed(command: list[Any], folder: Path, may_fail: bool = False) -> Result:
     usage = folder / "usage"
     done = run(["time", "--quiet", "--format", "%U %S %M", "--output", usage, *command])
-    done.check_returncode()
+    if not (may_fail and done.returncode == 1):
+        done.check_returncode()
     user, system, kibibytes = map(float, usage.read_text().split())
     measured = {"host_seconds": user + system, "host_mebibytes": kibibytes / 1024}
     return {"output": done.stdout, **measured}
@@ -89,7 +90,9 @@ def simulate(point: Point, folder: Path) -> Result:
         run([*command, "--max-cycles", "1", *program])  # so that no build is timed
 
     stats = folder / "stats.json"
-    result = timed([*command, "--max-cycles", str(MAX_CYCLES), "--stats", stats, *program], folder)
+    command += ["--max-cycles", str(MAX_CYCLES), "--stats", stats, *program]
+    # Free fences order nothing, so that reference run may fail the self-check at its end.
+    result = timed(command, folder, may_fail=point.get("fence") == "free")
     return {**result, **json.loads(stats.read_text())}
 
 
