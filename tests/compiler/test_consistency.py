@@ -84,7 +84,8 @@ def compare_with_clang(folder, seed, size):
     source.write_text(re.sub(r"\b(0x[0-9A-F]+|\d+)(U?)L\b", r"\1\2", source.read_text()))
     # csmith takes pointers to packed members, and RISC-V may trap on those.
     source.write_text(source.read_text().replace("#pragma pack(1)", ""))
-    run("clang-19", "-w", "-O1", "-funsigned-char", CSMITH_HEADERS, source, "-o", host)
+    # An optimiser may drop a loop that never ends, so the oracle is built without one.
+    run("clang-19", "-w", "-O0", "-funsigned-char", CSMITH_HEADERS, source, "-o", host)
     try:
         expected = run(host, timeout=1).stdout
     except subprocess.TimeoutExpired:
