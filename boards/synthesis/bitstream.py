@@ -18,7 +18,7 @@ CLOCK_STEP_MHZ = 5
 def route(work: Path) -> dict[str, Any]:
     # The failure is allowed only so that the report is written. main() ships no such design.
     options = "--json netlist.json --lpf pins.lpf --textcfg routed.config --report timing.json"
-    options += " --sdf routed.sdf --timing-allow-fail "
+    options += " --timing-allow-fail "
     options += output_of("fdtget", work / "board.dtb", "/board", "nextpnr")
     run(work, "NEXTPNR", "nextpnr-ecp5", *shlex.split(options))
 
