@@ -12,7 +12,7 @@ module bulk_icache #(
     input  wire                    wanted_i,     // the last cycle's address is worth a miss
     input  wire                    empty_i,
     output wire                    hit_o,
-    output reg  [31:0]             word_o,
+    output wire [31:0]             word_o,
 
     output wire                    request_o,
     output reg  [`BULK_LINE_W-1:0] line_o,
@@ -37,20 +37,10 @@ module bulk_icache #(
         .write_i(filled || state_q == SWEEP), .write_address_i(line_o[SET_W-1:0]),
         .data_i({filled, line_o[SET_W +: TAG_W]})
     );
-
-    // A block RAM whose write port is twice as wide as its read port.
-    (* no_rw_check *) reg [31:0] words_q [0:8*LINES-1];
-
-    integer i;
-    initial for (i = 0; i < 8 * LINES; i = i + 1) words_q[i] = 0;
-
-    always @(posedge clk_i) begin
-        word_o <= words_q[address_i[2 +: SET_W + 3]];
-        if (beat_i) begin
-            words_q[{line_o[SET_W-1:0], beat_q, 1'b0}] <= data_i[31:0];
-            words_q[{line_o[SET_W-1:0], beat_q, 1'b1}] <= data_i[63:32];
-        end
-    end
+    bulk_code_ram #(.WORDS(8 * LINES)) words (
+        .clk_i(clk_i), .read_address_i(address_i[2 +: SET_W + 3]), .word_o(word_o),
+        .write_i(beat_i), .write_address_i({line_o[SET_W-1:0], beat_q}), .data_i(data_i)
+    );
 
     assign hit_o     = state_q == READY && !stale_q && address_q[31]
                        && tag == {1'b1, address_q[30 -: TAG_W]};

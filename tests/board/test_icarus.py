@@ -70,7 +70,7 @@ def test_no_x_reaches_an_output(ordering, tmp_path):
 
 
 # Yosys has no models of block RAMs or the PLL, so those stay as they were written.
-SYNTHESIS = """read_verilog -lib bulk_ram.v bulk_pll.v; read_verilog %s
+SYNTHESIS = """read_verilog -lib bulk_ram.v bulk_code_ram.v bulk_pll.v; read_verilog %s
     script ecp5.ys; select -assert-min 5000 t:LUT4
     splitnets; opt_clean -purge; write_verilog -noattr netlist.v"""
 
@@ -87,7 +87,7 @@ def test_the_netlist_answers_as_the_rtl_does(tmp_path):
     sources = [path.name for path in tmp_path.glob("*.v")]
     expected = checked_answer(simulate(tmp_path, *sources))
 
-    sources.remove("bulk_ram.v")
+    sources = [name for name in sources if not name.endswith("_ram.v")]
     (tmp_path / "bulk_pll.v").write_text(
         "module bulk_pll(input clkin, output clkout0, locked); endmodule"
     )
@@ -99,5 +99,5 @@ def test_the_netlist_answers_as_the_rtl_does(tmp_path):
     # The FPGA's block RAMs start as zeros.
     ram = tmp_path / "bulk_ram.v"
     ram.write_text(re.sub(r"ZEROED +=.*,", "ZEROED = 1,", ram.read_text()))
-    printed = simulate(tmp_path, *cell_models(tmp_path), "netlist.v", ram)
+    printed = simulate(tmp_path, *cell_models(tmp_path), "netlist.v", ram, "bulk_code_ram.v")
     assert checked_answer(printed) == expected
