@@ -82,13 +82,12 @@ module bulk_core #(
     end
 
     reg        w_valid_q, w_checks_stack_q;
-    reg [2:0]  w_width_q;
     reg [3:0]  w_kind_q;
     reg [4:0]  w_cause_q, w_rd_q;
     reg [31:0] w_insn_q, w_result_q, w_address_q, w_next_q;
     reg [10:0] w_context_q, context_q;
 
-    wire        halt, stall, x_wrong, m_valid, m_loads, m_train, m_disagreed;
+    wire        halt, holds, stall, x_wrong, m_valid, m_loads, m_train, m_disagreed;
     wire [31:2] pc, x_next;
     wire [17:2] m_pc;
     wire [31:0] m_next, m_insn, m_address, m_data, m_result;
@@ -126,7 +125,8 @@ module bulk_core #(
     wire [31:0] w_quick  = {w_aligned[31:1], w_aligned[0] || w_is_sc && w_failed_i};
 
     bulk_align align (
-        .word_i(w_result_q), .offset_i(w_address_q[1:0]), .funct3_i(w_width_q), .value_o(w_aligned)
+        .clk_i(clk_i), .m_passes_i(!holds), .m_loads_i(m_loads), .m_offset_i(m_address[1:0]),
+        .m_funct3_i(m_insn[14:12]), .word_i(w_result_q), .value_o(w_aligned)
     );
 
     assign x_address_o = x_address[30:2];
@@ -147,7 +147,7 @@ module bulk_core #(
     );
 
     // ---- W
-    wire        holds, stays, passes, sleeping, step, chunked, slow, drain, blame, interrupted;
+    wire        stays, passes, sleeping, step, chunked, slow, drain, blame, interrupted;
     wire        blocked, refused, in_region, exhausted, region_ends, skips;
     wire        checkpoint, rollback, to_older, closed_region, wake, interrupt;
     wire [1:0]  did;
@@ -166,7 +166,6 @@ module bulk_core #(
             w_rd_q           <= m_kind == `BULK_KIND_EBREAK ? 5'd10 : m_rd;
             w_insn_q         <= m_insn;
             w_result_q       <= m_result;
-            w_width_q        <= m_loads ? m_insn[14:12] : 3'd2;
             w_address_q      <= m_address;
             w_next_q         <= m_next;
             w_context_q      <= m_context;

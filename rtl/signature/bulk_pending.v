@@ -15,12 +15,12 @@ module bulk_pending #(
     output wire               more_o     // there is another after this one
 );
     reg  [WORDS-1:0]   rest_q;
-    wire [WORDS-1:0]   words = start_i ? words_i : rest_q;
-    wire [WORDS-1:0]   first;
-    wire [INDEX_W-1:0] index;
+    wire [WORDS-1:0]   first, second;
+    wire [INDEX_W-1:0] first_index, second_index;
 
-    bulk_pick #(.WIDTH(WORDS), .INDEX_W(INDEX_W)) pick (
-        .bits_i(words), .one_hot_o(first), .index_o(index)
+    // start_i comes late in the cycle, so it only chooses between two finished picks.
+    bulk_pick #(.WIDTH(WORDS), .INDEX_W(INDEX_W)) picks [1:0] (
+        .bits_i({words_i, rest_q}), .one_hot_o({first, second}), .index_o({first_index, second_index})
     );
 
     assign more_o = rest_q != 0;
@@ -28,6 +28,8 @@ module bulk_pending #(
     always @(posedge clk_i)
         if (rst_i)
             {valid_o, rest_q} <= 0;
-        else if (start_i || next_i)
-            {valid_o, index_o, rest_q} <= {words != 0, index, words & ~first};
+        else if (start_i)
+            {valid_o, index_o, rest_q} <= {words_i != 0, first_index, words_i & ~first};
+        else if (next_i)
+            {valid_o, index_o, rest_q} <= {more_o, second_index, rest_q & ~second};
 endmodule
