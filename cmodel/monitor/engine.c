@@ -137,6 +137,13 @@ static void serve_tohost(struct bulk_engine *engine)
     bulk_host_tohost(&engine->host, &guest, monitor->program->tohost, monitor->program->fromhost);
 }
 
+void bulk_engine_skip(struct bulk_engine *engine, uint32_t cycles)
+{
+    engine->ops->skip(engine, cycles);
+    engine->monitor.cycle += cycles;
+    engine->monitor.counters.skipped_cycles += cycles;
+}
+
 static void skip_sleep(struct bulk_engine *engine, uint64_t last_cycle)
 {
     struct bulk_monitor *monitor = &engine->monitor;
@@ -144,10 +151,7 @@ static void skip_sleep(struct bulk_engine *engine, uint64_t last_cycle)
     if (!engine->ops->skip || monitor->cycle >= last_cycle || monitor->tohost_halves || !idle)
         return;
     idle = idle < last_cycle - monitor->cycle ? idle : last_cycle - monitor->cycle;
-    idle = idle < UINT32_MAX ? idle : UINT32_MAX;
-    engine->ops->skip(engine, idle);
-    monitor->cycle += idle;
-    monitor->counters.skipped_cycles += idle;
+    bulk_engine_skip(engine, idle < UINT32_MAX ? idle : UINT32_MAX);
 }
 
 enum bulk_outcome bulk_engine_run(struct bulk_engine *engine, uint64_t last_cycle,

@@ -1,6 +1,7 @@
 """bulklitmus: what it reads, what it refuses, and that it both passes and fails when it should."""
 
 import re
+import time
 
 import pytest
 from machines import FENCE_POLICIES
@@ -218,17 +219,25 @@ def test_rtl_is_sc_on_every_generated_test(ordering):
     assert seen >= 0.9 * allowed
 
 
-def public(log, *options, status=0):
-    options = *options, "--expect", PUBLIC / log, PUBLIC / "tests"
-    result = bulklitmus(*options, status=status, timeout=3600)
+def public(log, *options):
+    start = time.monotonic()
+    result = bulklitmus(*options, "--expect", PUBLIC / log, PUBLIC / "tests", timeout=3600)
+    print(f"{result.stderr}{time.monotonic() - start:.0f} s")
     assert "600 tests ran" in result.stderr
-    return summary(result)
+    return result
+
+
+def states_by_test(log):
+    """The states in a log of litmus7 or of herd7."""
+    tests = re.split(r"^Test (\S+) .*", log, flags=re.M)[1:]
+    states = re.compile(r"^(?:\d+[:*]> )?(.*;)$", re.M)
+    return {name: set(states.findall(text)) for name, text in zip(tests[::2], tests[1::2])}
 
 
 @needs_public
 @pytest.mark.verify
 def test_enumerator_agrees_with_herd7():
-    seen, allowed, _ = public("sc.log", "--enumerate")
+    seen, allowed, _ = summary(public("sc.log", "--enumerate"))
     assert seen == allowed
 
 
@@ -236,18 +245,16 @@ def test_enumerator_agrees_with_herd7():
 @pytest.mark.verify
 @pytest.mark.parametrize("ordering", ["bulk", "sc"])
 def test_public_tests_are_sc(ordering):
-    seen, allowed, _ = public("sc.log", "--ordering", ordering)
+    seen, allowed, _ = summary(public("sc.log", "--ordering", ordering))
     assert seen >= 0.9 * allowed
 
 
 @needs_public
 @pytest.mark.verify
 @pytest.mark.parametrize("fence", FENCE_POLICIES)
-def test_public_tests_are_rvwmo_on_rc(fence):
-    assert public("rvwmo.log", "--ordering=rc", *settings(fence=fence))[0] > 0
-
-
-@needs_public
-@pytest.mark.verify
-def test_public_tests_break_sc_on_rc():
-    assert public("sc.log", "--ordering=rc", status=126)[2] >= 40
+def test_public_tests_are_rvwmo_on_rc_and_not_sc(fence):
+    seen = states_by_test(public("rvwmo.log", "--ordering=rc", *settings(fence=fence)).stdout)
+    sc = states_by_test(bulklitmus("--enumerate", PUBLIC / "tests").stdout)
+    broken = [name for name in sc if seen[name] - sc[name]]
+    print(f"{len(broken)} tests showed a state that SC forbids")
+    assert len(broken) >= 40

@@ -247,6 +247,12 @@ unsigned batch_line(const struct batch *batch, uint32_t pc)
     return index < batch->words ? batch->lines[index] : 0;
 }
 
+bool batch_waits(const struct batch *batch, uint32_t pc, uint32_t instruction)
+{
+    return OPCODE(instruction) == OPCODE_BRANCH && FUNCT3(instruction) == FUNCT3_BLTU &&
+           !batch_line(batch, pc);
+}
+
 void batch_free(struct batch *batch)
 {
     free(batch->lines);

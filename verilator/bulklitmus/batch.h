@@ -39,6 +39,9 @@ void batch_free(struct batch *batch);
 // The line of the test that an instruction comes from, or 0 for the runner's own.
 unsigned batch_line(const struct batch *batch, uint32_t pc);
 
+// Whether an instruction is the branch of a loop that waits for the cycle in its rs2.
+bool batch_waits(const struct batch *batch, uint32_t pc, uint32_t instruction);
+
 // Each run has variables of its own.
 uint32_t batch_variables(const struct test *test, unsigned run);
 

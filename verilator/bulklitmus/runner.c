@@ -5,8 +5,9 @@
 #include <bulk/system.h>
 
 enum {
-    POLL_CYCLES = 64,
-    PATIENCE = 50, // times the planned length of a simulation
+    POLL_CYCLES = 8,
+    WAKE_CYCLES = 8, // that a thread still spins after a skip
+    PATIENCE = 50,   // times the planned length of a simulation
 };
 
 // The simulations take these in turn. A chunk size of 0 is the machine's own.
@@ -30,6 +31,8 @@ struct runner {
     const struct test *test;
     struct batch batch;
     unsigned ended[MAX_THREADS]; // runs
+    uint64_t wakes[MAX_THREADS]; // the cycle that each thread waits for, or last did
+    uint64_t quiet_since;        // when a thread last began to wait
     int finished;                // threads
     uint32_t words[MAX_BATCH_RUNS][MAX_LOCATIONS];
     bool strayed;
@@ -68,7 +71,15 @@ static void follow(struct bulk_observer *self, unsigned hart, const struct bulk_
     if (id == NONE || runner->strayed)
         return;
     check_record(runner, id, record);
-    runner->finished += record->size && record->address == BULK_CLINT_BASE;
+    if (record->size && record->address == BULK_CLINT_BASE) {
+        runner->finished++;
+        runner->wakes[id] = UINT64_MAX;
+    } else if (batch_waits(&runner->batch, record->pc, record->instruction)) {
+        uint32_t cycle = runner->engine->monitor.harts[hart].x[RS2(record->instruction)];
+        if (cycle != runner->wakes[id])
+            runner->quiet_since = runner->engine->monitor.cycle;
+        runner->wakes[id] = cycle;
+    }
     if (OPCODE(record->instruction) != OPCODE_JALR || runner->ended[id] == runner->batch.runs)
         return;
     uint32_t *words = runner->words[runner->ended[id]++];
@@ -98,6 +109,20 @@ static int fail_check(struct runner *runner)
     return BULK_EXIT_CHECK;
 }
 
+// While every thread only watches the clock, the RTL's clock is moved on. A store that is still on
+// its way gets the memory's latency first.
+static void skip_wait(struct runner *runner)
+{
+    struct bulk_engine *engine = runner->engine;
+    uint64_t now = engine->monitor.cycle, wake = UINT64_MAX;
+    for (int id = 0; id < runner->test->thread_count; id++)
+        wake = runner->wakes[id] < wake ? runner->wakes[id] : wake;
+    if (runner->choice->engine == BULK_ENGINE_MODEL || wake == UINT64_MAX ||
+        wake <= now + WAKE_CYCLES || now < runner->quiet_since + engine->machine.memory_latency)
+        return;
+    bulk_engine_skip(engine, wake - WAKE_CYCLES - now);
+}
+
 static int simulate(struct runner *runner)
 {
     struct bulk_engine *engine = runner->engine;
@@ -118,6 +143,7 @@ static int simulate(struct runner *runner)
                       (unsigned long long)engine->monitor.cycle);
             return BULK_EXIT_LIMIT;
         }
+        skip_wait(runner);
     }
     return 0;
 }
@@ -147,13 +173,14 @@ static int run_batch(struct runner *runner, uint64_t *random, struct histogram *
         return BULK_EXIT_REFUSED;
     }
     memset(runner->ended, 0, sizeof runner->ended);
-    runner->finished = 0;
+    memset(runner->wakes, 0, sizeof runner->wakes);
+    runner->quiet_since = runner->finished = 0;
     runner->strayed = false;
     bulk_engine_start(engine,
                       &(struct bulk_start){runner->batch.entry, .seed = bulk_random(random)});
     int status = simulate(runner);
     status = status ? status : collect(runner, histogram);
-    runner->cycles += engine->monitor.cycle;
+    runner->cycles += engine->monitor.cycle - engine->monitor.counters.skipped_cycles;
     return status;
 }
 

@@ -75,6 +75,9 @@ void bulk_engine_start(struct bulk_engine *engine, const struct bulk_start *star
 enum bulk_outcome bulk_engine_run(struct bulk_engine *engine, uint64_t cycle,
                                   struct bulk_error *error);
 
+// Moves mtime and mcycle on, and simulates nothing. The engine must have a skip().
+void bulk_engine_skip(struct bulk_engine *engine, uint32_t cycles);
+
 // Committed memory, wherever its lines are. These work during a run and after it.
 bool bulk_engine_read(struct bulk_engine *engine, uint32_t address, void *to, uint32_t size);
 bool bulk_engine_write(struct bulk_engine *engine, uint32_t address, const void *from,
