@@ -54,7 +54,8 @@ area: known-board
 
 NETLIST_SOURCES := $(addprefix boards/%/,board.dts bulk_top.v pins.lpf) $(BOARD_COMMON) \
                    $(BOARD_HEADERS) $(RTL_SOURCES) $(RTL_HEADERS) $(MACHINES) \
-                   $(addprefix boards/synthesis/,synthesise.py ecp5.ys delays.v)
+                   $(addprefix boards/synthesis/,synthesise.py ecp5.ys delays.v) \
+                   $(wildcard boards/*/floorplan.toml)
 
 build/boards/%/work/netlist.json: $(NETLIST_SOURCES) | build/bin/bulkboard
 	$(Q)$(VENV)/bin/python boards/synthesis/synthesise.py boards/$* $(@D)

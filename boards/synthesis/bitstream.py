@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from floorplan import apply_floorplan
 from synthesise import output_of, run, setting, synthesise
 
 CLOCK_STEP_MHZ = 5
@@ -17,8 +18,8 @@ CLOCK_STEP_MHZ = 5
 
 def route(work: Path) -> dict[str, Any]:
     # The failure is allowed only so that the report is written. main() ships no such design.
-    options = "--json netlist.json --lpf pins.lpf --textcfg routed.config --report timing.json"
-    options += " --timing-allow-fail "
+    options = f"--json {apply_floorplan(work)} --lpf pins.lpf --textcfg routed.config"
+    options += " --report timing.json --timing-allow-fail "
     options += output_of("fdtget", work / "board.dtb", "/board", "nextpnr")
     run(work, "NEXTPNR", "nextpnr-ecp5", *shlex.split(options))
 
