@@ -40,7 +40,7 @@ def build(folder, fmax, rams=(), status=0):
     return run(*python, SCRIPTS / "bitstream.py", BOARD, folder, env=environment, status=status)
 
 
-@pytest.mark.parametrize("fmax, clock", [(61, 50), (50, 50), (49.999, 45), (36, 35)])
+@pytest.mark.parametrize("fmax, clock", [(61, 45), (45, 45), (44.999, 40), (36, 35)])
 def test_the_bitstream_meets_timing_at_its_own_clock(fmax, clock, tmp_path):
     build(tmp_path, fmax)
     assert f"BULK_CLOCK_HZ {clock}000000\n" in (tmp_path / "openbulk.bit").read_text()

@@ -18,7 +18,7 @@ def simulate(folder, controller, megahertz=100, **options):
     return run("vvp", folder / "bench", **options).stdout
 
 
-@pytest.mark.parametrize("megahertz", [25, 50, 100])
+@pytest.mark.parametrize("megahertz", [25, 45, 50, 100])
 def test_lines_come_back(megahertz, tmp_path):
     assert "400 beats" in simulate(tmp_path, CONTROLLER, megahertz)
 
