@@ -231,7 +231,7 @@ def states_by_test(log):
     """The states in a log of litmus7 or of herd7."""
     tests = re.split(r"^Test (\S+) .*", log, flags=re.M)[1:]
     states = re.compile(r"^(?:\d+[:*]> )?(.*;)$", re.M)
-    return {name: set(states.findall(text)) for name, text in zip(tests[::2], tests[1::2])}
+    return {tests[at]: set(states.findall(tests[at + 1])) for at in range(0, len(tests), 2)}
 
 
 @needs_public
