@@ -166,7 +166,10 @@ static void drive_core(struct bench *bench)
     in.abort = !in.cut && !in.ask && !bdm.out.recovering && one_in(bench, 400);
     in.alone = !bdm.out.closed && one_in(bench, 3000);
     in.empty = was_cut || one_in(bench, 200);
-    in.unsettled = in.cut ? one_in(bench, 2) : in.unsettled && bdm.out.closed && !one_in(bench, 24);
+    // The closed chunk's miss is still outstanding in the cycle of its merge.
+    in.unsettled = in.cut ? one_in(bench, 2)
+                          : in.unsettled && bdm.out.closed &&
+                                (!one_in(bench, 24) || in.ask == BULK_ASK_MERGE_CLOSED);
 }
 
 static void drive_arbiter(struct bench *bench)
