@@ -20,6 +20,9 @@
 #define LINE_ALIGNED _Alignas(BULK_LINE_BYTES)
 #define PAGE_BYTES   4096
 
+// Tells a debugger that this function has no caller.
+#define OUTERMOST_FRAME() __asm__(".cfi_undefined ra")
+
 // Written at boot, then only read.
 struct bulk_machine {
     LINE_ALIGNED bool is_openbulk; // the custom CSRs exist

@@ -245,6 +245,7 @@ static struct bulk_strand *find_work(struct bulk_hart *hart)
 // Runs with interrupts off; a pending one still ends wfi.
 void bulk_hart_main(struct bulk_hart *hart)
 {
+    OUTERMOST_FRAME();
     bulk_stacks_set_private_range();
     csr_write(mie, MIP_MSIP | MIP_MTIP);
     for (;;) {

@@ -50,7 +50,9 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct slot *slots;
 static uint32_t slot_count, slot_room, free_slots;
 static unsigned active_runs;
-static _Thread_local uint32_t current;
+// Once the linker has dropped this variable, gdb 13 would take it to lie at address 1, and warn of
+// every pointer with that value.
+__attribute__((nodebug)) static _Thread_local uint32_t current;
 
 static _Noreturn void fail(const char *message)
 {

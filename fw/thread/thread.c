@@ -19,6 +19,7 @@ struct bulk_thread *bulk_all_threads(void)
 
 __attribute__((used)) static void run_thread(struct bulk_thread *self)
 {
+    OUTERMOST_FRAME();
     bulk_current = &self->strand;
     bulk_stacks_enter(&self->memory);
     bulk_strand_begin();

@@ -49,6 +49,13 @@ def test_a_session_leaves_the_run_as_it_is(race, engine, tmp_path):
     assert (output, status) == (alone, 7)
 
 
+def test_the_firmware_gives_gdb_nothing_to_complain_of(race):
+    commands = "break count", "continue", "thread apply all backtrace", "print (void *) 1", "kill"
+    session = debug(race, ["--engine=model"], *commands)[0]
+    assert " in run_thread " in session and "(void *) 0x1\n" in session
+    assert not re.search(r"warning|\?\?|Backtrace stopped", session)
+
+
 def test_detach_runs_on_and_kill_does_not(race):
     assert debug(race, ["--engine=model"], "break main", "continue", "detach")[2] == 7
     assert debug(race, ["--engine=model"], "break main", "continue", "kill")[1:] == ("", 137)
