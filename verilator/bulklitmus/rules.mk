@@ -10,7 +10,7 @@ $(call tidy,$(BULKLITMUS_SOURCES))
 build/bin/bulklitmus: $(BULKLITMUS_SOURCES:%.c=build/obj/%.o) $(HARNESS) $(CMODEL)
 	$(call say,LINK,$@)
 	@mkdir -p $(@D)
-	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(CMODEL_LIBS) -ldl -o $@
+	$(Q)$(CC) $(CFLAGS) -flto=auto $(LDFLAGS) $^ $(CMODEL_LIBS) -ldl -o $@
 
 $(LITMUS)/sc.log: build/bin/bulklitmus
 	$(Q)rm -rf $(@D) && $< --generate $(@D) && $< --quiet --enumerate $(@D) >$@
