@@ -2,6 +2,7 @@
 
 import os
 import pwd
+import re
 import shlex
 import shutil
 import tempfile
@@ -59,16 +60,30 @@ def test_c_library(prefix, tmp_path):
     run(tmp_path / "user", status=4)
 
 
-def test_systemc_platform(prefix, tmp_path):
-    example, platform = prefix / "share/openbulk/systemc", tmp_path / "platform"
+def build_platform(prefix, folder, edit=lambda source: source):
+    """Returns the command that runs the example."""
+    example = prefix / "share/openbulk/systemc"
+    (folder / "platform.cpp").write_text(edit((example / "platform.cpp").read_text()))
     options = "-Wall", "-Wextra", "-Werror", *flags(prefix, "openbulk-systemc")
-    run("g++", example / "platform.cpp", *options, "-o", platform)
-    run(prefix / "bin/bulkcc", "-O2", example / "adders.c", "-o", tmp_path / "adders")
+    run("g++", "platform.cpp", *options, "-o", "platform", cwd=folder)
+    run(prefix / "bin/bulkcc", "-O2", example / "adders.c", "-o", folder / "adders")
     # build/ is an installation too, and already has the simulator.
-    result = run(platform, ROOT / "build", tmp_path / "adders")
+    return folder / "platform", ROOT / "build", folder / "adders"
+
+
+def test_systemc_platform(prefix, tmp_path):
+    platform, *arguments = build_platform(prefix, tmp_path)
+    result = run(platform, *arguments)
     assert "sum 5050, interrupt 0 then 1\n" in result.stdout
-    assert "matched the C model in 0" not in result.stderr
+    assert re.search(r"matched the C model in [1-9]\d{4} cycles", result.stderr)
     assert "not an ELF" in run(platform, prefix, __file__, status=1).stdout
+
+
+def test_the_check_inside_the_systemc_module_catches_a_faulty_memory(prefix, tmp_path):
+    read = "std::memcpy(payload.get_data_ptr(), &bytes[offset], size);"
+    flipped = f"{{ {read} payload.get_data_ptr()[1] ^= 0x80; }}"
+    command = build_platform(prefix, tmp_path, lambda source: source.replace(read, flipped))
+    assert re.search(r"Error: openbulk: .*replay", run(*command, status=1).stdout)
 
 
 @pytest.fixture
