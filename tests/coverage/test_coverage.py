@@ -11,7 +11,7 @@ from random_programs import bodies, random_options
 from tools import BUILD, ROOT, bulkcc, bulksim
 
 MACHINES = {"bulk": (TINY, 3), "sc": (PAIR, 2), "rc": (PAIR, 2)}
-ISA_PROGRAMS = ["integer", "memory", "system", "choices", "patch", "sweep"]
+ISA_PROGRAMS = ["integer", "memory", "system", "choices", "patch", "sweep", "devices"]
 ECHO = (
     "#include <stdio.h>\nint main(int n, char **words) { puts(words[1]); return getchar() != 'x'; }"
 )

@@ -107,10 +107,10 @@ def test_regions_that_wait_for_each_other_time_out(first, second, simulate):
 
 
 def test_the_counters_are_csrs(simulate):
-    names = "COMMITS", "SQUASHES", "SQUASHED_INSTRUCTIONS", "REGIONS_COMMITTED"
+    names = "COMMITS", "SQUASHES", "SQUASHED_INSTRUCTIONS", "REGIONS_COMMITTED", "SAFE_VERSION_RUNS"
     checks = "; ".join(
         f"csrr t0, BULK_CSR_{name}; expect t0, {value}"
-        for name, value in zip(names[1:], (1, 3, 1), strict=True)
+        for name, value in zip(names[1:], (1, 3, 1, 1), strict=True)
     )
     commits = f"csrr t0, BULK_CSR_{names[0]}; sub t0, t0, s2; expect t0, 4"
     work = f"{region('nop')} {region('nop; nop; squash_chunk', safe='nop')} settle"

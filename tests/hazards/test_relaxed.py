@@ -3,7 +3,7 @@
 import pytest
 from bare import assemble
 from machines import FENCE_POLICIES
-from tools import bulksim, settings
+from tools import bulksim, bulksim_stats, settings
 
 ROUNDS = 24
 
@@ -77,3 +77,12 @@ def test_speculation_rolls_back_when_the_store_replaces_a_line(tmp_path):
         return rounds(number, f"{fill} lw t0, {other}(s2)", test)
 
     assert not is_relaxed(tmp_path, (hart(0, 0, 64) + JUDGE, hart(1, 64, 0)), "--ordering", "rc")
+
+
+@pytest.mark.parametrize("engine", ["cosim", "model"])
+def test_a_csr_counts_the_stalls_at_fences(engine, tmp_path):
+    report = "csrr t0, BULK_CSR_FENCE_STALL_CYCLES; li t1, BULK_UART_BASE; sb t0, (t1)"
+    elf = assemble(tmp_path, f"sw s0, (s0); fence; lw t0, 64(s0); {report}")
+    options = "--engine", engine, "--ordering=rc", *settings(fence="baseline"), elf
+    stalls = bulksim_stats(tmp_path, *options)["fence_stall_cycles"]
+    assert ord(bulksim(*options).stdout) == stalls > 0

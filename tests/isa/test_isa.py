@@ -71,6 +71,12 @@ def test_same_output_in_tiny_chunks(name):
     assert simulate(name, "bulk", *settings(chunk_size=1, jitter=3)) == on_qemu(name)
 
 
+@pytest.mark.parametrize("engine", ["cosim", "model"])
+def test_device_registers(engine):
+    assert on_qemu("devices").endswith("set a5\nmtime 9\n")
+    assert simulate("devices", "bulk", "--engine", engine) == on_qemu("devices")
+
+
 @orderings
 def test_field_widths_misalignment_and_unmapped_atomics(ordering):
     assert simulate("choices", ordering) == CHOICES

@@ -35,7 +35,9 @@ def test_arguments_input_and_files_come_from_the_log(race, tmp_path):
     assert second.stderr == first.stderr == "noted\n"
 
 
-@pytest.mark.parametrize("name", ["system", "choices", "memory", "patch", "sweep", "tohost"])
+@pytest.mark.parametrize(
+    "name", ["system", "choices", "memory", "patch", "sweep", "devices", "tohost"]
+)
 def test_traps_interrupts_and_devices_replay(name, tmp_path):
     elf, status = BUILD / f"tests/isa/{name}.elf", 42 if name == "tohost" else 0
     first = bulksim("--record", tmp_path / "log", elf, status=status)
