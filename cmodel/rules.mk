@@ -1,6 +1,6 @@
-# The C library: every cmodel/*/*.c, and the built-in machine descriptions.
+# The C library: every C file in the layers, and the built-in machine descriptions.
 
-CMODEL_SOURCES := $(wildcard cmodel/*/*.c)
+CMODEL_SOURCES := $(wildcard cmodel/*/*.c cmodel/*/*/*.c)
 CMODEL := build/lib/libopenbulk.a
 CMODEL_SAN := build/san/libopenbulk.a
 CMODEL_LIBS := -lfdt -ldw -lelf -ljansson
@@ -30,6 +30,6 @@ build/gen/machines/%.inc: cmodel/machines/%.dts $(MACHINES)
 	$(Q)dtc -o $(@:.inc=.dtb) $<
 	$(Q)od -An -v -tu1 $(@:.inc=.dtb) | sed 's/[0-9][0-9]*/&,/g' >$@
 
-$(call host_flags,cmodel/machine/%,-Ibuild/gen)
-$(addprefix build/,obj/cmodel/machine/describe.o san/cmodel/machine/describe.o \
-                   tidy/cmodel/machine/describe.c.ok): $(MACHINE_BLOBS)
+$(call host_flags,cmodel/base/machine/%,-Ibuild/gen)
+$(addprefix build/,obj/cmodel/base/machine/describe.o san/cmodel/base/machine/describe.o \
+                   tidy/cmodel/base/machine/describe.c.ok): $(MACHINE_BLOBS)

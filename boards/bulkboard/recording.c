@@ -1,6 +1,6 @@
 // A note waits with its chunk, and goes into the log only if that chunk commits.
 #include "recording.h"
-#include "../../cmodel/replay/log.h"
+#include "../../cmodel/inspect/replay/log.h"
 #include "recorder.h"
 
 #include <bulk/system.h>

@@ -24,7 +24,7 @@
 `define BULK_NOTE_SQUASH_ALL 23:23
 `define BULK_NOTE_VALUE      55:24
 
-// Values of BULK_NOTE_KIND. cmodel/replay/log.h explains them.
+// Values of BULK_NOTE_KIND. cmodel/inspect/replay/log.h explains them.
 `define BULK_NOTED_ORDINARY  2'd0
 `define BULK_NOTED_VALUE     2'd1
 `define BULK_NOTED_INTERRUPT 2'd2

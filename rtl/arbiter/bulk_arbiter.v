@@ -1,5 +1,5 @@
 // Orders the commits of one address range. A chunk may commit if its W overlaps no W that is still
-// being committed, and its R none of another hart's. cmodel/arbiter/arbiter.c is its twin.
+// being committed, and its R none of another hart's. cmodel/units/arbiter/arbiter.c is its twin.
 //
 // It serves one request at a time, and stays with it while R is fetched. Claimed by the G-arbiter,
 // it votes instead of deciding. It never waits for the directory: with no free slot it denies.

@@ -1,6 +1,6 @@
 // The G-arbiter: orders a commit that spans several address ranges. It claims their arbiters,
-// passes the signatures to all of them, and combines their votes. cmodel/arbiter/global.c is its
-// twin.
+// passes the signatures to all of them, and combines their votes.
+// cmodel/units/arbiter/global.c is its twin.
 //
 // It also keeps the W of the commits that it granted, and denies a request that overlaps one of
 // those without waiting for the votes.

@@ -1,5 +1,5 @@
 // The Bulk Disambiguation Module: what a hart's chunks have read and written, whether a remote
-// commit conflicts with them, and their own commits. cmodel/bdm/ is its twin; docs/bdm.md
+// commit conflicts with them, and their own commits. cmodel/units/bdm/ is its twin; docs/bdm.md
 // describes the ports. Every output comes from registers.
 //
 // There are two slots. One holds the running chunk, the other the closed one, if there is one.

@@ -1,5 +1,5 @@
 // The directory of one address range: invalidation coherence for `sc` and `rc`, and with the DirBDM
-// the commits of `bulk`. cmodel/directory/ is its twin. Every output comes from registers.
+// the commits of `bulk`. cmodel/units/directory/ is its twin. Every output comes from registers.
 //
 // It handles one request or commit at a time, but does not wait for memory: the memory port
 // answers the tile itself. A request that cannot be served yet goes to the back of the queue.

@@ -1,4 +1,4 @@
-// The fence unit: RVWMO between the core and the L1. cmodel/fence/ is its twin.
+// The fence unit: RVWMO between the core and the L1. cmodel/units/fence/ is its twin.
 //
 // Loads perform in order. A store that cannot perform at once waits in a write buffer, where later
 // loads and stores pass it. So only a fence with W among its predecessors has work to do, and

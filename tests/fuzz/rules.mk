@@ -22,7 +22,7 @@ build/tests/fuzz/litmus: $(call fuzzed,$(foreach name,assemble expect histogram 
 build/tests/fuzz/replies: $(call fuzzed,$(foreach name,link load recording,boards/bulkboard/$(name).c))
 
 # Only the readers are instrumented; the rest comes from the ordinary library.
-build/tests/fuzz/%: build/fuzz/tests/fuzz/%.o $(call fuzzed,$(foreach name,base machine program,cmodel/$(name)/*.c)) $(CMODEL)
+build/tests/fuzz/%: build/fuzz/tests/fuzz/%.o $(call fuzzed,cmodel/base/*.c cmodel/base/*/*.c) $(CMODEL)
 	$(call say,LINK,$@)
 	@mkdir -p $(@D)
 	$(Q)$(CLANG) $(FUZZ_FLAGS) $(filter %.o,$^) $(CMODEL) $(CMODEL_LIBS) -o $@

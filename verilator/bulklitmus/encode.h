@@ -2,7 +2,7 @@
 #ifndef BULKLITMUS_ENCODE_H
 #define BULKLITMUS_ENCODE_H
 
-#include "isa/encoding.h"
+#include "engine/isa/encoding.h"
 
 #include <stdbool.h>
 

@@ -1,5 +1,5 @@
 // Writes the log, from the committed records of any engine.
-#include "../isa/encoding.h"
+#include "../../engine/isa/encoding.h"
 #include "log.h"
 
 #include <bulk/replay.h>
