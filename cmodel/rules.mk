@@ -11,6 +11,11 @@ MACHINE_BLOBS := $(MACHINES:cmodel/machines/%.dts=build/gen/machines/%.inc)
 tools: $(CMODEL) $(MACHINES:cmodel/%=build/share/openbulk/%)
 $(call tidy,$(CMODEL_SOURCES))
 
+# The firmware shares this header with the library. It is no part of the RTL, which ignores marks.
+SPEC_HEADERS += build/include/bulk/spec/marks.h
+build/include/bulk/spec/marks.h: cmodel/include/bulk/spec/marks.h
+	$(Q)install -D -m 644 $< $@
+
 # A cycle of the model crosses many small files, so the tools optimise it again as they link.
 build/obj/cmodel/%.o: CFLAGS += -O3 -flto -ffat-lto-objects
 

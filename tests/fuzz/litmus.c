@@ -1,8 +1,8 @@
 // The readers of litmus tests and of herd7's logs. Each input is given to both, as a file.
 #include "fuzz.h"
 
-#include "bulklitmus/expect.h"
-#include "bulklitmus/histogram.h"
+#include "inspect/litmus/expect.h"
+#include "inspect/litmus/histogram.h"
 
 #include <ctype.h>
 #include <sys/mman.h>
@@ -42,32 +42,30 @@ static void check_test(const struct test *test)
     char *log;
     size_t size;
     FILE *to = open_memstream(&log, &size);
-    histogram_add(&histogram, test, words, BULK_RAM_BASE);
-    histogram_print_runs(&histogram, test, to);
+    bulk_histogram_add(&histogram, test, words, BULK_RAM_BASE);
+    bulk_histogram_print_runs(&histogram, test, to);
     fclose(to);
     free(log);
-    histogram_free(&histogram);
+    bulk_histogram_free(&histogram);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct bulk_error error;
-    struct expectations log = {0};
     const char *path = as_file(data, size);
-    expectations_read(&log, path, &error);
-    expectations_free(&log);
+    bulk_herd_log_free(bulk_herd_log_read(path, &error));
 
-    char *text = read_text(path, MAX_FILE_BYTES, &error);
+    char *text = bulk_read_text(path, MAX_FILE_BYTES, &error);
     if (!text)
         return 0;
     bool unsupported;
     error.message[0] = 0;
-    struct test *test = test_parse(text, &unsupported, &error);
+    struct test *test = bulk_litmus_parse(text, &unsupported, &error);
     if (test)
         check_test(test);
     else
         REQUIRE(isdigit((unsigned char)error.message[0])); // the line
-    test_free(test);
+    bulk_litmus_free(test);
     free(text);
     return 0;
 }

@@ -7,7 +7,7 @@ fuzzed = $(patsubst %.c,build/fuzz/%.o,$(wildcard $(1)))
 
 test-programs: $(addprefix build/tests/fuzz/,elf devicetree litmus)
 verify-programs: $(addprefix build/tests/fuzz/,loader replies)
-FUZZ_INCLUDES := -Iverilator -Iboards -Icmodel -Ibuild/gen -Ibuild/gen/boards
+FUZZ_INCLUDES := -Iboards -Icmodel -Ibuild/gen -Ibuild/gen/boards
 $(call host_flags,tests/fuzz/%,$(FUZZ_INCLUDES))
 $(call tidy,$(FUZZ_SOURCES))
 build/tidy/tests/fuzz/replies.c.ok: build/gen/boards/loader.h
@@ -18,7 +18,7 @@ build/fuzz/%.o: %.c | $(SPEC_HEADERS) $(MACHINE_BLOBS) $(addprefix build/gen/boa
 
 -include $(shell find build/fuzz -name '*.d' 2>/dev/null)
 
-build/tests/fuzz/litmus: $(call fuzzed,$(foreach name,assemble expect histogram parse tokens,verilator/bulklitmus/$(name).c))
+build/tests/fuzz/litmus: $(call fuzzed,$(foreach name,assemble expect histogram parse tokens,cmodel/inspect/litmus/$(name).c))
 build/tests/fuzz/replies: $(call fuzzed,$(foreach name,link load recording,boards/bulkboard/$(name).c))
 
 # Only the readers are instrumented; the rest comes from the ordinary library.

@@ -4,7 +4,6 @@ BULKLITMUS_SOURCES := $(wildcard verilator/bulklitmus/*.c)
 LITMUS := build/share/openbulk/litmus
 
 tools: build/bin/bulklitmus $(LITMUS)/sc.log
-$(call host_flags,verilator/bulklitmus/%,-Icmodel)
 $(call tidy,$(BULKLITMUS_SOURCES))
 
 build/bin/bulklitmus: $(BULKLITMUS_SOURCES:%.c=build/obj/%.o) $(HARNESS) $(CMODEL)

@@ -1,14 +1,11 @@
 // bulksim: runs one program on one machine.
-#include "gdb.h"
-#include "locks.h"
 #include "options.h"
 #include "progress.h"
-#include "squashes.h"
-#include "stats.h"
-#include "timeline.h"
-#include "trace.h"
 
+#include <bulk/gdb.h>
 #include <bulk/replay.h>
+#include <bulk/report.h>
+#include <bulk/stats.h>
 #include <bulk/system.h>
 
 #include <inttypes.h>
@@ -22,12 +19,10 @@ struct run {
     struct bulk_host host;
     struct bulk_engine *engine;
     struct bulk_output outputs[OUTPUTS];
-    struct trace trace;
-    struct timeline timeline;
-    struct squashes squashes;
+    struct bulk_report *trace, *timeline, *squashes;
+    struct bulk_stats *stats;
     struct bulk_recorder recorder;
-    struct gdb gdb;
-    struct lock_stats *locks;
+    struct bulk_gdb *gdb;
     struct progress progress;
     struct bulk_error error;
 };
@@ -73,13 +68,13 @@ static void start_observers(struct run *run)
 {
     struct bulk_monitor *monitor = &run->engine->monitor;
     if (run->outputs[OUTPUT_TRACE].stream)
-        trace_start(&run->trace, monitor, run->program, run->outputs[OUTPUT_TRACE].stream);
+        run->trace = bulk_trace_start(monitor, run->outputs[OUTPUT_TRACE].stream);
     if (run->outputs[OUTPUT_TIMELINE].stream)
-        timeline_start(&run->timeline, monitor, run->outputs[OUTPUT_TIMELINE].stream);
+        run->timeline = bulk_timeline_start(monitor, run->outputs[OUTPUT_TIMELINE].stream);
     if (run->outputs[OUTPUT_SQUASHES].stream)
-        squashes_start(&run->squashes, monitor);
+        run->squashes = bulk_squashes_start(monitor, run->outputs[OUTPUT_SQUASHES].stream);
     if (run->outputs[OUTPUT_STATS].stream)
-        run->locks = lock_stats_start(monitor, run->program);
+        run->stats = bulk_stats_start(monitor, run->program);
     progress_start(&run->progress, run->engine, run->options.quiet || run->options.gdb);
 }
 
@@ -101,7 +96,7 @@ static bool prepare(struct run *run)
                                      .clock_frequency = run->machine.clock_frequency};
     struct bulk_start start = {.seed = options->choice.seed};
     if (!bulk_host_init(&run->host, &host, error) || !open_outputs(run) ||
-        (options->gdb && !gdb_listen(&run->gdb, &options->gdb_port, error)) ||
+        (options->gdb && !(run->gdb = bulk_gdb_listen(&options->gdb_port, error))) ||
         !make_engine(run, &start))
         return false;
 
@@ -113,7 +108,7 @@ static bool prepare(struct run *run)
     if (options->gdb) {
         fprintf(stderr, "bulksim: waiting for gdb: target remote 127.0.0.1:%u\n",
                 options->gdb_port);
-        gdb_start(&run->gdb, run->engine);
+        bulk_gdb_start(run->gdb, run->engine);
     }
     return true;
 }
@@ -161,7 +156,7 @@ static int explain(struct run *run, enum bulk_outcome outcome)
 {
     const struct bulk_monitor *monitor = &run->engine->monitor;
     const char *ending = run->options.replay ? bulk_replay_ending(run->engine) : NULL;
-    if (run->gdb.killed) {
+    if (bulk_gdb_killed(run->gdb)) {
         fputs("bulksim: killed from gdb\n", stderr);
         return 128 + SIGKILL;
     }
@@ -172,7 +167,7 @@ static int explain(struct run *run, enum bulk_outcome outcome)
                     " instructions; their results match the recording\n",
                     monitor->counters.instructions);
         else if (!run->options.quiet)
-            stats_summarise(monitor, stderr);
+            bulk_stats_summarise(monitor, "bulksim", stderr);
         return run->engine->host.status;
     }
     if (ending) {
@@ -192,30 +187,35 @@ static int explain(struct run *run, enum bulk_outcome outcome)
                                   : BULK_EXIT_LIMIT;
 }
 
-static void write_stats(const struct run *run, int status, FILE *to)
+// What ended the run, unless the program did.
+static const char *stopped_by(const struct run *run, enum bulk_outcome outcome)
 {
-    const char *engine =
-        run->options.replay ? "replay" : bulk_engine_name(run->options.choice.engine);
-    json_t *stats = stats_gather(&run->engine->monitor);
-    json_object_set_new(stats, "engine", json_string(engine));
-    json_object_set_new(stats, "exit_status", json_integer(status));
-    lock_stats_finish(run->locks, stats);
-    json_dumpf(stats, to, JSON_INDENT(2));
-    fputc('\n', to);
-    json_decref(stats);
+    if (bulk_gdb_killed(run->gdb))
+        return "gdb";
+    if (outcome != BULK_RUNNING)
+        return outcome == BULK_FAILED     ? "failed check"
+               : outcome == BULK_DEADLOCK ? "deadlock"
+                                          : NULL;
+    if (run->options.replay && bulk_replay_ending(run->engine))
+        return "end of the log";
+    return progress_signal() ? "signal" : "cycle limit";
 }
 
-static bool write_outputs(struct run *run, int status)
+static bool write_outputs(struct run *run, enum bulk_outcome outcome, int status)
 {
     struct bulk_output *outputs = run->outputs;
-    if (outputs[OUTPUT_STATS].stream)
-        write_stats(run, status, outputs[OUTPUT_STATS].stream);
-    if (outputs[OUTPUT_TIMELINE].stream)
-        timeline_end(&run->timeline);
-    if (outputs[OUTPUT_SQUASHES].stream)
-        squashes_end(&run->squashes, outputs[OUTPUT_SQUASHES].stream);
+    struct bulk_ending ending = {
+        .engine = run->options.replay ? "replay" : bulk_engine_name(run->options.choice.engine),
+        .status = status,
+        .stopped_by = stopped_by(run, outcome),
+    };
+    if (run->stats)
+        bulk_stats_end(run->stats, &ending, outputs[OUTPUT_STATS].stream);
+    bulk_report_end(run->trace);
+    bulk_report_end(run->timeline);
+    bulk_report_end(run->squashes);
     if (outputs[OUTPUT_RECORD].stream)
-        bulk_recorder_end(&run->recorder, run->engine->host.exited && !run->gdb.killed, status);
+        bulk_recorder_end(&run->recorder, !ending.stopped_by, status);
     bool ok = true;
     for (enum output i = 0; i < OUTPUTS; i++)
         ok &= !outputs[i].stream || bulk_output_commit(&outputs[i], &run->error);
@@ -243,13 +243,14 @@ int main(int argc, char **argv)
     progress_end(&run.progress);
     int status = explain(&run, outcome);
     if (run.options.gdb)
-        gdb_end(&run.gdb, outcome, status);
+        bulk_gdb_end(run.gdb, outcome, status);
     if (outcome == BULK_FAILED && run.options.choice.engine != BULK_ENGINE_MODEL &&
         !run.options.replay)
         options_print_wave_command(argc, argv, &run.options, run.engine->monitor.failed_cycle);
-    if (!write_outputs(&run, status))
+    if (!write_outputs(&run, outcome, status))
         return refuse(&run);
     bulk_engine_free(run.engine);
+    bulk_gdb_free(run.gdb);
     bulk_program_free(run.program);
     return status;
 }

@@ -1,5 +1,5 @@
 // Writes the devicetree that firmware sees. Its nodes are named as on QEMU's `virt` board.
-#include <bulk/hart.h>
+#include <bulk/causes.h>
 #include <bulk/machine.h>
 #include <bulk/spec/map.h>
 #include <bulk/system.h>

@@ -1,0 +1,27 @@
+// Files that describe a run. Each report watches an engine's monitor from before
+// bulk_engine_start() until bulk_report_end(), after which the engine must not run again.
+#ifndef BULK_REPORT_H
+#define BULK_REPORT_H
+
+#include <bulk/monitor.h>
+
+#include <stdio.h>
+
+// The first member of each kind's own structure.
+struct bulk_report {
+    struct bulk_observer observer;
+    FILE *to;
+    void (*finish)(struct bulk_report *report); // optional
+};
+
+// A line for each committed instruction, commit and squash.
+struct bulk_report *bulk_trace_start(struct bulk_monitor *monitor, FILE *to);
+// Each hart's chunks, commits, squashes and waits, as a trace for Perfetto.
+struct bulk_report *bulk_timeline_start(struct bulk_monitor *monitor, FILE *to);
+// A ranking of the variables and source lines whose squashes cost the most work.
+struct bulk_report *bulk_squashes_start(struct bulk_monitor *monitor, FILE *to);
+
+// Writes the rest of the file and frees the report, which may be NULL.
+void bulk_report_end(struct bulk_report *report);
+
+#endif

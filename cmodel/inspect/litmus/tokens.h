@@ -1,0 +1,58 @@
+// The words of a litmus file, and a cursor over them.
+#ifndef BULK_LITMUS_TOKENS_H
+#define BULK_LITMUS_TOKENS_H
+
+#include <bulk/error.h>
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    MAX_WORD = 64
+};
+
+struct token {
+    enum {
+        TOKEN_END,
+        TOKEN_NAME,
+        TOKEN_NUMBER,
+        TOKEN_MARK
+    } kind;
+    char text[MAX_WORD];
+    unsigned line;
+};
+
+struct cursor {
+    const char *rest;
+    unsigned line;
+    struct token token;     // the current one
+    unsigned previous_line; // of the one before
+    // Only the first failure is kept. The cursor then stays at the end, so every loop stops.
+    bool failed, unsupported;
+    struct bulk_error *error;
+};
+
+// Reads a text file, without the byte-order mark, line ends and odd spaces that editors leave.
+char *bulk_read_text(const char *path, size_t limit, struct bulk_error *error);
+
+void bulk_cursor_start(struct cursor *cursor, const char *text, struct bulk_error *error);
+void bulk_cursor_next(struct cursor *cursor);
+// The raw word after the current token, on its line. It is empty if there is none.
+char *bulk_cursor_raw_word(struct cursor *cursor);
+// Skips free text and stops on the mark.
+void bulk_cursor_seek(struct cursor *cursor, char mark);
+
+bool bulk_cursor_at(const struct cursor *cursor, const char *text);
+bool bulk_cursor_accept(struct cursor *cursor, const char *text);
+void bulk_cursor_expect(struct cursor *cursor, const char *text);
+// A signed or unsigned number of at most 32 bits.
+int64_t bulk_cursor_number(struct cursor *cursor);
+
+// The file is malformed, or is a test that RV32IMA cannot run.
+void bulk_cursor_fail(struct cursor *cursor, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+void bulk_cursor_skip(struct cursor *cursor, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+void bulk_cursor_wanted(struct cursor *cursor, const char *what);
+
+#endif
