@@ -58,9 +58,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *text = bulk_read_text(path, MAX_FILE_BYTES, &error);
     if (!text)
         return 0;
-    bool unsupported;
+    enum bulk_litmus_skip skip;
     error.message[0] = 0;
-    struct test *test = bulk_litmus_parse(text, &unsupported, &error);
+    struct test *test = bulk_litmus_parse(text, &skip, &error);
     if (test)
         check_test(test);
     else

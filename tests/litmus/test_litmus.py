@@ -130,7 +130,10 @@ def test_what_editors_leave(tmp_path, text):
     "old, new, status, message",
     [
         ("lw x7,0(x8) |", "ld x7,0(x8) |", 0, "9: ld is a 64-bit instruction; skipped"),
-        ("lw x7,0(x8) |", "lw.aq x7,0(x8) |", 0, "9: lw.aq: RV32IMA has no plain acquire"),
+        ("li x5,1     |", "li.aq x5,1 |", 125, "7: unknown instruction 'li.aq'"),
+        ("0:x6=x;", "0:x9=P1:L;", 0, "3: only a thread's own registers"),
+        ("0:x6=x;", "0:x9=P0:L;", 125, "3: this thread has no label L"),
+        ("li x5,1     |", "ret |", 125, "P0 traps"),
         ("0:x6=x;", "uint64_t x;", 0, "3: uint64_t is a 64-bit type"),
         ("RISCV", "AArch64", 0, "1: a test for AArch64"),
         (" li x5,1     | li x5,1     ;\n", " nop | ;\n" * 200, 0, "longer than the limit"),
@@ -160,6 +163,87 @@ def test_a_bad_test_is_named_and_the_others_run(tmp_path, old, new, status, mess
     assert "a.litmus:" in result.stderr
     assert message in result.stderr
     assert re.findall(r"^Observation .*", result.stdout, re.M) == ["Observation SB Never 0 2"]
+
+
+def one_thread(lines, shown, initial=""):
+    code = "".join(f" {line.strip()} ;\n" for line in lines.split(";"))
+    return f"RISCV one\n{{ {initial} }}\n P0 ;\n{code}locations [{shown}]\n"
+
+
+@pytest.mark.parametrize(
+    "lines, value",
+    [
+        ("not a0,a1", 5),
+        ("neg a0,a1", 6),
+        ("seqz a0,x0; snez t0,a1; sltz t1,a1; sgtz t2,a1; add a0,a0,t0; add a0,a0,t1", 3),
+        ("sgtz a0,a1; sgt t0,a1,x0; sgtu t1,a1,x0; or a0,a0,t0; sll t1,t1,2; OR a0,a0,t1", 4),
+        ("zext.b a0,a1; zext.h t0,a1; add a0,a0,t0", 250 + 65530),
+        ("li t0,0x18080; sext.b a0,t0; sext.h t0,t0; add a0,a0,t0", -128 - 0x7F80),
+        ("blez a1,A; add a0,a0,1; A: bgez a1,B; add a0,a0,2; B: bltz a1,C; add a0,a0,4; C:", 2),
+        ("bgtz a1,A; add a0,a0,1; A: bgtu a1,x0,B; add a0,a0,2; B: bleu a1,x0,C; li a0,4; C:", 4),
+        ("sw a1,y,t0; la t1,y; lw t1,0(t1); lw a0,y; add a0,a0,t1", -12),
+        ("call F; jal F; la t0,F; jalr t0; tail E; F: add a0,a0,3; ret; E:", 9),
+        ("jalr x0,a2,0; li a0,1; L: add a0,a0,2", 2),
+    ],
+)
+def test_pseudo_instructions(tmp_path, lines, value):
+    initial = "0:a1=-6; 0:a2=P0:L;" if "L:" in lines else "0:a1=-6;"
+    path = write(tmp_path, one_thread(lines, "0:a0", initial))
+    log = bulklitmus("--engine=model", "--runs=8", "--expect-sc", path).stdout
+    assert histogram(log) == {f"0:x10={value};": 8}
+
+
+def test_acquire_and_release_become_the_manuals_fences_and_no_stronger(tmp_path):
+    """RVWMO orders a release after what precedes it, but not before a later acquire."""
+
+    def observe(text):
+        result = bulklitmus("--engine=model", "--ordering=rc", "--runs=96", write(tmp_path, text))
+        return re.search(r"Observation \S+ (\w+)", result.stdout)[1], result
+
+    seen, result = observe(SB.replace("sw ", "sw.rl ").replace("lw ", "lw.aq "))
+    assert seen == "Sometimes"
+    assert "Mapping=lw.aq ran as 'lw; fence r,rw' and sw.rl as 'fence rw,w; sw'" in result.stdout
+    assert "in 1 tests lw.aq ran as" in result.stderr
+    assert observe(SB.replace("lw ", "lw.aqrl "))[0] == "Never"
+    assert observe(SB.replace("sw ", "sw.aq.rl "))[0] == "Never"
+
+
+def test_indexes(tmp_path):
+    (tmp_path / "in ner").mkdir()
+    for name in "a.litmus", "in ner/b+[c]#.litmus", "in ner/unlisted.litmus":
+        write(tmp_path, SB.replace("SB", name.split("/")[-1]), name)
+    write(
+        tmp_path, "\ufeff# all\r\n\r\n  b+[c]#.litmus # why\r\n%old\r\n../a.litmus", "in ner/@list"
+    )
+    index = write(tmp_path, f"in ner/@list\n{tmp_path}/a.litmus\n", "@all")
+    for log in (
+        bulklitmus("--enumerate", index).stdout,
+        bulklitmus("--enumerate", "@all", cwd=tmp_path).stdout,
+    ):
+        assert re.findall(r"^Test (\S+)\.", log, re.M) == ["b+[c]#", "a", "a"]
+    for text, message in [
+        ("a.litmus\n./@all", "leads back to itself"),
+        ("@absent", "@absent: No such file"),
+        ("absent.litmus", "absent.litmus: No such file"),
+        ("# nothing", "no .litmus file"),
+    ]:
+        index.write_text(text)
+        assert message in bulklitmus("--enumerate", index, status=125).stderr
+
+
+def test_a_comment_left_open_in_the_heading_ends_at_the_initial_state(tmp_path):
+    assert enumerated(write(tmp_path, SB.replace("{", "(* open\n{"))) == SB_STATES
+
+
+def test_the_summary_counts_skips_by_reason(tmp_path):
+    for name, old, new in [("a", "RISCV", "PPC"), ("b", "lw", "ld"), ("c", "sw", "sd")]:
+        write(tmp_path, SB.replace(old, new), f"{name}.litmus")
+    result = bulklitmus("--engine=model", "--harts=2", tmp_path, OWN / "IRIW.litmus")
+    assert result.stderr.splitlines()[-3:] == [
+        "bulklitmus: skipped 1 for another architecture",
+        "bulklitmus: skipped 2 with 64-bit instructions or values, which RV32 lacks",
+        "bulklitmus: skipped 1 with more threads than harts; give more with --harts",
+    ]
 
 
 def test_too_few_harts_skips():

@@ -24,7 +24,7 @@ static void check_file(void *context, size_t index, void *tally)
 {
     const struct suite *suite = context;
     *(struct bulk_litmus_tally *)tally =
-        bulk_litmus_check(&suite->litmus, suite->options.files[index]);
+        bulk_litmus_check(&suite->litmus, suite->options.tests.paths[index]);
 }
 
 static void gather(void *suite, const void *tally)
@@ -66,8 +66,8 @@ static bool run_suite(struct suite *suite)
         .messages = stderr,
         .tool = "bulklitmus",
     };
-    struct jobs jobs = {options->file_count, options->jobs, sizeof suite->total,
-                        check_file,          gather,        suite};
+    struct jobs jobs = {options->tests.count, options->jobs, sizeof suite->total,
+                        check_file,           gather,        suite};
     if (!jobs_run(&jobs, error))
         return false;
     if (!options->quiet)
@@ -86,6 +86,6 @@ int main(int argc, char **argv)
         gather(&suite, &(struct bulk_litmus_tally){.status = BULK_EXIT_REFUSED});
     }
     bulk_herd_log_free(suite.expected);
-    options_free(options);
+    bulk_litmus_list_free(&options->tests);
     return suite.total.status;
 }

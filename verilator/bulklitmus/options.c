@@ -2,7 +2,6 @@
 
 #include <bulk/system.h>
 
-#include <fts.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -39,7 +38,8 @@ static const struct option known[] = {
 static void print_help(void)
 {
     puts("Usage: bulklitmus [options] FILES_OR_FOLDERS\n"
-         "Runs RISC-V herdtools .litmus files on an OpenBulk machine, and prints a litmus7 log.\n\n"
+         "Runs RISC-V herdtools .litmus files on an OpenBulk machine, and prints a litmus7 log.\n"
+         "A file whose name begins with @ is an index, which lists tests and other indexes.\n\n"
          "  --runs N             of each test; 200 by default\n"
          "  -j, --jobs N         tests at once; one for each processor by default\n"
          "  --expect HERD.log    fails on a state that this log of herd7 does not allow\n"
@@ -96,37 +96,6 @@ static bool take(struct options *options, int option, char **argv, struct bulk_e
     }
 }
 
-static int by_name(const FTSENT **a, const FTSENT **b)
-{
-    return strcmp((*a)->fts_name, (*b)->fts_name);
-}
-
-// What cannot be read is listed too, so that reading it reports why.
-static bool is_test(const FTSENT *entry)
-{
-    const char *suffix = strrchr(entry->fts_name, '.');
-    if (entry->fts_info == FTS_D || entry->fts_info == FTS_DP || entry->fts_info == FTS_DC)
-        return false;
-    return entry->fts_level == FTS_ROOTLEVEL || entry->fts_info == FTS_DNR ||
-           (entry->fts_name[0] != '.' && suffix && !strcasecmp(suffix, ".litmus"));
-}
-
-static bool add_files(struct options *options, char *path, struct bulk_error *error)
-{
-    size_t before = options->file_count;
-    FTS *walk = fts_open((char *[]){path, NULL}, FTS_LOGICAL | FTS_NOCHDIR, by_name);
-    for (FTSENT *entry; walk && (entry = fts_read(walk));) {
-        if (!is_test(entry))
-            continue;
-        options->files =
-            (char **)bulk_reallocate((void *)options->files, options->file_count + 1, sizeof path);
-        options->files[options->file_count++] = bulk_format("%s", entry->fts_path);
-    }
-    if (walk)
-        fts_close(walk);
-    return options->file_count > before || bulk_fail(error, "%s: no .litmus file there", path);
-}
-
 bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error)
 {
     *options = (struct options){.choice.rtl.tool = "bulklitmus",
@@ -140,14 +109,7 @@ bool options_parse(struct options *options, int argc, char **argv, struct bulk_e
     if (options->generate)
         return optind == argc || bulk_fail(error, "--generate runs no test");
     for (int i = optind; i < argc; i++)
-        if (!add_files(options, argv[i], error))
+        if (!bulk_litmus_list_add(&options->tests, argv[i], error))
             return false;
-    return options->file_count || bulk_fail(error, "no test to run; see --help");
-}
-
-void options_free(struct options *options)
-{
-    for (size_t i = 0; i < options->file_count; i++)
-        free(options->files[i]);
-    free((void *)options->files);
+    return options->tests.count || bulk_fail(error, "no test to run; see --help");
 }

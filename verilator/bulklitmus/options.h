@@ -4,17 +4,17 @@
 
 #include "harness/choice.h"
 
+#include <bulk/litmus.h>
+
 struct options {
     struct bulk_choice choice;
     uint64_t runs, jobs;
     const char *expect, *generate;
     bool expect_sc, enumerate, undirected, quiet;
-    char **files; // with each folder replaced by the tests under it
-    size_t file_count;
+    struct bulk_litmus_list tests;
 };
 
 // Exits after --help and --version.
 bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error);
-void options_free(struct options *options);
 
 #endif

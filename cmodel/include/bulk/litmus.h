@@ -5,6 +5,17 @@
 
 #include <bulk/engine.h>
 
+// The paths of tests. It starts as all zeros.
+struct bulk_litmus_list {
+    char **paths;
+    size_t count;
+};
+
+// Adds a test, the tests under a folder, or those that an index (`@name`) lists.
+bool bulk_litmus_list_add(struct bulk_litmus_list *list, const char *path,
+                          struct bulk_error *error);
+void bulk_litmus_list_free(struct bulk_litmus_list *list);
+
 // A herd7 log: the final states that a memory model allows each test.
 struct bulk_herd_log;
 struct bulk_herd_log *bulk_herd_log_read(const char *path, struct bulk_error *error);
@@ -29,9 +40,21 @@ struct bulk_litmus_options {
     const char *tool; // begins each message
 };
 
+// Why a well-formed test is not run.
+enum bulk_litmus_skip {
+    BULK_LITMUS_NOT_SKIPPED,
+    BULK_LITMUS_OTHER_ARCHITECTURE,
+    BULK_LITMUS_NEEDS_RV64,
+    BULK_LITMUS_NEEDS_HARTS,
+    BULK_LITMUS_PAST_LIMITS, // of this library; docs/litmus.md lists them
+    BULK_LITMUS_SKIPS,
+};
+
 struct bulk_litmus_tally {
     size_t ran, skipped, failed, violated; // tests
     size_t allowed, seen;                  // states
+    size_t skipped_for[BULK_LITMUS_SKIPS];
+    size_t mapped; // tests that ran with fences in place of lw.aq, sw.rl and their like
     uint64_t cycles;
     int status; // 0, or the highest BULK_EXIT_ status
 };

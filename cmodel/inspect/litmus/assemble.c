@@ -1,67 +1,41 @@
+// Assembles each thread's column, and then gives each label and variable that it names a meaning.
+//
+// RV32IMA has acquire and release only on atomics. On a plain load or store they become fences, by
+// the ISA manual's mapping for C's memory_order_acquire and memory_order_release. The fences order
+// at least as much, so the test can reach no state that it could not reach before.
 #include "assemble.h"
 #include "encode.h"
+#include "forms.h"
 
 #include <bulk/hart.h>
 #include <bulk/system.h>
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-// Operands: d, s and t are rd, rs1 and rs2; i, h, u and c are an immediate, a shift, an upper
-// immediate and any constant; l, w and a are the address of a load, a store and an atomic; b is a
-// label; f is a fence's sets.
-struct form {
-    const char *name, *operands;
-    uint32_t word;
+enum {
+    ORDER_RELEASE = 1, // as in the aq and rl bits of an atomic
+    ORDER_ACQUIRE = 2,
+    ORDER_SHIFT = 25,
 };
 
-#define FIXED(opcode, funct3, funct7) ((uint32_t)(funct7) << 25 | (funct3) << 12 | (opcode))
-#define OP(funct3, funct7)            "dst", FIXED(OPCODE_OP, funct3, funct7)
-#define IMMEDIATE(funct3)             "dsi", FIXED(OPCODE_OP_IMM, funct3, 0)
-#define SHIFT(funct3, funct7)         "dsh", FIXED(OPCODE_OP_IMM, funct3, funct7)
-#define LOAD(funct3)                  "dl", FIXED(OPCODE_LOAD, funct3, 0)
-#define STORE(funct3)                 "tw", FIXED(OPCODE_STORE, funct3, 0)
-#define BRANCH(operands, funct3)      operands, FIXED(OPCODE_BRANCH, funct3, 0)
-#define ATOMIC(operands, funct5)      operands, FIXED(OPCODE_AMO, FUNCT3_WORD, (funct5) << 2)
-
-// clang-format off
-static const struct form forms[] = {
-    {"add", OP(0, 0)}, {"sub", OP(0, FUNCT7_ALTERNATE)}, {"sll", OP(1, 0)}, {"slt", OP(2, 0)},
-    {"sltu", OP(3, 0)}, {"xor", OP(4, 0)}, {"srl", OP(5, 0)}, {"sra", OP(5, FUNCT7_ALTERNATE)},
-    {"or", OP(6, 0)}, {"and", OP(7, 0)},
-    {"mul", OP(0, 1)}, {"mulh", OP(1, 1)}, {"mulhsu", OP(2, 1)}, {"mulhu", OP(3, 1)},
-    {"div", OP(4, 1)}, {"divu", OP(5, 1)}, {"rem", OP(6, 1)}, {"remu", OP(7, 1)},
-    {"addi", IMMEDIATE(0)}, {"slti", IMMEDIATE(2)}, {"sltiu", IMMEDIATE(3)},
-    {"xori", IMMEDIATE(4)}, {"ori", IMMEDIATE(6)}, {"andi", IMMEDIATE(7)},
-    {"slli", SHIFT(1, 0)}, {"srli", SHIFT(5, 0)}, {"srai", SHIFT(5, FUNCT7_ALTERNATE)},
-    {"lui", "du", OPCODE_LUI}, {"li", "dc", 0}, {"mv", "ds", INSN_NOP}, {"nop", "", INSN_NOP},
-    {"lb", LOAD(0)}, {"lh", LOAD(1)}, {"lw", LOAD(2)}, {"lbu", LOAD(4)}, {"lhu", LOAD(5)},
-    {"sb", STORE(0)}, {"sh", STORE(1)}, {"sw", STORE(2)},
-    {"beq", BRANCH("stb", 0)}, {"bne", BRANCH("stb", 1)}, {"blt", BRANCH("stb", 4)},
-    {"bge", BRANCH("stb", 5)}, {"bltu", BRANCH("stb", 6)}, {"bgeu", BRANCH("stb", 7)},
-    {"bgt", BRANCH("tsb", 4)}, {"ble", BRANCH("tsb", 5)},
-    {"beqz", BRANCH("sb", 0)}, {"bnez", BRANCH("sb", 1)}, {"j", "b", OPCODE_JAL},
-    {"lr.w", ATOMIC("da", FUNCT5_LR)}, {"sc.w", ATOMIC("dta", FUNCT5_SC)},
-    {"amoswap.w", ATOMIC("dta", FUNCT5_SWAP)}, {"amoadd.w", ATOMIC("dta", FUNCT5_ADD)},
-    {"amoxor.w", ATOMIC("dta", FUNCT5_XOR)}, {"amoand.w", ATOMIC("dta", FUNCT5_AND)},
-    {"amoor.w", ATOMIC("dta", FUNCT5_OR)}, {"amomin.w", ATOMIC("dta", FUNCT5_MIN)},
-    {"amomax.w", ATOMIC("dta", FUNCT5_MAX)}, {"amominu.w", ATOMIC("dta", FUNCT5_MINU)},
-    {"amomaxu.w", ATOMIC("dta", FUNCT5_MAXU)},
-    {"fence", "f", OPCODE_MISC_MEM}, {"fence.tso", "", 0x83300000 | OPCODE_MISC_MEM},
-    {"fence.i", "", FIXED(OPCODE_MISC_MEM, 1, 0)}, {"pause", "", BULK_INSN_PAUSE},
-};
-
-static const char *const rv64_only[] = {
-    "ld", "sd", "lwu", "addw", "addiw", "subw", "mulw", "sllw", "slliw", "srlw", "srliw", "sraw",
-    "sraiw", "sext.w"};
-static const char *const not_for_tests[] = {"jal", "jalr", "auipc", "la", "ret", "ecall"};
-// clang-format on
-
-// The labels that a thread defines, and the one that each of its branches names.
-struct labels {
+// A thread that is being assembled: the labels that it defines, and the name that each of its
+// instructions wants.
+struct column {
+    struct test *test;
+    struct thread *thread;
     struct token defined[MAX_INSTRUCTIONS], wanted[MAX_INSTRUCTIONS];
     int places[MAX_INSTRUCTIONS];
-    unsigned count;
+    unsigned label_count;
+    unsigned initial_addresses; // instructions that stand for a part of the initial state
+};
+
+// One line of assembly.
+struct statement {
+    const struct form *form;
+    uint32_t word, constant;
+    struct token symbol; // of kind TOKEN_END if there is none
 };
 
 int bulk_litmus_register_number(const char *name)
@@ -75,20 +49,49 @@ int bulk_litmus_register_number(const char *name)
     return strcmp(name, "fp") ? NONE : bulk_litmus_register_number("s0");
 }
 
+static void use_register(struct cursor *cursor, struct thread *thread, unsigned number)
+{
+    thread->used |= 1u << number;
+    if (__builtin_popcount(thread->used | 1) > 32 - SPARE_REGISTERS)
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "a thread must leave %d registers unused",
+                         SPARE_REGISTERS);
+}
+
 unsigned bulk_litmus_read_register(struct cursor *cursor, struct thread *thread)
 {
     int number = bulk_litmus_register_number(cursor->token.text);
     if (bulk_cursor_at(cursor, "%"))
-        bulk_cursor_skip(cursor, "symbolic registers are not supported");
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "symbolic registers are not supported");
     if (number == NONE) {
         bulk_cursor_wanted(cursor, "a register");
         return 0;
     }
-    thread->used |= 1u << number;
-    if (__builtin_popcount(thread->used | 1) > 32 - SPARE_REGISTERS)
-        bulk_cursor_skip(cursor, "a thread must leave %d registers unused", SPARE_REGISTERS);
+    use_register(cursor, thread, number);
     bulk_cursor_next(cursor);
     return number;
+}
+
+static int find_variable(const struct test *test, const char *name)
+{
+    for (int index = 0; index < test->variable_count; index++)
+        if (!strcmp(name, test->variables[index].name))
+            return index;
+    return NONE;
+}
+
+int bulk_litmus_variable(struct cursor *cursor, struct test *test, const struct token *name)
+{
+    int index = find_variable(test, name->text);
+    if (index != NONE)
+        return index;
+    if (test->variable_count == MAX_VARIABLES) {
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "more than %d variables", MAX_VARIABLES);
+        return 0;
+    }
+    struct variable *variable = &test->variables[test->variable_count];
+    variable->size = 4;
+    memcpy(variable->name, name->text, MAX_WORD);
+    return test->variable_count++;
 }
 
 static uint32_t read_immediate(struct cursor *cursor, int64_t least, int64_t most)
@@ -102,15 +105,38 @@ static uint32_t read_immediate(struct cursor *cursor, int64_t least, int64_t mos
     return value;
 }
 
-static uint32_t read_address(struct cursor *cursor, struct thread *thread, char kind)
+static struct token read_name(struct cursor *cursor, const char *what)
 {
-    uint32_t offset = bulk_cursor_at(cursor, "(") ? 0
-                      : kind == 'a'               ? read_immediate(cursor, 0, 0)
-                                                  : read_immediate(cursor, -2048, 2047);
+    struct token name = cursor->token;
+    if (name.kind != TOKEN_NAME)
+        bulk_cursor_wanted(cursor, what);
+    bulk_cursor_next(cursor);
+    return name;
+}
+
+static uint32_t read_address(struct cursor *cursor, struct thread *thread, enum operand kind)
+{
+    uint32_t offset = bulk_cursor_at(cursor, "(")      ? 0
+                      : kind == OPERAND_ATOMIC_ADDRESS ? read_immediate(cursor, 0, 0)
+                                                       : read_immediate(cursor, -2048, 2047);
     bulk_cursor_expect(cursor, "(");
     unsigned base = bulk_litmus_read_register(cursor, thread);
     bulk_cursor_expect(cursor, ")");
-    return kind == 'w' ? encode_store(0, base, 0, offset) : encode_i(0, 0, 0, base, offset);
+    return kind == OPERAND_STORE_ADDRESS ? encode_store(0, base, 0, offset)
+                                         : encode_i(0, 0, 0, base, offset);
+}
+
+// `lw rd,x` puts the variable's address in rd first, and `sw rs,x,rt` puts it in rt.
+static uint32_t read_named_address(struct cursor *cursor, struct thread *thread,
+                                   struct statement *statement)
+{
+    unsigned base = RD(statement->word);
+    statement->symbol = read_name(cursor, "a variable");
+    if (OPCODE(statement->word) == OPCODE_STORE) {
+        bulk_cursor_expect(cursor, ",");
+        base = bulk_litmus_read_register(cursor, thread);
+    }
+    return base << 15;
 }
 
 static uint32_t read_fence_set(struct cursor *cursor)
@@ -135,11 +161,9 @@ static bool at_cell_end(const struct cursor *cursor)
 
 static uint32_t read_fence(struct cursor *cursor)
 {
-    if (at_cell_end(cursor))
-        return INSN_FENCE;
     uint32_t before = read_fence_set(cursor);
     bulk_cursor_expect(cursor, ",");
-    return before << 24 | read_fence_set(cursor) << 20;
+    return encode_fence(before, read_fence_set(cursor));
 }
 
 static bool is_among(const char *name, const char *const *names, size_t count)
@@ -159,116 +183,218 @@ static bool cut_suffix(char *name, const char *suffix)
     return found;
 }
 
-static struct form find_form(struct cursor *cursor, struct token mnemonic)
-{
-    struct token bare = mnemonic;
-    uint32_t order = cut_suffix(bare.text, ".aqrl") ? 3 : cut_suffix(bare.text, ".rl");
-    order |= cut_suffix(bare.text, ".aq") << 1;
-    for (size_t i = 0; i < BULK_COUNT(forms); i++) {
-        if (strcmp(forms[i].name, bare.text) != 0)
-            continue;
-        if (!order || OPCODE(forms[i].word) == OPCODE_AMO)
-            return (struct form){forms[i].name, forms[i].operands, forms[i].word | order << 25};
-        if (is_access(forms[i].word))
-            bulk_cursor_skip(cursor, "%s: RV32IMA has no plain acquire or release", mnemonic.text);
-    }
-    cursor->token.line = mnemonic.line;
-    if (is_among(bare.text, rv64_only, BULK_COUNT(rv64_only)) || cut_suffix(bare.text, ".d"))
-        bulk_cursor_skip(cursor, "%s is a 64-bit instruction", mnemonic.text);
-    if (is_among(bare.text, not_for_tests, BULK_COUNT(not_for_tests)))
-        bulk_cursor_skip(cursor, "%s is not supported in a test", mnemonic.text);
-    bulk_cursor_fail(cursor, "unknown instruction '%s'", mnemonic.text);
-    return (struct form){.operands = ""};
-}
-
-static uint32_t read_operand(struct cursor *cursor, struct thread *thread, char kind)
+// Returns the operand's bits of the instruction.
+static uint32_t read_operand(struct cursor *cursor, struct thread *thread, enum operand kind,
+                             struct statement *statement)
 {
     switch (kind) {
-    case 'd':
+    case OPERAND_RD:
         return bulk_litmus_read_register(cursor, thread) << 7;
-    case 's':
+    case OPERAND_RS1:
         return bulk_litmus_read_register(cursor, thread) << 15;
-    case 't':
+    case OPERAND_RS2:
         return bulk_litmus_read_register(cursor, thread) << 20;
-    case 'i':
+    case OPERAND_IMMEDIATE:
         return read_immediate(cursor, -2048, 2047) << 20;
-    case 'h':
+    case OPERAND_SHIFT:
         return read_immediate(cursor, 0, 31) << 20;
-    case 'u':
+    case OPERAND_UPPER:
         return read_immediate(cursor, 0, 0xfffff) << 12;
-    case 'f':
+    case OPERAND_CONSTANT:
+        statement->constant = bulk_cursor_number(cursor);
+        return 0;
+    case OPERAND_LABEL:
+    case OPERAND_SYMBOL:
+        statement->symbol = read_name(cursor, kind == OPERAND_LABEL ? "a label" : "a name");
+        return 0;
+    case OPERAND_FENCE_SETS:
         return read_fence(cursor);
     default:
+        if (kind != OPERAND_ATOMIC_ADDRESS && is_access(statement->word) &&
+            cursor->token.kind == TOKEN_NAME &&
+            bulk_litmus_register_number(cursor->token.text) == NONE)
+            return read_named_address(cursor, thread, statement);
         return read_address(cursor, thread, kind);
     }
 }
 
-static void read_instruction(struct cursor *cursor, struct thread *thread, struct labels *labels,
-                             struct token mnemonic)
+static struct statement read_operands(struct cursor *cursor, struct thread *thread,
+                                      const struct form *form)
 {
-    if (thread->length + 2 > MAX_INSTRUCTIONS) {
-        bulk_cursor_skip(cursor, "a thread is longer than the limit of %d words", MAX_INSTRUCTIONS);
-        return;
-    }
-    struct form form = find_form(cursor, mnemonic);
-    uint32_t words[2] = {form.word};
-    unsigned count = 1;
-    for (const char *kind = form.operands; *kind; kind++) {
-        if (kind != form.operands)
+    struct statement statement = {.form = form, .word = form->word};
+    for (const char *kind = form->operands; *kind; kind++) {
+        if (kind != form->operands)
             bulk_cursor_expect(cursor, ",");
-        if (*kind == 'c') {
-            count = encode_constant(words, RD(words[0]), bulk_cursor_number(cursor));
-        } else if (*kind == 'b') {
-            labels->wanted[thread->length] = cursor->token;
-            if (cursor->token.kind != TOKEN_NAME)
-                bulk_cursor_wanted(cursor, "a label");
-            bulk_cursor_next(cursor);
-        } else {
-            words[0] |= read_operand(cursor, thread, *kind);
-        }
+        statement.word |= read_operand(cursor, thread, *kind, &statement);
     }
-    for (unsigned i = 0; i < count; i++)
-        thread->code[thread->length++] = (struct instruction){words[i], NONE, mnemonic.line};
+    return statement;
 }
 
-static int find_label(const struct labels *labels, const char *name)
+// Takes the first form of the name whose operands fill the cell. If none does, the first form's
+// complaint is the one that the user gets.
+static struct statement read_statement(struct cursor *cursor, struct thread *thread,
+                                       const struct form *first)
 {
-    for (unsigned i = 0; i < labels->count; i++)
-        if (!strcmp(labels->defined[i].text, name))
-            return labels->places[i];
+    for (const struct form *form = first; form; form = bulk_litmus_next_form(form->name, form)) {
+        struct bulk_error ignored;
+        struct cursor trial = *cursor;
+        trial.error = &ignored;
+        read_operands(&trial, thread, form);
+        if (!trial.failed && at_cell_end(&trial))
+            return read_operands(cursor, thread, form);
+    }
+    return read_operands(cursor, thread, first);
+}
+
+static void add(struct cursor *cursor, struct column *column, struct instruction instruction,
+                struct token wanted)
+{
+    struct thread *thread = column->thread;
+    if (thread->length == MAX_INSTRUCTIONS - 1) {
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS,
+                         "a thread is longer than the limit of %d words", thread->length);
+        return;
+    }
+    instruction.target = NONE;
+    column->wanted[thread->length] = wanted;
+    thread->code[thread->length++] = instruction;
+}
+
+static void add_word(struct cursor *cursor, struct column *column, uint32_t word, unsigned line)
+{
+    add(cursor, column, (struct instruction){word, .line = line}, (struct token){TOKEN_END});
+}
+
+static void add_address(struct cursor *cursor, struct column *column, unsigned rd,
+                        struct token name)
+{
+    uint32_t word = encode_i(OPCODE_OP_IMM, 0, rd, 0, 0);
+    add(cursor, column, (struct instruction){word, .line = name.line, .loads_address = true}, name);
+}
+
+static void add_access(struct cursor *cursor, struct column *column,
+                       const struct statement *statement, unsigned order, unsigned line)
+{
+    uint32_t word = statement->word;
+    if (OPCODE(word) == OPCODE_AMO) {
+        add_word(cursor, column, word | order << ORDER_SHIFT, line);
+        return;
+    }
+    bool stores = OPCODE(word) == OPCODE_STORE;
+    column->test->has_mapped_accesses |= order != 0;
+    if (statement->symbol.kind != TOKEN_END)
+        add_address(cursor, column, RS1(word), statement->symbol);
+    if (order & ORDER_RELEASE)
+        add_word(cursor, column, encode_fence(FENCE_RW, stores ? FENCE_W : FENCE_RW), line);
+    add_word(cursor, column, word, line);
+    if (order & ORDER_ACQUIRE)
+        add_word(cursor, column, encode_fence(stores ? FENCE_RW : FENCE_R, FENCE_RW), line);
+}
+
+static void add_statement(struct cursor *cursor, struct column *column,
+                          const struct statement *statement, unsigned line)
+{
+    const struct form *form = statement->form;
+    uint32_t word = statement->word, rd = RD(word), words[2];
+    if (strchr(form->operands, OPERAND_CONSTANT)) {
+        for (unsigned i = 0, count = encode_constant(words, rd, statement->constant); i < count;
+             i++)
+            add_word(cursor, column, words[i], line);
+    } else if (strchr(form->operands, OPERAND_SYMBOL)) {
+        add_address(cursor, column, rd, statement->symbol);
+    } else {
+        add(cursor, column, (struct instruction){word, .line = line}, statement->symbol);
+    }
+    if (form->second)
+        add_word(cursor, column, form->second | encode_i(0, 0, rd, rd, 0), line);
+    // A call or a return may use ra without naming it.
+    if (OPCODE(word) == OPCODE_JAL || OPCODE(word) == OPCODE_JALR)
+        use_register(cursor, column->thread, RD(form->word) | RS1(form->word));
+}
+
+static void refuse_mnemonic(struct cursor *cursor, struct token mnemonic, const char *bare)
+{
+    static const char *const not_for_tests[] = {"auipc", "ecall", "ebreak", "wfi"};
+    cursor->token.line = mnemonic.line;
+    if (bulk_litmus_is_rv64(bare))
+        bulk_cursor_skip(cursor, BULK_LITMUS_NEEDS_RV64, "%s is a 64-bit instruction",
+                         mnemonic.text);
+    if (is_among(bare, not_for_tests, BULK_COUNT(not_for_tests)))
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "%s is not supported in a test",
+                         mnemonic.text);
+    bulk_cursor_fail(cursor, "unknown instruction '%s'", mnemonic.text);
+}
+
+static void read_instruction(struct cursor *cursor, struct column *column, struct token mnemonic)
+{
+    struct token bare = mnemonic;
+    for (char *letter = bare.text; *letter; letter++)
+        *letter = (char)tolower((unsigned char)*letter);
+    unsigned order = cut_suffix(bare.text, ".aqrl") ? ORDER_ACQUIRE | ORDER_RELEASE : 0;
+    order |= cut_suffix(bare.text, ".rl") ? ORDER_RELEASE : 0;
+    order |= cut_suffix(bare.text, ".aq") ? ORDER_ACQUIRE : 0;
+    const struct form *form = bulk_litmus_next_form(bare.text, NULL);
+    if (!form || (order && !is_access(form->word))) {
+        refuse_mnemonic(cursor, mnemonic, bare.text);
+        return;
+    }
+    struct statement statement = read_statement(cursor, column->thread, form);
+    if (is_access(statement.word))
+        add_access(cursor, column, &statement, order, mnemonic.line);
+    else
+        add_statement(cursor, column, &statement, mnemonic.line);
+}
+
+static int find_label(const struct column *column, const char *name)
+{
+    for (unsigned i = 0; i < column->label_count; i++)
+        if (!strcmp(column->defined[i].text, name))
+            return column->places[i];
     return NONE;
 }
 
-static void read_cell(struct cursor *cursor, struct thread *thread, struct labels *labels)
+static void read_cell(struct cursor *cursor, struct column *column)
 {
     while (!at_cell_end(cursor)) {
-        struct token word = cursor->token;
-        if (word.kind != TOKEN_NAME)
-            bulk_cursor_wanted(cursor, "an instruction");
-        bulk_cursor_next(cursor);
+        struct token word = read_name(cursor, "an instruction");
         if (!bulk_cursor_accept(cursor, ":")) {
-            read_instruction(cursor, thread, labels, word);
+            read_instruction(cursor, column, word);
             return;
         }
-        if (find_label(labels, word.text) != NONE) {
+        if (find_label(column, word.text) != NONE) {
             bulk_cursor_fail(cursor, "the label %s is defined twice", word.text);
-        } else if (labels->count == MAX_INSTRUCTIONS) {
-            bulk_cursor_skip(cursor, "a thread has more than %d labels", MAX_INSTRUCTIONS);
+        } else if (column->label_count == MAX_INSTRUCTIONS) {
+            bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "a thread has more than %d labels",
+                             MAX_INSTRUCTIONS);
         } else {
-            labels->defined[labels->count] = word;
-            labels->places[labels->count++] = (int)thread->length;
+            column->defined[column->label_count] = word;
+            column->places[column->label_count++] = (int)column->thread->length;
         }
     }
 }
 
-static void resolve(struct cursor *cursor, struct thread *thread, const struct labels *labels)
+// The thread's first instructions load the addresses of code that the initial state gives it.
+static void start_column(struct cursor *cursor, struct column *column)
 {
-    for (unsigned i = 0; i < thread->length; i++) {
-        const struct token *label = &labels->wanted[i];
-        if (label->kind != TOKEN_END &&
-            (thread->code[i].target = find_label(labels, label->text)) == NONE) {
-            cursor->token.line = label->line;
-            bulk_cursor_fail(cursor, "this thread has no label %s", label->text);
+    for (unsigned r = 1; r < 32; r++)
+        if (column->thread->initial_labels[r].kind != TOKEN_END)
+            add_address(cursor, column, r, column->thread->initial_labels[r]);
+    column->initial_addresses = column->thread->length;
+}
+
+static void resolve(struct cursor *cursor, const struct column *column)
+{
+    for (unsigned i = 0; i < column->thread->length; i++) {
+        struct instruction *instruction = &column->thread->code[i];
+        const struct token *name = &column->wanted[i];
+        if (name->kind == TOKEN_END ||
+            (instruction->target = find_label(column, name->text)) != NONE)
+            continue;
+        if (instruction->loads_address && i >= column->initial_addresses) {
+            instruction->variable = bulk_litmus_variable(cursor, column->test, name);
+        } else {
+            cursor->token.line = name->line;
+            bulk_cursor_fail(cursor, "this thread has no label %s", name->text);
         }
     }
 }
@@ -279,7 +405,7 @@ static void read_heading(struct cursor *cursor, struct test *test)
         char name[16];
         snprintf(name, sizeof name, "P%d", test->thread_count);
         if (test->thread_count == MAX_THREADS)
-            bulk_cursor_skip(cursor, "more than %d threads", MAX_THREADS);
+            bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "more than %d threads", MAX_THREADS);
         else
             test->thread_count++;
         bulk_cursor_expect(cursor, name);
@@ -290,15 +416,20 @@ static void read_heading(struct cursor *cursor, struct test *test)
 void bulk_litmus_assemble(struct cursor *cursor, struct test *test)
 {
     static const char *const after[] = {"locations", "filter", "exists", "forall", "~", ""};
-    struct labels *labels = bulk_allocate(MAX_THREADS, sizeof *labels);
+    struct column *columns = bulk_allocate(MAX_THREADS, sizeof *columns);
     read_heading(cursor, test);
+    for (int i = 0; i < test->thread_count; i++) {
+        columns[i].test = test;
+        columns[i].thread = &test->threads[i];
+        start_column(cursor, &columns[i]);
+    }
     while (!is_among(cursor->token.text, after, BULK_COUNT(after))) {
         for (int i = 0; i < test->thread_count; i++) {
-            read_cell(cursor, &test->threads[i], &labels[i]);
+            read_cell(cursor, &columns[i]);
             bulk_cursor_expect(cursor, i + 1 < test->thread_count ? "|" : ";");
         }
     }
     for (int i = 0; i < test->thread_count; i++)
-        resolve(cursor, &test->threads[i], &labels[i]);
-    free(labels);
+        resolve(cursor, &columns[i]);
+    free(columns);
 }

@@ -10,6 +10,9 @@ int bulk_litmus_register_number(const char *name);
 // Reads a register, and notes that the thread uses it.
 unsigned bulk_litmus_read_register(struct cursor *cursor, struct thread *thread);
 
+// The index of the variable of this name, which is added if it is new.
+int bulk_litmus_variable(struct cursor *cursor, struct test *test, const struct token *name);
+
 // Reads the table, up to the final conditions.
 void bulk_litmus_assemble(struct cursor *cursor, struct test *test);
 

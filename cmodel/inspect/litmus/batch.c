@@ -133,6 +133,28 @@ static void emit_turn(struct builder *builder, const struct turn *turn)
     }
 }
 
+// The address of a label is not known yet, so it gets room for any constant.
+static void emit_instruction(struct builder *builder, const struct instruction *instruction)
+{
+    uint32_t word = instruction->word;
+    if (instruction->loads_address && instruction->target == NONE)
+        word = encode_i(OPCODE_OP_IMM, 0, RD(word), builder->base,
+                        variable_address(0, instruction->variable));
+    emit_from(builder, word, instruction->line);
+    if (instruction->loads_address && instruction->target != NONE)
+        emit_from(builder, INSN_NOP, instruction->line);
+}
+
+static void patch_target(struct builder *builder, const struct instruction *instruction,
+                         uint32_t address, uint32_t target)
+{
+    uint32_t words[2] = {encode_target(instruction->word, target - address)};
+    unsigned count =
+        instruction->loads_address ? encode_constant(words, RD(instruction->word), target) : 1;
+    for (unsigned i = 0; i < count; i++)
+        put(builder, address + 4 * i, words[i]);
+}
+
 static uint32_t emit_thread(struct builder *builder, const struct thread *thread,
                             const struct turn *turns)
 {
@@ -143,14 +165,13 @@ static uint32_t emit_thread(struct builder *builder, const struct thread *thread
         before[i] = builder->pc;
         emit_turn(builder, &turns[i]);
         at[i] = builder->pc;
-        emit_from(builder, thread->code[i].word, thread->code[i].line);
+        emit_instruction(builder, &thread->code[i]);
     }
     before[thread->length] = builder->pc;
     emit(builder, encode_i(OPCODE_JALR, 0, 0, builder->link, 0));
     for (unsigned i = 0; i < thread->length; i++)
         if (thread->code[i].target != NONE)
-            put(builder, at[i],
-                encode_target(thread->code[i].word, before[thread->code[i].target] - at[i]));
+            patch_target(builder, &thread->code[i], at[i], before[thread->code[i].target]);
     return entry;
 }
 

@@ -30,8 +30,8 @@ struct batch {
     uint32_t words;
 };
 
-// Each run of a thread ends with its only jalr. After the last, the hart reads a device, which
-// shows that its stores are done.
+// Each run of a thread ends with a jalr of the runner's own. After the last, the hart reads a
+// device, which shows that its stores are done.
 bool bulk_batch_build(struct batch *batch, const struct test *test,
                       const struct bulk_machine *machine, uint64_t *random,
                       struct bulk_memory *memory);

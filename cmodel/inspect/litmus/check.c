@@ -23,12 +23,13 @@ static void fail(struct check *check, int status)
     check->tally.status = status;
 }
 
-static void skip(struct check *check)
+static void skip(struct check *check, enum bulk_litmus_skip reason)
 {
     const struct bulk_litmus_options *options = check->options;
     fprintf(options->messages, "%s: %s:%s; skipped\n", options->tool, check->path,
             check->error.message);
     check->tally.skipped++;
+    check->tally.skipped_for[reason]++;
 }
 
 static void judge(struct check *check, const struct histogram *histogram,
@@ -77,6 +78,7 @@ static void run_test(struct check *check, const struct test *test, const struct 
         else
             bulk_histogram_print_runs(&histogram, test, options->log);
         check->tally.ran++;
+        check->tally.mapped += test->has_mapped_accesses && !options->enumerates;
         if (allowed)
             judge(check, &histogram, allowed);
     }
@@ -104,7 +106,7 @@ static void check_test(struct check *check, const struct test *test)
     if (!options->enumerates && (unsigned)test->thread_count > options->machine->harts) {
         bulk_fail(&check->error, "1: %d threads, but the machine has %u harts", test->thread_count,
                   options->machine->harts);
-        skip(check);
+        skip(check, BULK_LITMUS_NEEDS_HARTS);
     } else if (options->expected && !allowed) {
         bulk_fail(&check->error, "1: %s does not list the test %s", options->expected->path,
                   test->name);
@@ -126,12 +128,12 @@ struct bulk_litmus_tally bulk_litmus_check(const struct bulk_litmus_options *opt
         fprintf(options->messages, "%s: %s\n", options->tool, check.error.message);
         return (struct bulk_litmus_tally){.failed = 1, .status = BULK_EXIT_REFUSED};
     }
-    bool unsupported = false;
-    struct test *test = bulk_litmus_parse(text, &unsupported, &check.error);
+    enum bulk_litmus_skip reason;
+    struct test *test = bulk_litmus_parse(text, &reason, &check.error);
     if (test)
         check_test(&check, test);
-    else if (unsupported)
-        skip(&check);
+    else if (reason != BULK_LITMUS_NOT_SKIPPED)
+        skip(&check, reason);
     else
         fail(&check, BULK_EXIT_REFUSED);
     bulk_litmus_free(test);
@@ -147,6 +149,9 @@ void bulk_litmus_tally_add(struct bulk_litmus_tally *total, const struct bulk_li
     total->violated += part->violated;
     total->allowed += part->allowed;
     total->seen += part->seen;
+    for (size_t i = 0; i < BULK_LITMUS_SKIPS; i++)
+        total->skipped_for[i] += part->skipped_for[i];
+    total->mapped += part->mapped;
     total->cycles += part->cycles;
     total->status = part->status > total->status ? part->status : total->status;
 }
@@ -154,6 +159,12 @@ void bulk_litmus_tally_add(struct bulk_litmus_tally *total, const struct bulk_li
 void bulk_litmus_summarise(const struct bulk_litmus_options *options,
                            const struct bulk_litmus_tally *total)
 {
+    static const char *const reasons[BULK_LITMUS_SKIPS] = {
+        [BULK_LITMUS_OTHER_ARCHITECTURE] = "for another architecture",
+        [BULK_LITMUS_NEEDS_RV64] = "with 64-bit instructions or values, which RV32 lacks",
+        [BULK_LITMUS_NEEDS_HARTS] = "with more threads than harts; give more with --harts",
+        [BULK_LITMUS_PAST_LIMITS] = "past the limits that the manual lists",
+    };
     FILE *to = options->messages;
     fprintf(to, "%s: %zu tests ran, %zu were skipped, %zu could not be run", options->tool,
             total->ran, total->skipped, total->failed);
@@ -164,4 +175,10 @@ void bulk_litmus_summarise(const struct bulk_litmus_options *options,
     if (options->expected || options->expects_sc)
         fprintf(to, "%s: saw %zu of the %zu allowed states; %zu tests showed another state\n",
                 options->tool, total->seen, total->allowed, total->violated);
+    if (total->mapped)
+        fprintf(to, "%s: in %zu tests " MAPPED_ACCESSES ", as the ISA manual maps them\n",
+                options->tool, total->mapped);
+    for (size_t i = 0; i < BULK_LITMUS_SKIPS; i++)
+        if (total->skipped_for[i])
+            fprintf(to, "%s: skipped %zu %s\n", options->tool, total->skipped_for[i], reasons[i]);
 }

@@ -4,6 +4,8 @@
 
 #include "../../engine/isa/encoding.h"
 
+#include <bulk/spec/isa.h>
+
 #include <stdbool.h>
 
 enum {
@@ -11,7 +13,22 @@ enum {
     FUNCT3_BLTU = 6,
     INSN_NOP = OPCODE_OP_IMM,
     INSN_FENCE = 0x0ff00000 | OPCODE_MISC_MEM,
+    REGISTER_RA = 1,
 };
+
+#define INSN_FENCE_TSO (0x83300000 | OPCODE_MISC_MEM)
+
+// The members of a fence's two sets.
+enum {
+    FENCE_W = 1,
+    FENCE_R = 2,
+    FENCE_RW = FENCE_R | FENCE_W,
+};
+
+static inline uint32_t encode_fence(unsigned before, unsigned after)
+{
+    return before << 24 | after << 20 | OPCODE_MISC_MEM;
+}
 
 static inline uint32_t encode_r(unsigned opcode, unsigned funct3, unsigned funct7, unsigned rd,
                                 unsigned rs1, unsigned rs2)

@@ -13,7 +13,8 @@ enum {
     MAX_STATE_BYTES = 512 << 20, // of all states together
 };
 
-#define BASE BULK_RAM_BASE
+#define BASE      BULK_RAM_BASE
+#define CODE_BASE 0x1000 // of each thread; a jump to a small number leaves the code
 
 struct thread_state {
     uint32_t x[32];
@@ -100,21 +101,35 @@ static bool perform(const struct test *test, struct state *state, int id, struct
     return true;
 }
 
+static uint32_t code_address(uint32_t index)
+{
+    return CODE_BASE + 4 * index;
+}
+
+static void plan(const struct bulk_hart *hart, const struct instruction *instruction,
+                 struct bulk_step *step)
+{
+    uint32_t word = instruction->word, target = code_address(instruction->target);
+    bool has_target = instruction->target != NONE;
+    if (has_target && !instruction->loads_address)
+        word = encode_target(word, target - hart->pc);
+    bulk_hart_plan(hart, word, step);
+    if (instruction->loads_address)
+        step->value = has_target ? target : variable_address(BASE, instruction->variable);
+}
+
 // Runs one instruction, and the ones after it up to the next access or backward branch.
 static bool advance(struct search *search, struct state state, int id, bool sc_fails)
 {
     const struct thread *thread = &search->test->threads[id];
     struct thread_state *own = &state.threads[id];
-    struct bulk_hart hart = {.pc = 4 * own->next};
+    struct bulk_hart hart = {.pc = code_address(own->next)};
     struct bulk_step step;
     struct move move = {id, own->next, sc_fails};
     memcpy(hart.x, own->x, sizeof hart.x);
     do {
         const struct instruction *instruction = &thread->code[own->next];
-        uint32_t word = instruction->word;
-        if (instruction->target != NONE)
-            word = encode_target(word, 4 * (instruction->target - own->next));
-        bulk_hart_plan(&hart, word, &step);
+        plan(&hart, instruction, &step);
         if (step.kind == BULK_STEP_TRAP)
             return bulk_fail(search->error, "%u: P%d traps: %s", instruction->line, id,
                              bulk_cause_name(step.cause));
@@ -123,7 +138,10 @@ static bool advance(struct search *search, struct state state, int id, bool sc_f
                              instruction->line, id);
         move.sc_fails |= step.kind == BULK_STEP_SC && !step.writes;
         bulk_hart_retire(&hart, &step);
-        own->next = hart.pc / 4;
+        own->next = (hart.pc - CODE_BASE) / 4;
+        if (own->next > thread->length)
+            return bulk_fail(search->error, "%u: P%d jumps outside its code", instruction->line,
+                             id);
     } while (own->next < thread->length && hart.pc > step.pc &&
              !is_access(thread->code[own->next].word));
     memcpy(own->x, hart.x, sizeof hart.x);

@@ -43,7 +43,7 @@ static char *canonical(const char *state, struct bulk_error *error)
         pairs[count++] = read_pair(&cursor);
         bulk_cursor_expect(&cursor, ";");
         if (count == MAX_LOCATIONS && cursor.token.kind != TOKEN_END)
-            bulk_cursor_skip(&cursor, "too many locations");
+            bulk_cursor_skip(&cursor, BULK_LITMUS_PAST_LIMITS, "too many locations");
     }
     qsort((void *)pairs, count, sizeof *pairs, compare_texts);
     FILE *to = open_memstream(&text, &size);
@@ -55,7 +55,7 @@ static char *canonical(const char *state, struct bulk_error *error)
     if (!cursor.failed)
         return text;
     free(text);
-    return cursor.unsupported ? bulk_format("?%s", state) : NULL;
+    return cursor.skip ? bulk_format("?%s", state) : NULL;
 }
 
 bool bulk_allowed_add(struct allowed *allowed, const char *state, struct bulk_error *error)

@@ -171,6 +171,8 @@ static void print_verdict(const struct histogram *histogram, const struct test *
             with[negated], quantifiers[test->quantifier]);
     print_node(test, test->condition, NODE_IMPLIES, to);
     fputs(!from_runs ? ")\n" : valid ? ") is validated\n" : ") is NOT validated\n", to);
+    if (from_runs && test->has_mapped_accesses)
+        fputs("Mapping=" MAPPED_ACCESSES "\n", to);
     fprintf(to, "Observation %s %s %" PRIu64 " %" PRIu64 "\n\n", test->name,
             !with[true]   ? "Never"
             : with[false] ? "Sometimes"

@@ -34,35 +34,47 @@ static const struct type {
 static int read_variable(struct parser *parser)
 {
     struct cursor *cursor = &parser->cursor;
-    struct test *test = parser->test;
     if (cursor->token.kind != TOKEN_NAME)
         bulk_cursor_wanted(cursor, "a variable");
-    int index = 0;
-    while (index < test->variable_count && !bulk_cursor_at(cursor, test->variables[index].name))
-        index++;
-    if (index == MAX_VARIABLES) {
-        bulk_cursor_skip(cursor, "more than %d variables", MAX_VARIABLES);
-        return 0;
-    }
-    if (index == test->variable_count) {
-        test->variables[test->variable_count++].size = 4;
-        memcpy(test->variables[index].name, cursor->token.text, MAX_WORD);
-    }
+    int index = bulk_litmus_variable(cursor, parser->test, &cursor->token);
     bulk_cursor_next(cursor);
     if (bulk_cursor_at(cursor, "["))
-        bulk_cursor_skip(cursor, "arrays are not supported");
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "arrays are not supported");
     return index;
+}
+
+static bool at_thread(const struct cursor *cursor)
+{
+    struct cursor ahead = *cursor;
+    bulk_cursor_next(&ahead);
+    return bulk_cursor_at(&ahead, ":");
 }
 
 static int64_t read_value(struct parser *parser)
 {
     struct cursor *cursor = &parser->cursor;
+    if (at_thread(cursor))
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS,
+                         "only a thread's own registers may be given an address of its code");
     if (!bulk_cursor_accept(cursor, "&") && cursor->token.kind != TOKEN_NAME)
         return (uint32_t)bulk_cursor_number(cursor);
-    int64_t pointer = POINTER + read_variable(parser);
-    if (bulk_cursor_at(cursor, ":"))
-        bulk_cursor_skip(cursor, "addresses of code are not supported");
-    return pointer;
+    return POINTER + read_variable(parser);
+}
+
+// Reads a value such as P1:LABEL, if it is for a register of that same thread.
+static bool read_own_label(struct parser *parser, struct location at)
+{
+    struct cursor *cursor = &parser->cursor;
+    const char *thread = cursor->token.text + (*cursor->token.text == 'P');
+    if (at.thread == NONE || !at_thread(cursor) || thread[0] != '0' + at.thread || thread[1])
+        return false;
+    bulk_cursor_next(cursor);
+    bulk_cursor_next(cursor);
+    if (cursor->token.kind != TOKEN_NAME)
+        bulk_cursor_wanted(cursor, "a label");
+    parser->test->threads[at.thread].initial_labels[at.index] = cursor->token;
+    bulk_cursor_next(cursor);
+    return true;
 }
 
 // A thread is N or PN, before a colon.
@@ -70,11 +82,9 @@ static struct location read_location(struct parser *parser)
 {
     struct cursor *cursor = &parser->cursor;
     struct test *test = parser->test;
-    struct cursor ahead = *cursor;
-    bulk_cursor_next(&ahead);
     if (bulk_cursor_at(cursor, "%"))
-        bulk_cursor_skip(cursor, "symbolic registers are not supported");
-    if (!bulk_cursor_at(&ahead, ":")) {
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "symbolic registers are not supported");
+    if (!at_thread(cursor)) {
         bool bracket = bulk_cursor_accept(cursor, "[");
         struct location variable = {NONE, read_variable(parser), false};
         if (bracket)
@@ -84,7 +94,7 @@ static struct location read_location(struct parser *parser)
     char *end;
     unsigned long thread = strtoul(cursor->token.text + (*cursor->token.text == 'P'), &end, 10);
     if (!*end && !test->thread_count && thread >= MAX_THREADS)
-        bulk_cursor_skip(cursor, "more than %d threads", MAX_THREADS);
+        bulk_cursor_skip(cursor, BULK_LITMUS_PAST_LIMITS, "more than %d threads", MAX_THREADS);
     if (*end || (test->thread_count && thread >= (unsigned)test->thread_count))
         bulk_cursor_fail(cursor, "there is no thread %s", cursor->token.text);
     if (cursor->failed)
@@ -103,7 +113,7 @@ static struct type read_type(struct cursor *cursor)
         if (!bulk_cursor_at(cursor, types[i].name))
             continue;
         if (types[i].size > 4)
-            bulk_cursor_skip(cursor, "%s is a 64-bit type", types[i].name);
+            bulk_cursor_skip(cursor, BULK_LITMUS_NEEDS_RV64, "%s is a 64-bit type", types[i].name);
         bulk_cursor_next(cursor);
         return bulk_cursor_accept(cursor, "*") ? types[0] : types[i];
     }
@@ -119,7 +129,7 @@ static void read_declaration(struct parser *parser)
         test->variables[at.index].size = type.size;
         test->variables[at.index].is_unsigned = type.is_unsigned;
     }
-    if (!bulk_cursor_accept(&parser->cursor, "="))
+    if (!bulk_cursor_accept(&parser->cursor, "=") || read_own_label(parser, at))
         return;
     int64_t value = read_value(parser);
     if (at.thread == NONE)
@@ -150,8 +160,8 @@ static int observe(struct parser *parser)
            (test->locations[index].thread != at.thread || test->locations[index].index != at.index))
         index++;
     if (index == MAX_LOCATIONS) {
-        bulk_cursor_skip(&parser->cursor, "more than %d locations in the final state",
-                         MAX_LOCATIONS);
+        bulk_cursor_skip(&parser->cursor, BULK_LITMUS_PAST_LIMITS,
+                         "more than %d locations in the final state", MAX_LOCATIONS);
         return 0;
     }
     if (index == test->location_count)
@@ -164,7 +174,8 @@ static int add_node(struct parser *parser, enum node_kind kind, int left, int ri
 {
     struct test *test = parser->test;
     if (test->node_count == MAX_NODES) {
-        bulk_cursor_skip(&parser->cursor, "the condition has more than %d terms", MAX_NODES);
+        bulk_cursor_skip(&parser->cursor, BULK_LITMUS_PAST_LIMITS,
+                         "the condition has more than %d terms", MAX_NODES);
         return 0;
     }
     test->nodes[test->node_count] = (struct node){kind, left, right, value};
@@ -258,7 +269,8 @@ static void read_heading(struct cursor *cursor, struct test *test)
                                          "MIPS",    "C",   "LISA", "BPF", "Java"};
     for (size_t i = 0; i < BULK_COUNT(others); i++)
         if (bulk_cursor_at(cursor, others[i]))
-            bulk_cursor_skip(cursor, "a test for %s, not RISCV", others[i]);
+            bulk_cursor_skip(cursor, BULK_LITMUS_OTHER_ARCHITECTURE, "a test for %s, not RISCV",
+                             others[i]);
     if (!bulk_cursor_at(cursor, "RISCV"))
         bulk_cursor_wanted(cursor, "'RISCV' and the test's name");
     test->name = bulk_cursor_raw_word(cursor);
@@ -267,7 +279,8 @@ static void read_heading(struct cursor *cursor, struct test *test)
     bulk_cursor_seek(cursor, '{');
 }
 
-struct test *bulk_litmus_parse(const char *text, bool *unsupported, struct bulk_error *error)
+struct test *bulk_litmus_parse(const char *text, enum bulk_litmus_skip *skip,
+                               struct bulk_error *error)
 {
     struct parser parser = {.test = bulk_allocate(1, sizeof *parser.test)};
     struct cursor *cursor = &parser.cursor;
@@ -282,7 +295,7 @@ struct test *bulk_litmus_parse(const char *text, bool *unsupported, struct bulk_
         }
     }
     read_conditions(&parser);
-    *unsupported = cursor->unsupported;
+    *skip = cursor->skip;
     if (!cursor->failed)
         return parser.test;
     bulk_litmus_free(parser.test);

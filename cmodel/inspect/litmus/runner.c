@@ -79,7 +79,8 @@ static void follow(struct bulk_observer *self, unsigned hart, const struct bulk_
             runner->quiet_since = runner->engine->monitor.cycle;
         runner->wakes[id] = cycle;
     }
-    if (OPCODE(record->instruction) != OPCODE_JALR || runner->ended[id] == runner->batch.runs)
+    if (OPCODE(record->instruction) != OPCODE_JALR || bulk_batch_line(&runner->batch, record->pc) ||
+        runner->ended[id] == runner->batch.runs)
         return;
     uint32_t *words = runner->words[runner->ended[id]++];
     for (int i = 0; i < test->location_count; i++)

@@ -25,13 +25,18 @@ struct instruction {
     uint32_t word; // a branch's has no offset yet
     int target;    // the index that it branches to, or NONE
     unsigned line;
+    // `la`: the word is a stand-in that only names rd, which gets the address of the `target` or,
+    // without one, of this variable.
+    bool loads_address;
+    int variable;
 };
 
 struct thread {
     struct instruction code[MAX_INSTRUCTIONS];
     unsigned length;
     int64_t initial[32];
-    uint32_t used; // a bit for each register that the test names
+    struct token initial_labels[32]; // for the registers that start with an address of code
+    uint32_t used;                   // a bit for each register that the test names
 };
 
 struct variable {
@@ -72,13 +77,18 @@ struct test {
         NOT_EXISTS,
         FORALL
     } quantifier;
-    int condition, filter; // nodes; the filter may be NONE
+    bool has_mapped_accesses; // see assemble.c
+    int condition, filter;    // nodes; the filter may be NONE
 };
 
-// Returns NULL with "LINE: cause" in the error. `unsupported` tells a test that RV32IMA cannot run
-// from a malformed one.
-struct test *bulk_litmus_parse(const char *text, bool *unsupported, struct bulk_error *error);
+// Returns NULL with "LINE: cause" in the error. `skip` tells a test that cannot run here from a
+// malformed one.
+struct test *bulk_litmus_parse(const char *text, enum bulk_litmus_skip *skip,
+                               struct bulk_error *error);
 void bulk_litmus_free(struct test *test);
+
+// How acquire and release accesses run, for logs and messages.
+#define MAPPED_ACCESSES "lw.aq ran as 'lw; fence r,rw' and sw.rl as 'fence rw,w; sw'"
 
 // In memory each variable has a line of its own, from `base` up.
 static inline uint32_t variable_address(uint32_t base, int index)

@@ -42,7 +42,8 @@ static unsigned prologue(const struct planner *planner, const struct thread *thr
 static bool loops(const struct thread *thread)
 {
     for (unsigned i = 0; i < thread->length; i++)
-        if (thread->code[i].target != NONE && thread->code[i].target <= (int)i)
+        if ((thread->code[i].target != NONE && thread->code[i].target <= (int)i) ||
+            OPCODE(thread->code[i].word) == OPCODE_JALR)
             return true;
     return false;
 }

@@ -48,7 +48,8 @@ char *bulk_read_text(const char *path, size_t limit, struct bulk_error *error)
     return text;
 }
 
-static void stop(struct cursor *cursor, bool unsupported, const char *format, va_list arguments)
+static void stop(struct cursor *cursor, enum bulk_litmus_skip skip, const char *format,
+                 va_list arguments)
 {
     if (cursor->failed)
         return;
@@ -56,7 +57,7 @@ static void stop(struct cursor *cursor, bool unsupported, const char *format, va
     vsnprintf(cause, sizeof cause, format, arguments);
     bulk_fail(cursor->error, "%u: %s", cursor->token.line, cause);
     cursor->failed = true;
-    cursor->unsupported = unsupported;
+    cursor->skip = skip;
     cursor->rest = "";
     cursor->token = (struct token){TOKEN_END};
 }
@@ -65,15 +66,15 @@ void bulk_cursor_fail(struct cursor *cursor, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    stop(cursor, false, format, arguments);
+    stop(cursor, BULK_LITMUS_NOT_SKIPPED, format, arguments);
     va_end(arguments);
 }
 
-void bulk_cursor_skip(struct cursor *cursor, const char *format, ...)
+void bulk_cursor_skip(struct cursor *cursor, enum bulk_litmus_skip skip, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    stop(cursor, true, format, arguments);
+    stop(cursor, skip, format, arguments);
     va_end(arguments);
 }
 
@@ -156,6 +157,7 @@ char *bulk_cursor_raw_word(struct cursor *cursor)
 
 void bulk_cursor_seek(struct cursor *cursor, char mark)
 {
+    struct cursor start = *cursor;
     for (bool quoted = false;; step(cursor)) {
         if (!quoted)
             skip_space(cursor);
@@ -163,6 +165,10 @@ void bulk_cursor_seek(struct cursor *cursor, char mark)
             break;
         quoted ^= *cursor->rest == '"';
     }
+    const char *line = strstr(start.rest, (char[]){'\n', mark, 0});
+    if (cursor->failed && line)
+        for (*cursor = start; cursor->rest < line;)
+            step(cursor);
     bulk_cursor_next(cursor);
 }
 
@@ -196,7 +202,7 @@ int64_t bulk_cursor_number(struct cursor *cursor)
     if (cursor->token.kind != TOKEN_NUMBER || *end)
         bulk_cursor_wanted(cursor, "a number");
     else if (value > (negative ? UINT32_MAX / 2 + 1 : UINT32_MAX))
-        bulk_cursor_skip(cursor, "%s does not fit in 32 bits", text);
+        bulk_cursor_skip(cursor, BULK_LITMUS_NEEDS_RV64, "%s does not fit in 32 bits", text);
     bulk_cursor_next(cursor);
     return cursor->failed ? 0 : negative ? -(int64_t)value : (int64_t)value;
 }
