@@ -1,5 +1,6 @@
 #include "analysis/access.h"
 
+#include "analysis/assembly.h"
 #include "analysis/library.h"
 
 enum {
@@ -21,14 +22,16 @@ static uint32_t size_of_argument(LLVMValueRef call, const struct library_functio
         return ir_constant(LLVMGetOperand(call, 2), &size) ? (uint32_t)size : ACCESS_UNBOUNDED;
     case ROLE_PARSE:
         return argument == 1 ? WORD : ACCESS_UNBOUNDED;
+    case ROLE_START_LIST:
+    case ROLE_COPY_LIST:
+        return WORD;
     case ROLE_SPAWN:
     case ROLE_JOIN:
-    case ROLE_KEY_CREATE:
     case ROLE_ALLOCATE_INTO:
-        return library_use_of(function, argument) == USE_WRITES ? WORD : ACCESS_UNBOUNDED;
+        return library_use_of(call, argument) == USE_WRITES ? WORD : ACCESS_UNBOUNDED;
     default:
         // Nothing else touches the rest of a mutex, so its first word can stand for it.
-        return library_use_of(function, argument) == USE_SYNCHRONIZES ? WORD : ACCESS_UNBOUNDED;
+        return library_use_of(call, argument) == USE_SYNCHRONIZES ? WORD : ACCESS_UNBOUNDED;
     }
 }
 
@@ -37,8 +40,9 @@ static void add_library_accesses(LLVMValueRef call, const struct library_functio
 {
     for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++) {
         LLVMValueRef pointer = LLVMGetOperand(call, i);
-        enum library_use use = library_use_of(function, i);
-        if (!ir_is_pointer(pointer) || LLVMIsNull(pointer) || use == USE_NONE || use == USE_KEEPS)
+        enum library_use use = library_use_of(call, i);
+        if (LLVMIsNull(pointer) || use == USE_NUMBER || use == USE_NONE || use == USE_IGNORES ||
+            use == USE_KEEPS)
             continue;
         PUSH(*accesses, (struct access){
                             .pointer = pointer,
@@ -48,6 +52,8 @@ static void add_library_accesses(LLVMValueRef call, const struct library_functio
                             .synchronizes = use == USE_SYNCHRONIZES,
                         });
     }
+    if (library_touches_external(call))
+        PUSH(*accesses, ACCESS_TO_ANY_EXTERNAL);
 }
 
 static bool takes_pointers(LLVMValueRef call)
@@ -62,7 +68,7 @@ static bool is_opaque(LLVMValueRef call)
 {
     LLVMValueRef callee = ir_callee(call);
     if (!callee)
-        return ir_is_asm(call);
+        return ir_is_asm(call) && !assembly_is_harmless(call);
     return LLVMIsDeclaration(callee) && (!LLVMGetIntrinsicID(callee) || takes_pointers(call));
 }
 
@@ -82,6 +88,6 @@ void accesses_of(LLVMValueRef instruction, access_list *accesses)
     } else if ((function = library_call(instruction))) {
         add_library_accesses(instruction, function, accesses);
     } else if (is_opaque(instruction)) {
-        PUSH(*accesses, (struct access){NULL, ACCESS_UNBOUNDED, true, true, false});
+        PUSH(*accesses, ACCESS_TO_ANY_EXTERNAL);
     }
 }

@@ -1,4 +1,5 @@
 // The points-to rules for calls. The call graph grows as function pointers find their targets.
+#include "analysis/assembly.h"
 #include "analysis/constraints.h"
 #include "analysis/library.h"
 
@@ -31,11 +32,12 @@ static void on_call(struct solver *solver, void *context, struct object *callee)
     struct call *call = context;
     LLVMValueRef function = callee->site;
     if (callee->kind != OBJECT_FUNCTION || LLVMIsDeclaration(function)) {
+        analysis->is_open |= callee->kind != OBJECT_FUNCTION || !LLVMGetIntrinsicID(function);
         call_unseen_code(analysis, call);
         return;
     }
-    // The linker may choose another definition of a weak function.
-    if (!ir_is_local_symbol(function) && LLVMGetLinkage(function) != LLVMExternalLinkage)
+    // The body may not be the one that runs, or may not show how it takes arguments and returns.
+    if (ir_may_be_replaced(function) || ir_has_attribute(function, "naked"))
         call_unseen_code(analysis, call);
 
     FOR_EACH (known, call->targets.functions)
@@ -60,6 +62,7 @@ static void on_external_function(struct solver *solver, struct object *function)
     struct points_to *analysis = (struct points_to *)solver;
     if (LLVMIsDeclaration(function->site))
         return;
+    analysis->is_open = true;
     for (LLVMValueRef p = LLVMGetFirstParam(function->site); p; p = LLVMGetNextParam(p))
         solver_copy(solver, node_of(analysis, p), &solver->outside);
     solver_copy(solver, &solver->outside, &routine_of(analysis, function->site)->result);
@@ -149,7 +152,8 @@ static struct node *constrain_role(struct points_to *analysis, struct call *call
 {
     struct solver *solver = &analysis->solver;
     LLVMValueRef site = call->instruction;
-    struct node *first = argument(analysis, site, 0), *node;
+    // Every role that uses it has a first argument.
+    struct node *first = LLVMGetNumArgOperands(site) ? argument(analysis, site, 0) : NULL, *node;
     switch (role) {
     case ROLE_INTERIOR:
         return moved(analysis, first, SHAPE_ANYWHERE);
@@ -161,6 +165,9 @@ static struct node *constrain_role(struct points_to *analysis, struct call *call
         copy_bytes(analysis, first, argument(analysis, site, 1), LLVMGetOperand(site, 2));
         return first;
     case ROLE_FILL:
+        // A byte that the program computes may be part of an address.
+        if (!LLVMIsAConstantInt(LLVMGetOperand(site, 1)))
+            solver_store(solver, first, ACCESS_UNBOUNDED, &solver->outside);
         return first;
     case ROLE_ALLOCATE:
         return new_memory(analysis, site);
@@ -202,10 +209,14 @@ static struct node *constrain_role(struct points_to *analysis, struct call *call
         break;
     case ROLE_GET_SPECIFIC:
         return &analysis->thread_specific;
-    case ROLE_KEY_CREATE:
-        if (!LLVMIsNull(LLVMGetOperand(site, 1)) &&
-            !equal(ir_name(LLVMGetOperand(site, 1)), "free"))
-            solver_copy(solver, &solver->outside, &analysis->thread_specific);
+    case ROLE_START_LIST:
+        node = NEW(struct node);
+        solver_add(solver, node, place_made_by(analysis, OBJECT_ARGUMENTS, site));
+        solver_store(solver, node, ACCESS_UNBOUNDED, &solver->outside);
+        solver_store(solver, first, POINTER_SIZE, node);
+        break;
+    case ROLE_COPY_LIST:
+        copy_as_one(analysis, first, argument(analysis, site, 1), POINTER_SIZE);
         break;
     case ROLE_PLAIN:
     case ROLE_LOCK:
@@ -215,30 +226,6 @@ static struct node *constrain_role(struct points_to *analysis, struct call *call
     return &solver->outside;
 }
 
-// An address that is printed with %p can be read back as a number.
-static bool may_print_addresses(LLVMValueRef call)
-{
-    LLVMTypeRef type = LLVMGetCalledFunctionType(call);
-    unsigned fixed = LLVMCountParamTypes(type);
-    if (!LLVMIsFunctionVarArg(type) || !fixed || !strstr(ir_name(ir_callee(call)), "printf"))
-        return false;
-    LLVMValueRef pattern = LLVMIsAGlobalVariable(LLVMGetOperand(call, fixed - 1));
-    LLVMValueRef bytes =
-        pattern && LLVMIsGlobalConstant(pattern) ? LLVMGetInitializer(pattern) : NULL;
-    if (!bytes || !LLVMIsAConstantDataArray(bytes) || !LLVMIsConstantString(bytes))
-        return true;
-    size_t length;
-    const char *text = LLVMGetAsString(bytes, &length);
-    bool in_conversion = false;
-    for (size_t i = 0; i < length; i++) {
-        if (in_conversion && text[i] == 'p')
-            return true;
-        in_conversion =
-            in_conversion ? strchr("0123456789$#+-*. ", text[i]) != NULL : text[i] == '%';
-    }
-    return false;
-}
-
 static void constrain_library_call(struct points_to *analysis, struct call *call,
                                    const struct library_function *function)
 {
@@ -246,15 +233,17 @@ static void constrain_library_call(struct points_to *analysis, struct call *call
     LLVMValueRef site = call->instruction;
     for (unsigned i = 0; i < LLVMGetNumArgOperands(site); i++) {
         struct node *pointer = argument(analysis, site, i);
-        enum library_use use = library_use_of(function, i);
-        if (use == USE_KEEPS || (may_print_addresses(site) &&
-                                 i >= LLVMCountParamTypes(LLVMGetCalledFunctionType(site))))
+        enum library_use use = library_use_of(site, i);
+        uint32_t size = function->role == ROLE_START_LIST ? POINTER_SIZE : ACCESS_UNBOUNDED;
+        if (use == USE_KEEPS)
             solver_copy(solver, &solver->outside, pointer);
-        else if (use == USE_EXPORTS)
-            solver_load(solver, &solver->outside, pointer, ACCESS_UNBOUNDED);
-        else if (use == USE_IMPORTS)
-            solver_store(solver, pointer, ACCESS_UNBOUNDED, &solver->outside);
+        if (use == USE_EXPORTS || use == USE_SWAPS)
+            solver_load(solver, &solver->outside, pointer, size);
+        if (use == USE_IMPORTS || use == USE_SWAPS)
+            solver_store(solver, pointer, size, &solver->outside);
     }
+    if (function->traits & MAY_BE_TIED)
+        PUSH(analysis->tied_calls, call);
     struct node *result = constrain_role(analysis, call, function->role);
     if (LLVMGetFirstUse(site))
         solver_copy(solver, node_of(analysis, site), result);
@@ -272,7 +261,7 @@ void calls_constrain(struct points_to *analysis, LLVMValueRef instruction)
     call->instruction = instruction;
     map_put(&analysis->calls, instruction, call);
     const struct library_function *function = library_call(instruction);
-    if (function) {
+    if (function && (!analysis->assumes_worst || LLVMGetIntrinsicID(callee))) {
         constrain_library_call(analysis, call, function);
         return;
     }
@@ -280,14 +269,31 @@ void calls_constrain(struct points_to *analysis, LLVMValueRef instruction)
     bool has_pointers = type_holds_pointers(LLVMTypeOf(instruction));
     for (unsigned i = 0; i < LLVMGetNumArgOperands(instruction); i++) {
         PUSH(call->arguments, argument(analysis, instruction, i));
-        has_pointers |= LAST(call->arguments) != &solver->outside;
+        has_pointers |= type_holds_pointers(LLVMTypeOf(LLVMGetOperand(instruction, i)));
     }
     if (LLVMGetFirstUse(instruction))
         call->result = node_of(analysis, instruction);
-    if (ir_is_asm(instruction))
+    if (ir_is_asm(instruction)) {
+        analysis->is_open |= assembly_may_call(instruction);
         call_unseen_code(analysis, call);
-    else if (has_pointers || !callee || !LLVMGetIntrinsicID(callee))
+    } else if (has_pointers || !callee || !LLVMGetIntrinsicID(callee)) {
         solver_call(solver, node_of(analysis, LLVMGetCalledValue(instruction)), call);
+    }
+}
+
+static void exchange_with_outside(struct solver *solver, struct node *node)
+{
+    solver_copy(solver, &solver->outside, node);
+    solver_copy(solver, node, &solver->outside);
+}
+
+void calls_open(struct points_to *analysis)
+{
+    // Unknown code may join or end a thread, and get, set or destroy its specific values.
+    exchange_with_outside(&analysis->solver, &analysis->thread_results);
+    exchange_with_outside(&analysis->solver, &analysis->thread_specific);
+    FOR_EACH (call, analysis->tied_calls)
+        call->targets.unknown = true;
 }
 
 const struct call_targets *points_to_targets(const struct points_to *analysis, LLVMValueRef call)

@@ -1,28 +1,15 @@
 #include "analysis/code.h"
 
+#include "analysis/assembly.h"
 #include "analysis/library.h"
-
-// Assembly that is empty, or declares no use of memory, has none.
-static bool is_harmless_asm(LLVMValueRef call)
-{
-    if (!ir_is_asm(call))
-        return false;
-    size_t length;
-    LLVMGetInlineAsmAsmString(LLVMGetCalledValue(call), &length);
-    if (!length)
-        return true;
-    for (unsigned i = 0; i < LLVMGetNumArgOperands(call); i++)
-        if (ir_is_pointer(LLVMGetOperand(call, i)))
-            return false;
-    return !strstr(LLVMGetInlineAsmConstraintString(LLVMGetCalledValue(call), &length), "memory");
-}
 
 static void add_write(struct step *step, LLVMValueRef pointer)
 {
     PUSH(step->accesses, (struct access){pointer, ACCESS_UNBOUNDED, true, true, false});
 }
 
-// The allocator writes to the blocks that it gives and takes.
+// The allocator writes to the blocks that it gives and takes. Unseen code, which a call through a
+// pointer or on a stream may run too, touches whatever is external.
 static void add_hidden_accesses(struct step *step)
 {
     LLVMValueRef call = step->instruction;
@@ -30,8 +17,8 @@ static void add_hidden_accesses(struct step *step)
         add_write(step, call);
     else if (step_calls(step, "free") && LLVMGetNumArgOperands(call))
         add_write(step, LLVMGetOperand(call, 0));
-    else if (step->unknown && !step->accesses.count)
-        add_write(step, NULL);
+    if (step->unknown && (!step->accesses.count || LAST(step->accesses).pointer))
+        PUSH(step->accesses, ACCESS_TO_ANY_EXTERNAL);
 }
 
 static void add_step(struct code *code, struct body *body, struct block *block,
@@ -43,7 +30,7 @@ static void add_step(struct code *code, struct body *body, struct block *block,
     PUSH(body->steps, step);
     PUSH(body->steps_in[block->index], step);
     map_put(&code->step_of, instruction, step);
-    if (is_harmless_asm(instruction))
+    if (assembly_is_harmless(instruction))
         return;
 
     const struct call_targets *targets = points_to_targets(code->points_to, instruction);
@@ -61,8 +48,7 @@ static void add_step(struct code *code, struct body *body, struct block *block,
     }
     accesses_of(instruction, &step->accesses);
     add_hidden_accesses(step);
-    code->has_long_jump |= step_calls(step, "setjmp _setjmp sigsetjmp getcontext") ||
-                           ir_calls(instruction, "llvm.eh.sjlj.setjmp");
+    code->has_long_jump |= step_returns_twice(step);
 }
 
 // A path gets to a lower index only by a back edge from this block or a later one.
@@ -158,6 +144,7 @@ static void add_writer(struct code *code, struct step *step, LLVMValueRef pointe
 struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
 {
     struct code *code = NEW(struct code);
+    code->module = module;
     code->points_to = points_to;
     FOR_EACH_FUNCTION (function, module) {
         struct body *body = NEW(struct body);
@@ -195,6 +182,16 @@ bool step_calls(const struct step *step, const char *names)
 {
     LLVMValueRef callee = ir_callee(step->instruction);
     return callee && LLVMIsDeclaration(callee) && is_one_of(ir_name(callee), names);
+}
+
+bool step_returns_twice(const struct step *step)
+{
+    LLVMValueRef callee = ir_callee(step->instruction);
+    // With -fno-builtin or -ffreestanding, clang does not add the attribute.
+    return callee && (ir_has_attribute(callee, "returns_twice") ||
+                      ir_calls(step->instruction, "llvm.eh.sjlj.setjmp") ||
+                      step_calls(step, "setjmp _setjmp sigsetjmp __sigsetjmp getcontext "
+                                       "swapcontext"));
 }
 
 bool step_may_follow(const struct step *later, const struct step *earlier)

@@ -36,6 +36,7 @@ struct body {
 };
 
 struct code {
+    LLVMModuleRef module;
     const struct points_to *points_to;
     body_list bodies;
     step_list steps;
@@ -50,6 +51,8 @@ struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
 // NULL for an instruction that is no step.
 struct step *code_step(const struct code *code, LLVMValueRef instruction);
 bool step_calls(const struct step *step, const char *names);
+// Whether it is a call of setjmp or its like.
+bool step_returns_twice(const struct step *step);
 // Whether, in one call of their body, `later` may run after `earlier`. It errs towards true.
 bool step_may_follow(const struct step *later, const struct step *earlier);
 // Whether `a` runs only in the main thread, and always before `b` or the start of its thread.

@@ -1,5 +1,5 @@
 // The inside of the points-to analysis: points_to.c turns instructions into the solver's rules,
-// and calls.c does the same for calls.
+// calls.c does the same for calls, and numbers.c for addresses that become numbers.
 #ifndef BULKCC_ANALYSIS_CONSTRAINTS_H
 #define BULKCC_ANALYSIS_CONSTRAINTS_H
 
@@ -23,6 +23,11 @@ struct points_to {
     struct map routines;  // by function
     struct map calls;     // by instruction
     struct node thread_arguments, thread_results, thread_specific;
+
+    bool assumes_worst, is_open;
+    VECTOR(struct call *) tied_calls; // of functions with the trait MAY_BE_TIED
+    value_list differences;           // subtractions of two addresses, not known to be harmless
+    value_list numbered;              // pointers that became numbers
 };
 
 bool type_holds_pointers(LLVMTypeRef type);
@@ -34,5 +39,12 @@ struct routine *routine_of(struct points_to *analysis, LLVMValueRef function);
 
 void calls_start(struct points_to *analysis);
 void calls_constrain(struct points_to *analysis, LLVMValueRef instruction);
+// Adds what follows once the program has turned out to be open.
+void calls_open(struct points_to *analysis);
+
+void numbers_constrain_cast(struct points_to *analysis, LLVMValueRef cast);
+// Gives away the addresses in each difference that may span two objects. True if there was one.
+bool numbers_check_differences(struct points_to *analysis);
+void numbers_find_landmarks(struct points_to *analysis);
 
 #endif

@@ -7,6 +7,10 @@
 // Sets `shared` in every object.
 void escape_analyse(LLVMModuleRef module, const struct points_to *points_to);
 
+// Whether code may be left between any two of its accesses, by asynchronous cancellation or by a
+// handler's longjmp. What runs next then sees those accesses as another thread would.
+bool escape_may_abandon_code(LLVMModuleRef module);
+
 // Whether the access may touch a shared object that is not a constant.
 bool escape_is_shared(const struct points_to *points_to, struct access access);
 

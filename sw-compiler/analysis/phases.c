@@ -25,38 +25,45 @@ static bool counts_all(const struct threads *threads, uint64_t members, LLVMValu
     if (members & ANY_THREAD || !value_is_fixed(code, count, false))
         return false;
     struct linear spare = value_as_linear(count, NULL);
-    spare.offset -= !!(members & MAIN_THREAD);
-    FOR_EACH_BIT(n, members & threads->all)
-    {
+    int64_t sure_members = !!(members & MAIN_THREAD); // those that no variable counts
+    bool may_skip_loop = false;
+    FOR_EACH_BIT (n, members & threads->all) {
         const struct team *team = &threads->teams[n];
         if (!team->is_one_batch)
             return false;
         if (!team->has_loop) {
-            spare.offset--;
+            sure_members++;
             continue;
         }
         struct linear bound = value_as_linear(team->loop.bound, NULL);
         if (bound.base &&
             !(values_same(code, bound.base, spare.base) && value_is_fixed(code, bound.base, false)))
             return false;
-        spare.base = bound.base ? NULL : spare.base;
-        spare.offset -= bound.offset - value_as_linear(team->loop.start, NULL).offset;
+        int64_t rounds = bound.offset - value_as_linear(team->loop.start, NULL).offset;
+        if (bound.base) {
+            spare = (struct linear){.offset = spare.offset - rounds};
+            may_skip_loop = true;
+        } else {
+            sure_members += rounds;
+        }
     }
-    return !spare.base && spare.offset >= 0;
+    // A loop whose bound lies below its start makes no thread, and not a negative number of them.
+    // The count is then too small for the other members, which is harmless only if there is one.
+    if (may_skip_loop && sure_members > 1)
+        return false;
+    return !spare.base && spare.offset >= sure_members;
 }
 
 // A new batch is in its first phase, so the other members must be new as well.
 static bool start_together(const struct threads *threads, uint64_t members)
 {
     uint64_t earlier = 0;
-    FOR_EACH_BIT(n, members & threads->all)
-    {
+    FOR_EACH_BIT (n, members & threads->all) {
         const struct team *team = &threads->teams[n];
         // Teams that start in a fixed order, the first when none of them is alive, are fine.
         if (!earlier && members & threads->alive[team->start->id] & ~team->bit)
             return false;
-        FOR_EACH_BIT(m, earlier)
-        {
+        FOR_EACH_BIT (m, earlier) {
             const struct step *other = threads->teams[m].start;
             bool once = other->body->runs_once && !step_may_follow(other, team->start) &&
                         (team->has_loop ? !team->loop.loop->parent : step_runs_once(team->start));
@@ -95,17 +102,16 @@ static void find_coincidences(struct barrier *barrier, step_list waits)
 {
     uint64_t next[64] = {0};
     FOR_EACH (wait, waits)
-        FOR_EACH_BIT(phase, barrier->phase_of[wait->id])
-    next[phase] |= BIT(wait_at + 1);
+        FOR_EACH_BIT (phase, barrier->phase_of[wait->id])
+            next[phase] |= BIT(wait_at + 1);
     barrier->coincides[0] = FIRST_PHASE;
     for (bool again = true; again;) {
         again = false;
         for (unsigned mine = 0; mine <= waits.count; mine++) {
             uint64_t theirs = 0;
-            FOR_EACH_BIT(other, barrier->coincides[mine])
-            theirs |= next[other];
-            FOR_EACH_BIT(phase, next[mine])
-            {
+            FOR_EACH_BIT (other, barrier->coincides[mine])
+                theirs |= next[other];
+            FOR_EACH_BIT (phase, next[mine]) {
                 again |= (theirs & ~barrier->coincides[phase]) != 0;
                 barrier->coincides[phase] |= theirs;
             }
@@ -127,8 +133,8 @@ static struct barrier *follow_barrier(const struct threads *threads, const struc
                         .at_start = FIRST_PHASE};
     FOR_EACH (wait, waits)
         flow.effects[wait->id] = (struct effect){BIT(wait_at + 1), ALL_FACTS};
-    FOR_EACH_BIT(n, members & threads->all)
-    flow.effects[threads->teams[n].start->id] = (struct effect){FIRST_PHASE, ALL_FACTS};
+    FOR_EACH_BIT (n, members & threads->all)
+        flow.effects[threads->teams[n].start->id] = (struct effect){FIRST_PHASE, ALL_FACTS};
     struct barrier *barrier = NEW(struct barrier);
     barrier->members = members;
     barrier->phase_of = flow_solve(threads->code, &flow);
@@ -164,8 +170,8 @@ bool phases_separate(const struct phases *phases, const struct step *a, const st
         if (runners & ~barrier->members)
             continue;
         uint64_t concurrent = 0;
-        FOR_EACH_BIT(phase, barrier->phase_of[a->id])
-        concurrent |= barrier->coincides[phase];
+        FOR_EACH_BIT (phase, barrier->phase_of[a->id])
+            concurrent |= barrier->coincides[phase];
         if (!(concurrent & barrier->phase_of[b->id]))
             return true;
     }

@@ -1,11 +1,13 @@
-// Types serve here only to measure address arithmetic. The one promise taken from C is that an
-// index into a structure's array member stays inside that member.
+// Types serve here only to measure address arithmetic. An index may leave its array, as it does in
+// a trailing array or one past the end, and reach any other part of the object. It stays within a
+// structure's member only if its range shows that.
 #include "analysis/place.h"
 
 #include "analysis/access.h"
+#include "analysis/ranges.h"
 #include "ir/target.h"
 
-// The span of an array that ends a structure and may be longer than declared.
+// The span of an index with no upper bound. No object is as large.
 #define OPEN_SPAN (1U << 30)
 
 static uint32_t gcd(uint32_t a, uint32_t b)
@@ -55,16 +57,23 @@ static bool is_member(LLVMValueRef pointer)
            is_member(LLVMGetOperand(pointer, 0));
 }
 
-static struct shape array_step(LLVMTypeRef array, LLVMValueRef index, bool in_struct)
+static struct shape array_step(LLVMValueRef gep, LLVMTypeRef array, LLVMValueRef index,
+                               bool in_struct)
 {
     uint32_t size = ir_size_of(LLVMGetElementType(array));
-    uint64_t length = LLVMGetArrayLength2(array);
     int64_t constant;
     if (ir_constant(index, &constant))
         return (struct shape){.offset = constant * size};
-    if (!in_struct)
+    // Outside a structure there is no neighbouring field to tell apart, and one place will do.
+    if (!in_struct || !size)
         return (struct shape){.period = size};
-    return (struct shape){.stride = size, .span = length > 1 ? (length - 1) * size : OPEN_SPAN};
+    struct range range = range_of(index, gep);
+    int64_t limit = OPEN_SPAN / size;
+    if (range.low <= -limit / 2 || range.low >= limit / 2)
+        return (struct shape){.period = size};
+    return (struct shape){.offset = range.low * size,
+                          .stride = size,
+                          .span = (MIN(range.high, range.low + limit) - range.low) * size};
 }
 
 // Whether it is only read and written through, so that no further arithmetic can start from it.
@@ -104,7 +113,7 @@ struct shape shape_of_gep(LLVMValueRef gep)
             type = LLVMStructGetTypeAtIndex(type, constant);
             in_struct = true;
         } else if (LLVMGetTypeKind(type) == LLVMArrayTypeKind) {
-            shape = shape_add(shape, array_step(type, index, in_struct));
+            shape = shape_add(shape, array_step(gep, type, index, in_struct));
             type = LLVMGetElementType(type);
         } else {
             return SHAPE_ANYWHERE;
@@ -131,9 +140,19 @@ bool shapes_overlap(struct shape a, uint32_t a_size, struct shape b, uint32_t b_
            ranges_meet(a_start, a_size, b_start, b_size, step);
 }
 
+bool place_is_vague(const struct place *place)
+{
+    const struct object *object = place->object;
+    if (object->kind == OBJECT_UNKNOWN)
+        return true;
+    if (object->kind == OBJECT_GLOBAL && LLVMIsDeclaration(object->site))
+        return !LLVMIsThreadLocal(object->site);
+    return object->is_landmark && place->shape.period;
+}
+
 bool places_overlap(const struct place *a, uint32_t a_size, const struct place *b, uint32_t b_size)
 {
-    if (a->object->kind == OBJECT_UNKNOWN || b->object->kind == OBJECT_UNKNOWN)
-        return a->object->external && b->object->external;
-    return a->object == b->object && shapes_overlap(a->shape, a_size, b->shape, b_size);
+    if (a->object == b->object)
+        return shapes_overlap(a->shape, a_size, b->shape, b_size);
+    return a->object->external && b->object->external && (place_is_vague(a) || place_is_vague(b));
 }

@@ -10,6 +10,7 @@ enum object_kind {
     OBJECT_LOCAL, // an alloca
     OBJECT_HEAP,  // all that one call site allocates
     OBJECT_FUNCTION,
+    OBJECT_ARGUMENTS, // those that one va_start finds; it comes with the unknown object
 };
 
 typedef VECTOR(struct object *) object_list;
@@ -21,6 +22,9 @@ struct object {
     LLVMValueRef site; // the global, alloca, call or function; NULL if unknown
     bool external;     // code or pointers that the analysis cannot follow may reach it
     bool shared;       // more than one thread may reach it; set by the escape analysis
+    // The program can work out the distance from here to other objects: its address became a
+    // number, or it lies in a section that the program named.
+    bool is_landmark;
     place_list places;
     VECTOR(struct cell *) cells; // the solver's
 };
@@ -49,7 +53,10 @@ struct shape shape_of_gep(LLVMValueRef gep);
 // Whether `a_size` bytes at `a` and `b_size` bytes at `b`, in one object, can have a byte in
 // common.
 bool shapes_overlap(struct shape a, uint32_t a_size, struct shape b, uint32_t b_size);
-// The same for places, where the unknown object overlaps every external one.
+// Whether a pointer with this place may lead into any external object: it is unknown, comes from a
+// symbol that the linker defines, or lies at a computed distance from a landmark.
+bool place_is_vague(const struct place *place);
+// As shapes_overlap(), for places. A vague one overlaps every external object.
 bool places_overlap(const struct place *a, uint32_t a_size, const struct place *b, uint32_t b_size);
 
 #endif

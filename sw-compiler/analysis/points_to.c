@@ -42,22 +42,6 @@ struct routine *routine_of(struct points_to *analysis, LLVMValueRef function)
     return routine;
 }
 
-// Comparing or subtracting two addresses gives neither away.
-static bool only_measures(LLVMValueRef cast)
-{
-    FOR_EACH_USE (use, cast) {
-        LLVMValueRef user = LLVMGetUser(use);
-        bool is_difference = ir_opcode(user) == LLVMSub &&
-                             ir_opcode(LLVMGetOperand(user, 0)) == LLVMPtrToInt &&
-                             ir_opcode(LLVMGetOperand(user, 1)) == LLVMPtrToInt;
-        // C subtracts pointers only within one object, but a program may subtract the integers of
-        // any two, and add the result to one of them. That sum uses a cast again, and escapes.
-        if (ir_opcode(user) != LLVMICmp && !is_difference)
-            return false;
-    }
-    return true;
-}
-
 // An operation that neither touches memory nor calls: an instruction, or a constant.
 static void constrain_operation(struct points_to *analysis, LLVMValueRef value)
 {
@@ -69,7 +53,9 @@ static void constrain_operation(struct points_to *analysis, LLVMValueRef value)
                       shape_of_gep(value));
     } else if (opcode == LLVMGetElementPtr || opcode == LLVMIntToPtr || opcode == LLVMVAArg) {
         solver_copy(solver, result, &solver->outside);
-    } else if (opcode == LLVMPtrToInt ? !only_measures(value) : result != &solver->outside) {
+    } else if (opcode == LLVMPtrToInt) {
+        numbers_constrain_cast(analysis, value);
+    } else if (result != &solver->outside) {
         for (int i = 0; i < LLVMGetNumOperands(value); i++)
             if (type_holds_pointers(LLVMTypeOf(LLVMGetOperand(value, i))))
                 solver_copy(solver, result, node_of(analysis, LLVMGetOperand(value, i)));
@@ -98,7 +84,9 @@ static void constrain_constant(struct points_to *analysis, LLVMValueRef value, s
 
 struct node *node_of(struct points_to *analysis, LLVMValueRef value)
 {
-    bool is_pointer = type_holds_pointers(LLVMTypeOf(value));
+    // At worst, pointers are followed no better than numbers. Direct calls still find their callee.
+    bool is_pointer = analysis->assumes_worst ? LLVMIsAFunction(value) != NULL
+                                              : type_holds_pointers(LLVMTypeOf(value));
     bool is_compound_constant = LLVMIsAConstant(value) && LLVMGetNumOperands(value) > 0;
     if (!is_pointer && !is_compound_constant)
         return &analysis->solver.outside;
@@ -182,28 +170,62 @@ static void constrain_initializer(struct points_to *analysis, struct object *obj
 }
 
 // A variable in a section of its own can be found through the linker's symbols for that section.
-static bool is_visible_outside(LLVMValueRef symbol)
+static bool has_own_section(LLVMValueRef symbol)
 {
     const char *section = LLVMIsAGlobalVariable(symbol) ? LLVMGetSection(symbol) : NULL;
-    return !ir_is_local_symbol(symbol) || (section && *section);
+    return section && *section;
 }
 
-struct points_to *points_to_solve(LLVMModuleRef module, bool main_has_other_callers)
+static bool is_visible_outside(LLVMValueRef symbol)
 {
-    struct points_to *analysis = NEW(struct points_to);
+    bool is_naked = LLVMIsAFunction(symbol) && ir_has_attribute(symbol, "naked");
+    return !ir_is_local_symbol(symbol) || has_own_section(symbol) || is_naked;
+}
+
+static bool is_address_taken(LLVMValueRef function)
+{
+    FOR_EACH_USE (use, function) {
+        LLVMValueRef user = LLVMGetUser(use);
+        if (!ir_is_call(user) || use != LLVMGetOperandUse(user, LLVMGetNumOperands(user) - 1))
+            return true;
+    }
+    return false;
+}
+
+static void constrain_symbol(struct points_to *analysis, LLVMValueRef symbol,
+                             bool main_has_other_callers)
+{
+    struct solver *solver = &analysis->solver;
+    struct node *node = node_of(analysis, symbol);
+    bool is_function = LLVMIsAFunction(symbol);
+    bool is_pointed_to = is_function && is_address_taken(symbol);
+    bool is_main = is_function && equal(ir_name(symbol), "main") && !main_has_other_callers;
+    if (is_main)
+        for (LLVMValueRef p = LLVMGetFirstParam(symbol); p; p = LLVMGetNextParam(p))
+            solver_copy(solver, node_of(analysis, p), &solver->outside);
+    if ((is_visible_outside(symbol) && !is_main) || (analysis->assumes_worst && is_pointed_to))
+        solver_copy(solver, &solver->outside, node);
+    // The table describes direct calls only, and the library itself may call through the pointer.
+    analysis->is_open |= is_pointed_to && LLVMIsDeclaration(symbol);
+    // Another definition may take the place of a weak alias.
+    if (LLVMIsAGlobalAlias(symbol) && ir_may_be_replaced(symbol))
+        solver_copy(solver, node, &solver->outside);
+    if (LLVMIsAGlobalVariable(symbol)) {
+        struct place *place = place_made_by(analysis, OBJECT_GLOBAL, symbol);
+        solver_add(solver, node, place);
+        place->object->is_landmark = has_own_section(symbol);
+    }
+}
+
+static void solve(struct points_to *analysis, LLVMModuleRef module, bool main_has_other_callers)
+{
     struct solver *solver = &analysis->solver;
     solver_start(solver);
     calls_start(analysis);
 
     value_list symbols = ir_symbols(module);
-    FOR_EACH (symbol, symbols) {
-        struct node *node = node_of(analysis, symbol);
-        if (LLVMIsAFunction(symbol) && equal(ir_name(symbol), "main") && !main_has_other_callers)
-            for (LLVMValueRef p = LLVMGetFirstParam(symbol); p; p = LLVMGetNextParam(p))
-                solver_copy(solver, node_of(analysis, p), &solver->outside);
-        else if (is_visible_outside(symbol))
-            solver_copy(solver, &solver->outside, node);
-    }
+    FOR_EACH (symbol, symbols)
+        constrain_symbol(analysis, symbol, main_has_other_callers);
     free(symbols.items);
     FOR_EACH_GLOBAL (global, module)
         if (LLVMGetInitializer(global))
@@ -212,14 +234,44 @@ struct points_to *points_to_solve(LLVMModuleRef module, bool main_has_other_call
     FOR_EACH_FUNCTION (function, module)
         FOR_EACH_INSTRUCTION (instruction, function)
             constrain_instruction(analysis, instruction);
-    solver_run(solver);
+
+    // These two kinds of rule depend on the solution, and add to it.
+    for (bool was_opened = false, again = true; again;) {
+        solver_run(solver);
+        again = numbers_check_differences(analysis);
+        if (analysis->is_open && !was_opened) {
+            calls_open(analysis);
+            was_opened = again = true;
+        }
+    }
+    numbers_find_landmarks(analysis);
+}
+
+struct points_to *points_to_solve(LLVMModuleRef module, struct surroundings surroundings)
+{
+    struct points_to *analysis = NEW(struct points_to);
+    analysis->is_open = surroundings.has_foreign_code;
+    solve(analysis, module, surroundings.main_has_other_callers);
     return analysis;
+}
+
+struct points_to *points_to_assume_worst(LLVMModuleRef module)
+{
+    struct points_to *analysis = NEW(struct points_to);
+    analysis->assumes_worst = analysis->is_open = true;
+    solve(analysis, module, true);
+    return analysis;
+}
+
+bool points_to_is_open(const struct points_to *analysis)
+{
+    return analysis->is_open;
 }
 
 place_list points_to_places(const struct points_to *analysis, LLVMValueRef pointer)
 {
     const struct node *node = pointer ? map_get(&analysis->nodes, pointer) : NULL;
-    return node ? node->places : analysis->solver.outside.places;
+    return node && node->places.count ? node->places : analysis->solver.outside.places;
 }
 
 object_list points_to_objects(const struct points_to *analysis)

@@ -18,9 +18,24 @@ struct call_targets {
     bool unknown;         // it may also run code that the analysis cannot see
 };
 
-struct points_to *points_to_solve(LLVMModuleRef module, bool main_has_other_callers);
+// What lies around the module.
+struct surroundings {
+    bool main_has_other_callers; // than the firmware, which calls it once
+    bool has_foreign_code;       // native code other than the firmware and the C library
+};
 
-// Empty for a null pointer. A NULL `pointer`, as in an access, gives the unknown place.
+struct points_to *points_to_solve(LLVMModuleRef module, struct surroundings surroundings);
+// For --analysis=none. Every object is external, every pointer is unknown, and every call runs
+// unseen code unless it names a function of the program.
+struct points_to *points_to_assume_worst(LLVMModuleRef module);
+
+// Whether code may run of which nothing is known: a function that the library's table does not
+// list, native code, or whatever calls the program's functions from outside. Such code may start
+// threads of its own.
+bool points_to_is_open(const struct points_to *analysis);
+
+// Never empty: a pointer for which nothing was found has the unknown place, as has the NULL
+// `pointer` of an access.
 place_list points_to_places(const struct points_to *analysis, LLVMValueRef pointer);
 // Indexed by id.
 object_list points_to_objects(const struct points_to *analysis);

@@ -15,8 +15,25 @@
 #define WORK_ALLOWANCE 2000000
 #define WORK_PER_STEP  200
 
+// What keeps two accesses apart.
+enum proof {
+    PROOF_NONE = 0,
+    PROOF_POINTS_TO = 1 << 0,
+    PROOF_ESCAPE = 1 << 1,
+    PROOF_THREADS = 1 << 2,
+    PROOF_LOCKS = 1 << 3,
+    PROOF_PHASES = 1 << 4,
+    PROOF_SLICES = 1 << 5,
+    PROOF_SCHEDULE = 1 << 6,
+};
+
+static const char *const proof_names[] = {
+    "points-to", "escape", "thread structure", "locks", "barrier phases", "slices", "task schedule",
+};
+
 struct verdict {
     uint8_t kinds;
+    uint8_t proofs;        // a set of enum proof
     bool has_other_rivals; // unseen, or too many to list
     uint8_t rival_count;
     const struct step *rivals[MAX_RIVALS];
@@ -44,14 +61,17 @@ struct search {
     int64_t work_left;
 };
 
-// These never race with each other. Those that can fail, such as trylock, tell the caller what
-// another thread has done, and are accesses like any other.
+// These never race with each other: a thread gets past them only by acquiring what another has
+// released. Those that can fail, such as trylock, tell the caller what another thread has not yet
+// done, and are accesses like any other. So is a signal, which is lost if it comes before the wait.
 static bool only_waits(const struct step *step, struct access access)
 {
-    return access.synchronizes &&
-           step_calls(step, "pthread_mutex_lock pthread_mutex_unlock pthread_spin_lock "
-                            "pthread_spin_unlock pthread_cond_wait pthread_cond_signal "
-                            "pthread_cond_broadcast pthread_barrier_wait pthread_once "
+    if (!access.synchronizes)
+        return false;
+    if (step_calls(step, "pthread_cond_wait"))
+        return access.pointer == LLVMGetOperand(step->instruction, 1);
+    return step_calls(step, "pthread_mutex_lock pthread_mutex_unlock pthread_spin_lock "
+                            "pthread_spin_unlock pthread_barrier_wait pthread_once "
                             "pthread_rwlock_rdlock pthread_rwlock_wrlock pthread_rwlock_unlock");
 }
 
@@ -60,22 +80,32 @@ static uint8_t kinds_of(struct access access)
     return access.reads * KIND_READ | access.writes * KIND_WRITE;
 }
 
-static bool may_be_concurrent(const struct search *search, const struct step *a,
-                              const struct step *b)
+static enum proof why_not_concurrent(const struct search *search, const struct step *a,
+                                     const struct step *b)
 {
     const struct threads *threads = search->races->threads;
     if (threads_concurrent(threads, a, b))
-        return !phases_separate(search->phases, a, b);
-    return threads_of(threads, a) & threads_of(threads, b) & threads->task_runs &&
-           (!search->schedule || schedule_parallel(search->schedule, a, b));
+        return phases_separate(search->phases, a, b) ? PROOF_PHASES : PROOF_NONE;
+    if (!(threads_of(threads, a) & threads_of(threads, b) & threads->task_runs))
+        return PROOF_THREADS;
+    return search->schedule && !schedule_parallel(search->schedule, a, b) ? PROOF_SCHEDULE
+                                                                          : PROOF_NONE;
 }
 
-static bool is_race(const struct search *search, const struct touch *a, const struct touch *b)
+// PROOF_NONE if the two may race.
+static enum proof why_apart(const struct search *search, const struct touch *a,
+                            const struct touch *b)
 {
-    return !(a->only_waits && b->only_waits) &&
-           !locksets_exclude(search->locksets, a->step, b->step) &&
-           may_be_concurrent(search, a->step, b->step) && !slices_disjoint(a->slice, b->slice) &&
-           places_overlap(a->place, a->access.size, b->place, b->access.size);
+    if (!places_overlap(a->place, a->access.size, b->place, b->access.size))
+        return PROOF_POINTS_TO;
+    if ((a->only_waits && b->only_waits) || locksets_exclude(search->locksets, a->step, b->step))
+        return PROOF_LOCKS;
+    enum proof proof = why_not_concurrent(search, a->step, b->step);
+    if (proof)
+        return proof;
+    // Slices are offsets, which say nothing across objects.
+    bool in_one_object = a->place->object == b->place->object;
+    return in_one_object && slices_disjoint(a->slice, b->slice) ? PROOF_SLICES : PROOF_NONE;
 }
 
 // `rival` is NULL if unknown.
@@ -92,21 +122,28 @@ static void add_rival(struct search *search, const struct step *step, struct acc
 
 static void find_rivals(struct search *search, const struct touch *touch, touch_list others)
 {
-    const struct verdict *verdict = &search->races->verdicts[touch->step->id];
+    struct verdict *verdict = &search->races->verdicts[touch->step->id];
     for (unsigned i = 0; i < others.count; i++) {
         if (verdict->has_other_rivals && !(kinds_of(touch->access) & ~verdict->kinds))
             return;
-        if (search->work_left-- < 0)
+        if (search->work_left-- < 0) {
             add_rival(search, touch->step, touch->access, NULL);
-        else if (is_race(search, touch, &others.items[i]))
+            return;
+        }
+        enum proof proof = why_apart(search, touch, &others.items[i]);
+        verdict->proofs |= proof;
+        if (!proof)
             add_rival(search, touch->step, touch->access, others.items[i].step);
     }
 }
 
 static void add_touches(struct search *search, const struct step *step, struct access access)
 {
-    if (search->sees_every_thread && threads_is_alone(search->races->threads, step))
+    struct verdict *verdict = &search->races->verdicts[step->id];
+    if (search->sees_every_thread && threads_is_alone(search->races->threads, step)) {
+        verdict->proofs |= PROOF_THREADS;
         return;
+    }
     place_list places = points_to_places(search->races->code->points_to, access.pointer);
     struct touch touch = {step, NULL, access, slice_of(search->slices, step, access),
                           only_waits(step, access)};
@@ -114,8 +151,10 @@ static void add_touches(struct search *search, const struct step *step, struct a
         const struct object *object = place->object;
         touch.place = place;
         if (!object->shared ||
-            (object->kind == OBJECT_GLOBAL && LLVMIsGlobalConstant(object->site)))
+            (object->kind == OBJECT_GLOBAL && LLVMIsGlobalConstant(object->site))) {
+            verdict->proofs |= PROOF_ESCAPE;
             continue;
+        }
         // External objects share the list of the unknown one, which overlaps them all.
         touch_list *lists = access.writes ? search->writes : search->reads;
         if (object->external && !search->sees_every_thread)
@@ -138,7 +177,7 @@ static void search_rivals(struct races *races, bool is_closed)
         .slices = slices_start(races->threads),
         .reads = NEW_ARRAY(touch_list, objects),
         .writes = NEW_ARRAY(touch_list, objects),
-        .sees_every_thread = is_closed,
+        .sees_every_thread = is_closed && !points_to_is_open(code->points_to),
         .work_left = WORK_ALLOWANCE + (int64_t)WORK_PER_STEP * code->steps.count,
     };
     FOR_EACH (body, code->bodies)
@@ -160,20 +199,31 @@ static void search_rivals(struct races *races, bool is_closed)
     free(search.writes);
 }
 
+// One fact holds where any thread starts, and nothing removes it.
+static uint64_t *find_reached_steps(const struct code *code)
+{
+    struct flow flow = {NEW_ARRAY(struct effect, code->steps.count), .at_start = 1};
+    uint64_t *is_reached = flow_solve(code, &flow);
+    free(flow.effects);
+    return is_reached;
+}
+
 struct races *races_find(LLVMModuleRef module, const struct points_to *points_to,
                          enum analysis_level level, bool is_closed)
 {
     struct races *races = NEW(struct races);
     races->code = code_build(module, points_to);
-    races->level = level;
+    // The other analyses order whole stretches of code, and assume that a stretch runs to its end.
+    races->level = escape_may_abandon_code(module) ? MIN(level, ANALYSIS_ESCAPE) : level;
     races->verdicts = NEW_ARRAY(struct verdict, races->code->steps.count);
-    if (level >= ANALYSIS_DELAY) {
+    if (races->level >= ANALYSIS_DELAY) {
+        races->is_reached = find_reached_steps(races->code);
         search_rivals(races, is_closed);
         return races;
     }
     FOR_EACH (step, races->code->steps)
         FOR_EACH (access, step->accesses)
-            if (level == ANALYSIS_NONE || escape_is_shared(points_to, access))
+            if (races->level == ANALYSIS_NONE || escape_is_shared(points_to, access))
                 races->verdicts[step->id].kinds |= kinds_of(access);
     return races;
 }
@@ -181,6 +231,47 @@ struct races *races_find(LLVMModuleRef module, const struct points_to *points_to
 uint8_t races_kinds(const struct races *races, const struct step *step)
 {
     return races->verdicts[step->id].kinds;
+}
+
+bool races_is_unreachable(const struct races *races, const struct step *step)
+{
+    return races->is_reached && !races->is_reached[step->id];
+}
+
+static bool has_unknown_place(const struct points_to *points_to, struct access access)
+{
+    place_list places = points_to_places(points_to, access.pointer);
+    FOR_EACH (place, places)
+        if (place->object->kind == OBJECT_UNKNOWN)
+            return true;
+    return false;
+}
+
+bool races_can_free(const struct races *races, LLVMValueRef instruction)
+{
+    const struct points_to *points_to = races->code->points_to;
+    const struct step *step = code_step(races->code, instruction);
+    if (!step || races->level == ANALYSIS_NONE || races_is_unreachable(races, step) ||
+        races_kinds(races, step))
+        return false;
+    FOR_EACH (access, step->accesses) {
+        // Even a lone thread may be polling a device through an address that it made up.
+        if (has_unknown_place(points_to, access) ||
+            (access.synchronizes && escape_is_shared(points_to, access)))
+            return false;
+    }
+    return true;
+}
+
+const char *races_proof(const struct races *races, const struct step *step)
+{
+    unsigned proofs = races->verdicts[step->id].proofs;
+    if (!proofs)
+        return races->level >= ANALYSIS_DELAY ? "points-to" : "escape";
+    const char *names = NULL;
+    FOR_EACH_BIT (n, proofs)
+        names = names ? intern(format("%s, %s", names, proof_names[n])) : proof_names[n];
+    return names;
 }
 
 const struct step *races_rival(const struct races *races, const struct step *step)

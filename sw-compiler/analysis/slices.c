@@ -3,6 +3,8 @@
 // number below the loop's first.
 #include "analysis/slices.h"
 
+#include "analysis/ranges.h"
+
 #define MAX_DEPTH 64
 #define LIMIT     (INT64_C(1) << 30) // keeps sums of 32 bits from wrapping
 
@@ -66,8 +68,7 @@ static struct slice either(struct slice a, struct slice b)
 
 static struct slice handed_argument(struct slices *slices, const struct step *start)
 {
-    FOR_EACH_BIT(n, slices->threads->all)
-    {
+    FOR_EACH_BIT (n, slices->threads->all) {
         const struct team *team = &slices->threads->teams[n];
         if (team->start != start || !team->has_loop || !team->is_one_batch)
             continue;
@@ -134,17 +135,21 @@ static struct slice counter(struct slices *slices, LLVMValueRef phi)
     return either(start, bound);
 }
 
+static struct slice bounds_of(LLVMValueRef index, LLVMValueRef gep)
+{
+    struct range bounds = range_of(index, gep);
+    return bounds.low > -LIMIT && bounds.high < LIMIT ? range(bounds.low, bounds.high) : unknown;
+}
+
 static struct slice element(struct slices *slices, LLVMValueRef gep)
 {
     struct slice sum = evaluate(slices, LLVMGetOperand(gep, 0));
     LLVMTypeRef type = LLVMGetGEPSourceElementType(gep);
-    // An index into a structure's array stays inside it, as in the points-to analysis.
-    bool stays_inside = !shape_of_gep(gep).period;
     for (int i = 1; sum.is_known && i < LLVMGetNumOperands(gep); i++) {
         struct gep_term term = gep_term(gep, i, &type);
         struct slice index = evaluate(slices, LLVMGetOperand(gep, i));
-        if (!index.is_known && stays_inside && term.length > 1 && term.length < LIMIT)
-            index = range(0, term.length - 1);
+        if (!index.is_known)
+            index = bounds_of(LLVMGetOperand(gep, i), gep);
         sum = plus(plus(sum, times(index, term.scale)), range(term.offset, term.offset));
     }
     return sum;
@@ -156,7 +161,7 @@ static struct slice fixed_address(const struct slices *slices, LLVMValueRef poin
     place_list places = points_to_places(slices->threads->code->points_to, pointer);
     struct slice all = unknown;
     FOR_EACH (place, places) {
-        if (!shape_is_exact(place->shape) || place->object->kind == OBJECT_UNKNOWN)
+        if (!shape_is_exact(place->shape) || place_is_vague(place))
             return unknown;
         struct slice one = range((int32_t)place->shape.offset, (int32_t)place->shape.offset);
         one.is_address = true;

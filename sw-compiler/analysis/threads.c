@@ -4,6 +4,9 @@
 
 #include "analysis/library.h"
 
+// PTHREAD_CREATE_JOINABLE, in the firmware and in glibc.
+#define JOINABLE_STATE 0
+
 uint64_t threads_of(const struct threads *threads, const struct step *step)
 {
     return threads->of_body[step->body->id];
@@ -14,9 +17,9 @@ static uint64_t team_started_by(const struct threads *threads, const struct step
     uint64_t runners = threads_of(threads, step);
     if (step_calls(step, "bulk_schedule"))
         return runners & (threads->task_runs | ANY_THREAD);
-    FOR_EACH_BIT(n, threads->all)
-    if (threads->teams[n].start == step)
-        return BIT(n) | (runners & ANY_THREAD);
+    FOR_EACH_BIT (n, threads->all)
+        if (threads->teams[n].start == step)
+            return BIT(n) | (runners & ANY_THREAD);
     return ANY_THREAD;
 }
 
@@ -59,13 +62,13 @@ static void find_teams(struct threads *threads)
         next++;
     }
     find_runners(threads);
-    FOR_EACH_BIT(child, threads->all)
-    FOR_EACH_BIT(parent, threads_of(threads, threads->teams[child].start) & threads->all)
-    threads->teams[parent].below |= BIT(child);
-    FOR_EACH_BIT(middle, threads->all)
-    FOR_EACH_BIT(top, threads->all)
-    if (threads->teams[top].below & BIT(middle))
-        threads->teams[top].below |= threads->teams[middle].below;
+    FOR_EACH_BIT (child, threads->all)
+        FOR_EACH_BIT (parent, threads_of(threads, threads->teams[child].start) & threads->all)
+            threads->teams[parent].below |= BIT(child);
+    FOR_EACH_BIT (middle, threads->all)
+        FOR_EACH_BIT (top, threads->all)
+            if (threads->teams[top].below & BIT(middle))
+                threads->teams[top].below |= threads->teams[middle].below;
 }
 
 static bool counts_by_one(const struct code *code, const struct step *step, struct count *count)
@@ -108,10 +111,28 @@ static bool has_hidden_cycle(const struct step *step)
     return false;
 }
 
+// A join of a detached thread fails at once.
+static bool may_be_detached(const struct code *code, const struct step *start)
+{
+    bool has_attributes = !LLVMIsNull(LLVMGetOperand(start->instruction, 1));
+    LLVMValueRef setter = LLVMGetNamedFunction(code->module, "pthread_attr_setdetachstate");
+    if (has_attributes && setter) {
+        FOR_EACH_USE (use, setter) {
+            LLVMValueRef call = LLVMGetUser(use);
+            int64_t state;
+            if (!library_call(call) || LLVMGetNumArgOperands(call) != 2 ||
+                !ir_constant(LLVMGetOperand(call, 1), &state) || state != JOINABLE_STATE)
+                return true;
+        }
+    }
+    return ir_uses_any(code->module, "pthread_detach thrd_detach");
+}
+
 static void match_join(struct threads *threads, struct team *team)
 {
     const struct step *start = team->start;
-    if (threads_of(threads, start) != MAIN_THREAD || team->bit & threads->task_runs)
+    if (threads_of(threads, start) != MAIN_THREAD || team->bit & threads->task_runs ||
+        LLVMIsNull(LLVMGetOperand(start->instruction, 0)) || may_be_detached(threads->code, start))
         return;
     // A loop that reuses one handle starts a batch of one in each round.
     team->has_loop =
@@ -130,8 +151,7 @@ static uint64_t joined_on_edge(const void *context, const struct step *from, con
 {
     const struct threads *threads = context;
     uint64_t joined = 0;
-    FOR_EACH_BIT(n, threads->all)
-    {
+    FOR_EACH_BIT (n, threads->all) {
         const struct team *team = &threads->teams[n];
         const struct count *loop = &team->join_loop;
         if (team->join && team->has_loop &&
@@ -146,8 +166,7 @@ static void find_alive(struct threads *threads)
 {
     struct flow flow = {NEW_ARRAY(struct effect, threads->code->steps.count), joined_on_edge,
                         .context = threads};
-    FOR_EACH_BIT(n, threads->all)
-    {
+    FOR_EACH_BIT (n, threads->all) {
         const struct team *team = &threads->teams[n];
         flow.effects[team->start->id].adds = team->below | (team->bit & ~threads->task_runs);
         if (team->join && !team->has_loop)
@@ -191,10 +210,10 @@ static bool is_join_sure(const struct threads *threads, const struct team *team)
 
 static void add_overlaps(struct threads *threads, uint64_t some, uint64_t others)
 {
-    FOR_EACH_BIT(n, some)
-    threads->teams[n].overlaps |= others;
-    FOR_EACH_BIT(n, others)
-    threads->teams[n].overlaps |= some;
+    FOR_EACH_BIT (n, some)
+        threads->teams[n].overlaps |= others;
+    FOR_EACH_BIT (n, others)
+        threads->teams[n].overlaps |= some;
 }
 
 struct threads *threads_analyse(const struct code *code)
@@ -203,21 +222,19 @@ struct threads *threads_analyse(const struct code *code)
     threads->code = code;
     threads->of_body = NEW_ARRAY(uint64_t, code->bodies.count);
     find_teams(threads);
-    FOR_EACH_BIT(n, threads->all)
-    match_join(threads, &threads->teams[n]);
+    FOR_EACH_BIT (n, threads->all)
+        match_join(threads, &threads->teams[n]);
     for (bool again = true; again;) {
         again = false;
         find_alive(threads);
-        FOR_EACH_BIT(n, threads->all)
-        {
+        FOR_EACH_BIT (n, threads->all) {
             if (threads->teams[n].join && !is_join_sure(threads, &threads->teams[n])) {
                 threads->teams[n].join = NULL;
                 again = true;
             }
         }
     }
-    FOR_EACH_BIT(n, threads->all)
-    {
+    FOR_EACH_BIT (n, threads->all) {
         struct team *team = &threads->teams[n];
         add_overlaps(threads, team->bit | team->below,
                      threads->alive[team->start->id] | team->below);
@@ -243,9 +260,9 @@ bool threads_concurrent(const struct threads *threads, const struct step *a, con
     if ((at_a | at_b) & ANY_THREAD || alive_during(threads, a) & at_b ||
         alive_during(threads, b) & at_a)
         return true;
-    FOR_EACH_BIT(n, at_a & threads->all)
-    if (threads->teams[n].overlaps & at_b)
-        return true;
+    FOR_EACH_BIT (n, at_a & threads->all)
+        if (threads->teams[n].overlaps & at_b)
+            return true;
     return false;
 }
 
@@ -266,8 +283,8 @@ bool threads_always_before(const struct threads *threads, const struct step *a,
     if (threads_of(threads, b) != MAIN_THREAD || teams & ~threads->all ||
         teams & threads->alive[b->id])
         return false;
-    FOR_EACH_BIT(n, teams)
-    if (!step_precedes_in_main(threads->code, threads->teams[n].start, b))
-        return false;
+    FOR_EACH_BIT (n, teams)
+        if (!step_precedes_in_main(threads->code, threads->teams[n].start, b))
+            return false;
     return true;
 }

@@ -94,9 +94,8 @@ struct gep_term gep_term(LLVMValueRef gep, int operand, LLVMTypeRef *type)
         *type = LLVMStructGetTypeAtIndex(*type, field);
         return (struct gep_term){.offset = offset};
     }
-    uint64_t length = LLVMGetTypeKind(*type) == LLVMArrayTypeKind ? LLVMGetArrayLength2(*type) : 0;
     *type = LLVMGetElementType(*type);
-    return (struct gep_term){.scale = ir_size_of(*type), .length = length};
+    return (struct gep_term){.scale = ir_size_of(*type)};
 }
 
 static struct linear linear_within(LLVMValueRef value, LLVMValueRef variable, int depth)

@@ -40,7 +40,6 @@ bool count_of_loop(const struct code *code, const struct loop *loop, struct coun
 // offset. `type` follows the walk: pass the source element type with operand 1.
 struct gep_term {
     int64_t scale, offset;
-    uint64_t length; // of the array that the operand indexes; otherwise 0
 };
 struct gep_term gep_term(LLVMValueRef gep, int operand, LLVMTypeRef *type);
 

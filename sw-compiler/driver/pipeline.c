@@ -8,6 +8,7 @@
 #include "transform/fences.h"
 #include "transform/locks.h"
 #include "transform/order.h"
+#include "transform/pins.h"
 #include "transform/prepare.h"
 #include "transform/regions.h"
 #include "transform/shared_stack.h"
@@ -18,26 +19,11 @@
 
 static void analyse(struct program *program)
 {
-    program->points_to = points_to_solve(program->module, program->main_has_other_callers);
+    struct surroundings surroundings = {program->main_has_other_callers, program->has_foreign_code};
+    program->points_to = options_analysis(program->options) == ANALYSIS_NONE
+                             ? points_to_assume_worst(program->module)
+                             : points_to_solve(program->module, surroundings);
     escape_analyse(program->module, program->points_to);
-}
-
-static bool may_race(const struct program *program, LLVMValueRef instruction, struct access access)
-{
-    // With no place to point to, the access is a bug. Pinned, it gets its trap report.
-    if (!points_to_places(program->points_to, access.pointer).count)
-        return true;
-    if (options_analysis(program->options) == ANALYSIS_NONE)
-        return true;
-    if (!escape_is_shared(program->points_to, access))
-        return false;
-    // Even a lone thread may be polling a device through an address that it made up.
-    place_list places = points_to_places(program->points_to, access.pointer);
-    FOR_EACH (place, places)
-        if (place->object->kind == OBJECT_UNKNOWN)
-            return true;
-    const struct step *step = code_step(program->races->code, instruction);
-    return access.synchronizes || !step || races_kinds(program->races, step);
 }
 
 static void report_races(struct program *program)
@@ -54,23 +40,33 @@ static void report_races(struct program *program)
     }
 }
 
-static void find_races(struct program *program)
+// The allocator's own use of a block needs no pin: LLVM keeps its calls in order.
+static bool is_access(const struct program *program, LLVMValueRef instruction)
 {
     access_list accesses = {0};
+    accesses_of(instruction, &accesses);
+    free(accesses.items);
+    const struct step *step = code_step(program->races->code, instruction);
+    return accesses.count || (step && step->unknown);
+}
+
+static void find_races(struct program *program)
+{
     size_t total = 0;
     program->races =
         races_find(program->module, program->points_to, options_analysis(program->options),
-                   program->is_whole && program->has_firmware && !program->has_foreign_code);
+                   program->is_whole && program->has_firmware);
     FOR_EACH_FUNCTION (function, program->module) {
         FOR_EACH_INSTRUCTION (instruction, function) {
-            accesses_of(instruction, &accesses);
-            total += accesses.count > 0;
-            FOR_EACH (access, accesses)
-                if (may_race(program, instruction, access))
-                    map_add(&program->racy, instruction);
+            if (!is_access(program, instruction))
+                continue;
+            total++;
+            if (races_can_free(program->races, instruction))
+                pins_free(instruction);
+            else
+                map_add(&program->racy, instruction);
         }
     }
-    free(accesses.items);
     if (program->options->report)
         report_races(program);
     report_count(program, "accesses", total);
@@ -112,13 +108,15 @@ static const struct pass {
     unsigned modes;
     bool verified; // it builds IR of its own
 } passes[] = {
+    {"pin-all", pins_place, ALWAYS, false},
     {"internalize", prepare_internalize, ALWAYS, false},
     {"inline", prepare_inline, ALWAYS, false},
     {"analyse", analyse, ALWAYS, false},
     {"find-races", find_races, WITH_SC, false},
+    {"free-all", pins_free_all, IN(SC_OFF), false},
     {"fences", fences_insert, IN(SC_FENCES), true},
     {"regions", regions_insert, IN(SC_REGIONS), true},
-    {"pin", order_pin, WITH_SC, false},
+    {"pin", pins_finish, WITH_SC, false},
     {"shared-stack", shared_stack_move_locals, ALWAYS, false},
     {"locks", locks_link, ALWAYS, true},
     {"note", add_ordering_note, ALWAYS, false},

@@ -46,6 +46,19 @@ bool ir_is_local_symbol(LLVMValueRef symbol)
     return linkage == LLVMInternalLinkage || linkage == LLVMPrivateLinkage;
 }
 
+bool ir_may_be_replaced(LLVMValueRef symbol)
+{
+    return !ir_is_local_symbol(symbol) && LLVMGetLinkage(symbol) != LLVMExternalLinkage;
+}
+
+bool ir_uses_any(LLVMModuleRef module, const char *names)
+{
+    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
+        if (LLVMGetFirstUse(f) && is_one_of(ir_name(f), names))
+            return true;
+    return false;
+}
+
 LLVMValueRef ir_function_of(LLVMValueRef instruction)
 {
     return LLVMGetBasicBlockParent(LLVMGetInstructionParent(instruction));

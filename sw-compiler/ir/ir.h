@@ -33,6 +33,10 @@ LLVMValueRef ir_next_in_function(LLVMValueRef instruction);
 value_list ir_symbols(LLVMModuleRef module);
 const char *ir_name(LLVMValueRef value);
 bool ir_is_local_symbol(LLVMValueRef symbol);
+// Whether the linker may choose another definition than the module's, as it may for a weak one.
+bool ir_may_be_replaced(LLVMValueRef symbol);
+// Whether the module has a use of any of the functions with these space-separated names.
+bool ir_uses_any(LLVMModuleRef module, const char *names);
 LLVMValueRef ir_function_of(LLVMValueRef instruction);
 unsigned ir_instruction_count(LLVMValueRef function);
 

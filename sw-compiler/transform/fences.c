@@ -122,9 +122,7 @@ static struct point describe(const struct fencing *fencing, const struct step *s
     if (LLVMIsAReturnInst(step->instruction))
         point.needs = border;
     // Anything may have been pending at the longjmp.
-    if (fencing->races->code->has_long_jump &&
-        (step_calls(step, "setjmp _setjmp sigsetjmp getcontext") ||
-         ir_calls(step->instruction, "llvm.eh.sjlj.setjmp")))
+    if (step_returns_twice(step))
         point.leaves = KIND_BOTH;
     return point;
 }

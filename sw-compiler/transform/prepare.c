@@ -1,10 +1,9 @@
-// Nothing is known to be private yet, so while LLVM's passes run every access is held in place by
-// being volatile. Only SROA runs without the hold: it touches no local whose address is taken.
+// Accesses are pinned while these passes of LLVM run, and none of them infers what a call does.
 #include "transform/prepare.h"
 
 #include "analysis/library.h"
 #include "ir/target.h"
-#include "transform/order.h"
+#include "transform/pins.h"
 
 #include <ctype.h>
 
@@ -17,7 +16,6 @@
 #define GROWTH_ALLOWANCE_SHARE 8 // plus this fraction of the program
 #define LOCKING_ROUNDS         3
 
-#define HELD "bulk.held"
 #define TIDY "simplifycfg,early-cse,instsimplify"
 
 static bool is_name_character(char c)
@@ -53,11 +51,13 @@ static void export_names_in_assembly(struct program *program)
     add_names_in(&program->exported, text);
     // Functions written in assembly are as opaque as a native object's.
     program->has_foreign_code |= length > 0;
-    FOR_EACH_FUNCTION (function, program->module)
+    FOR_EACH_FUNCTION (function, program->module) {
+        program->has_foreign_code |= ir_has_attribute(function, "naked");
         FOR_EACH_INSTRUCTION (instruction, function)
             if (ir_is_asm(instruction))
                 add_names_in(&program->exported,
                              LLVMGetInlineAsmAsmString(LLVMGetCalledValue(instruction), &length));
+    }
 }
 
 void prepare_internalize(struct program *program)
@@ -76,53 +76,7 @@ void prepare_internalize(struct program *program)
     }
     free(symbols.items);
     target_run_passes(program->module, "globaldce");
-}
-
-static bool reads_constant(LLVMValueRef instruction)
-{
-    LLVMValueRef address = ir_address_of(instruction);
-    LLVMValueRef global = address ? LLVMIsAGlobalVariable(ir_base_of(address)) : NULL;
-    return global && LLVMIsGlobalConstant(global);
-}
-
-static void run_with_accesses_held(LLVMModuleRef module, const char *passes)
-{
-    unsigned held = ir_metadata_kind(HELD);
-    LLVMValueRef mark = LLVMMDNode(NULL, 0);
-    FOR_EACH_FUNCTION (function, module) {
-        FOR_EACH_INSTRUCTION (instruction, function) {
-            if (can_be_volatile(instruction) && !is_volatile(instruction) &&
-                !reads_constant(instruction)) {
-                set_volatile(instruction, true);
-                LLVMSetMetadata(instruction, held, mark);
-            }
-        }
-    }
-    target_run_passes(module, passes);
-    FOR_EACH_FUNCTION (function, module) {
-        FOR_EACH_INSTRUCTION (instruction, function) {
-            if (LLVMGetMetadata(instruction, held)) {
-                set_volatile(instruction, false);
-                LLVMSetMetadata(instruction, held, NULL);
-            }
-        }
-    }
-}
-
-// A `pure` function may read shared memory, so its calls may not be merged or moved either.
-static void forget_purity(LLVMModuleRef module)
-{
-    const LLVMAttributeIndex whole = LLVMAttributeFunctionIndex;
-    unsigned memory = ir_attribute_kind("memory");
-    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f)) {
-        LLVMAttributeRef effects = LLVMGetEnumAttributeAtIndex(f, whole, memory);
-        if (!effects || !LLVMGetEnumAttributeValue(effects) || LLVMGetIntrinsicID(f))
-            continue;
-        LLVMRemoveEnumAttributeAtIndex(f, whole, memory);
-        FOR_EACH_USE (use, f)
-            if (ir_callee(LLVMGetUser(use)) == f)
-                LLVMRemoveCallSiteEnumAttribute(LLVMGetUser(use), whole, memory);
-    }
+    library_start(program->module, &program->replaced);
 }
 
 static bool is_worth_inlining(LLVMValueRef function, unsigned size)
@@ -166,19 +120,17 @@ static bool choose_locking_calls(LLVMModuleRef module, unsigned *allowance)
 void prepare_inline(struct program *program)
 {
     LLVMModuleRef module = program->module;
-    if (options_sc_mode(program->options) != SC_OFF)
-        forget_purity(module);
-    target_run_passes(module, "function(lower-expect,sroa)");
-    run_with_accesses_held(module,
-                           "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
+    target_run_passes(module, "function(lower-expect)");
+    pins_promote_locals(module);
+    target_run_passes(module, "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
 
     unsigned size = 0;
     FOR_EACH_FUNCTION (function, module)
         size += ir_instruction_count(function);
     unsigned allowance = GROWTH_ALLOWANCE + size / GROWTH_ALLOWANCE_SHARE;
     for (int round = 0; round < LOCKING_ROUNDS && choose_locking_calls(module, &allowance); round++)
-        run_with_accesses_held(module, "cgscc(inline<only-mandatory>),globaldce");
+        target_run_passes(module, "cgscc(inline<only-mandatory>),globaldce");
 
-    target_run_passes(module, "function(sroa)");
-    run_with_accesses_held(module, "function(" TIDY ",loop(loop-rotate)," TIDY ",loop-simplify)");
+    pins_promote_locals(module);
+    target_run_passes(module, "function(" TIDY ",loop(loop-rotate)," TIDY ",loop-simplify)");
 }

@@ -14,7 +14,7 @@ struct member {
 
 typedef VECTOR(struct member) member_list;
 
-static member_list find_members(const struct survey *survey, const struct region *region)
+static member_list find_members(const struct region *region)
 {
     member_list members = {0};
     access_list accesses = {0};
@@ -25,8 +25,7 @@ static member_list find_members(const struct survey *survey, const struct region
                   instruction == piece->lock))
                 continue;
             accesses_of(instruction, &accesses);
-            if (accesses.count &&
-                points_to_places(survey->program->points_to, accesses.items[0].pointer).count)
+            if (accesses.count)
                 PUSH(members, (struct member){instruction, accesses.items[0], members.count, NULL});
         }
     }
@@ -37,7 +36,8 @@ static member_list find_members(const struct survey *survey, const struct region
 static bool meets_store(const struct survey *survey, struct member member, struct member store)
 {
     return LLVMIsAStoreInst(store.instruction) &&
-           points_to_may_overlap(survey->program->points_to, member.access, store.access);
+           survey_may_overlap(survey, member.instruction, member.access, store.instruction,
+                              store.access);
 }
 
 static void group_stores(const struct survey *survey, member_list members)
@@ -79,7 +79,7 @@ static LLVMValueRef groups_apart(const struct survey *survey, member_list member
 struct aliases aliases_find(const struct survey *survey, const struct region *region)
 {
     struct aliases aliases = {0};
-    member_list members = find_members(survey, region);
+    member_list members = find_members(region);
     group_stores(survey, members);
     LLVMValueRef domain = new_name();
     domain = LLVMMDNode(&domain, 1);

@@ -1,4 +1,4 @@
-// The function's own blocks become the Safe Version, and are pinned with the rest of the program.
+// The function's own blocks become the Safe Version, and keep their pins.
 // The atomic version is a copy, between two instructions that no access to memory can cross:
 //
 //     head:    if (resting) { resting--; goto ordered; }
@@ -13,6 +13,7 @@
 #include "ir/clone.h"
 #include "ir/edit.h"
 #include "transform/order.h"
+#include "transform/pins.h"
 #include "transform/region_locks.h"
 #include "transform/region_pace.h"
 
@@ -62,9 +63,24 @@ static LLVMBasicBlockRef build_latch(const struct builder *builder, LLVMBasicBlo
     return latch;
 }
 
+// Whether the back end makes a call of it, which takes a lock in the firmware. Other threads'
+// atomics on the same object hold that lock while they run, so a region must take it too.
+static bool is_locked_atomic(LLVMValueRef access)
+{
+    if (!LLVMIsALoadInst(access) && !LLVMIsAStoreInst(access) && !LLVMIsAAtomicRMWInst(access))
+        return false;
+    uint64_t size =
+        ir_size_of(LLVMTypeOf(LLVMIsAStoreInst(access) ? LLVMGetOperand(access, 0) : access));
+    return LLVMGetOrdering(access) != LLVMAtomicOrderingNotAtomic &&
+           (size > sizeof(uint32_t) || LLVMGetAlignment(access) < size);
+}
+
 // A region is atomic, so nothing in it needs ordering.
 static void relax(LLVMValueRef copy)
 {
+    pins_free(copy);
+    if (is_locked_atomic(copy))
+        return;
     if (LLVMIsAFenceInst(copy)) {
         LLVMInstructionEraseFromParent(copy);
     } else if (LLVMIsALoadInst(copy) || LLVMIsAStoreInst(copy)) {

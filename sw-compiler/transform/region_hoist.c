@@ -55,7 +55,6 @@ static LLVMValueRef first_equal(const struct search *search, LLVMValueRef value)
 // False if there are too many to search, or the region calls code that may write anything.
 static bool find_writers(struct search *search)
 {
-    const struct points_to *points_to = search->survey->program->points_to;
     access_list accesses = {0};
     unsigned count = 0;
     bool is_known = true;
@@ -63,11 +62,9 @@ static bool find_writers(struct search *search)
         FOR_EACH_IN_BLOCK (instruction, piece->block->ref) {
             count += !ir_calls(instruction, "llvm.dbg.");
             accesses_of(instruction, &accesses);
-            FOR_EACH (access, accesses) {
+            FOR_EACH (access, accesses)
                 if (access.writes)
                     PUSH(search->writers, (struct writer){instruction, access});
-                is_known &= !access.writes || points_to_places(points_to, access.pointer).count;
-            }
             if (!ir_is_call(instruction) || ir_calls(instruction, "llvm.") ||
                 instruction == piece->lock || instruction == piece->unlock)
                 continue;
@@ -91,7 +88,8 @@ static bool may_change(const struct search *search, struct writer writer, const 
             return at.offset < word->offset + word->access.size &&
                    word->offset < at.offset + writer.access.size;
     }
-    return points_to_may_overlap(search->survey->program->points_to, writer.access, word->access);
+    return survey_may_overlap(search->survey, writer.instruction, writer.access,
+                              word->users.items[0], word->access);
 }
 
 static bool is_written(const struct search *search, const struct word *word, bool counts_own_stores)
@@ -124,8 +122,7 @@ static struct word *find_word(struct search *search, LLVMValueRef instruction, L
     accesses_of(instruction, &accesses);
     struct access access = accesses.count ? accesses.items[0] : (struct access){0};
     free(accesses.items);
-    if (!access.pointer || access.size > sizeof(uint32_t) || is_volatile(instruction) ||
-        !points_to_places(search->survey->program->points_to, access.pointer).count)
+    if (!access.pointer || access.size > sizeof(uint32_t) || is_volatile(instruction))
         return NULL;
     struct linear at = value_as_linear(access.pointer, NULL);
     LLVMValueRef base = at.base ? first_equal(search, at.base) : NULL;
@@ -285,8 +282,10 @@ struct hoisting hoisting_plan(const struct survey *survey, const struct region *
         FOR_EACH (piece, region->pieces)
             FOR_EACH_IN_BLOCK (instruction, piece->block->ref)
                 visit(&search, piece, instruction, keeps_locks);
+    // The first choice asks about every word that could be chosen.
     struct word *chosen;
-    for (unsigned i = 0; i < MOST_WORDS && (chosen = choose_word(&search, &hoisting)); i++)
+    for (unsigned i = 0;
+         i < MOST_WORDS && (chosen = choose_word(&search, &hoisting)) && !survey->on_disjoint; i++)
         hoist(&search, chosen, &hoisting);
 
     FOR_EACH (word, search.words) {

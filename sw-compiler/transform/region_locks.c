@@ -73,7 +73,9 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
     }
     // By default not for a region without locks: code built with --sc=off gets no such help.
     enum region_policy policy = options_region_policy(survey->program->options);
-    if (policy == REGIONS_ALL || (policy == REGIONS_PROFITABLE && elision.stack.count)) {
+    bool is_optimised =
+        policy == REGIONS_ALL || (policy == REGIONS_PROFITABLE && elision.stack.count);
+    if (is_optimised && options_analysis(survey->program->options) != ANALYSIS_NONE) {
         elision.aliases = aliases_find(survey, region);
         elision.hoisting = hoisting_plan(survey, region, elision.is_paired);
     }
@@ -162,10 +164,23 @@ static LLVMValueRef place_for_check(LLVMValueRef call)
     return call;
 }
 
+// A lock that the region has elided still looks free. Taking it again must go as it does in the
+// Safe Version, which for a plain mutex is a deadlock.
+static void refuse_relocking(const struct elision *elision, LLVMValueRef call, unsigned depth)
+{
+    for (unsigned i = 0; i < depth; i++) {
+        LLVMBuilderRef b = ir_before(call);
+        LLVMValueRef again =
+            LLVMBuildICmp(b, LLVMIntEQ, load_entry(elision, b, i), LLVMGetOperand(call, 0), "");
+        build_squash(branch_off_rarely(call, again, "relocked"));
+    }
+}
+
 static void rewrite_lock(const struct elision *elision, const struct piece *piece,
                          LLVMValueRef call)
 {
     LLVMValueRef lock = LLVMGetOperand(call, 0);
+    refuse_relocking(elision, call, *depth_of(elision, piece));
     lock_site_mark(call);
     LLVMBuilderRef b = ir_before(call);
     LLVMBuildStore(b, lock, elision->stack.items[*depth_of(elision, piece)]);

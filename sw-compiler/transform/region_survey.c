@@ -49,9 +49,9 @@ static const char *own_obstacle(const struct survey *survey, LLVMValueRef instru
                    ? "a call through a pointer"
                    : NULL;
     if (!LLVMIsDeclaration(callee))
-        return LLVMGetLinkage(callee) == LLVMWeakAnyLinkage ? "a call of a weak function" : NULL;
+        return ir_may_be_replaced(callee) ? "a call of a weak function" : NULL;
     const struct library_function *known = library_call(instruction);
-    bool fits = known ? known->fits_region
+    bool fits = known ? known->traits & FITS_REGION
                       : LLVMGetIntrinsicID(callee) && !is_system_intrinsic(ir_name(callee));
     return fits ? NULL : format("a call of %s", ir_name(callee));
 }
@@ -359,6 +359,15 @@ void survey_function(struct survey *survey, LLVMValueRef function)
     survey->pieces = NEW_ARRAY(struct piece, survey->cfg->blocks.count);
     FOR_EACH (block, survey->cfg->blocks)
         describe_piece(survey, block);
+}
+
+bool survey_may_overlap(const struct survey *survey, LLVMValueRef a, struct access at_a,
+                        LLVMValueRef b, struct access at_b)
+{
+    bool may_overlap = points_to_may_overlap(survey->program->points_to, at_a, at_b);
+    if (!may_overlap && survey->on_disjoint)
+        survey->on_disjoint(survey->context, a, b);
+    return may_overlap;
 }
 
 // A store to the same variable: it is what LLVM cannot rule out, and it is no more than a guess.

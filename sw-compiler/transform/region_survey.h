@@ -3,7 +3,7 @@
 #define BULKCC_TRANSFORM_REGION_SURVEY_H
 
 #include "analysis/cfg.h"
-#include "driver/pipeline.h"
+#include "transform/regions.h"
 
 #define REGION_LINE_BYTES 32
 // For a loop whose count is not a constant.
@@ -31,6 +31,9 @@ struct survey {
     struct program *program;
     struct map unfit; // the reason for each function that no region may call
     struct map costs; // of each function's calls
+    // Set while regions_list_disjoint() runs; nothing is built then.
+    disjoint_listener *on_disjoint;
+    void *context;
 
     struct cfg *cfg;
     struct piece *pieces; // by block index
@@ -47,6 +50,10 @@ static inline struct piece *piece_of(const struct survey *survey, const struct b
     return &survey->pieces[block->index];
 }
 
+// Asks the points-to analysis about an access of `a` and one of `b`. Whatever makes a region rely
+// on the answer asks here, so that the audit hears of it.
+bool survey_may_overlap(const struct survey *survey, LLVMValueRef a, struct access at_a,
+                        LLVMValueRef b, struct access at_b);
 // How often the block runs for each execution of `start`, which comes before it.
 double survey_frequency(const struct block *block, const struct block *start);
 // 0 unless it is a constant.

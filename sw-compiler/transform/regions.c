@@ -6,6 +6,7 @@
 #include "ir/target.h"
 #include "transform/locks.h"
 #include "transform/region_build.h"
+#include "transform/region_locks.h"
 #include "transform/region_waits.h"
 
 #include <stdio.h>
@@ -116,4 +117,25 @@ void regions_insert(struct program *program)
     }
     survey_end(&survey);
     LLVMSetIsNewDbgInfoFormat(program->module, had_records);
+}
+
+void regions_list_disjoint(struct program *program, disjoint_listener *listener, void *context)
+{
+    struct map contention = profile_read(program->options->profile);
+    struct survey survey;
+    survey_start(&survey, program);
+    survey.on_disjoint = listener;
+    survey.context = context;
+    FOR_EACH_FUNCTION (function, program->module) {
+        if (!first_candidate(program, function) || refuse_function(function))
+            continue;
+        survey_function(&survey, function);
+        struct plan plan = plan_regions(&survey, &contention);
+        FOR_EACH (region, plan.regions) {
+            struct elision elision = elision_plan(&survey, region);
+            elision_free(&elision);
+        }
+        plan_free(&plan);
+    }
+    survey_end(&survey);
 }

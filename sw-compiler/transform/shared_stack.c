@@ -222,10 +222,22 @@ static bool has_hidden_locals(LLVMModuleRef module)
     return false;
 }
 
+// A va_list points into its function's frame, and what it points to cannot be moved.
+static bool shares_variable_arguments(const struct program *program)
+{
+    object_list objects = points_to_objects(program->points_to);
+    FOR_EACH (object, objects)
+        if (object->kind == OBJECT_ARGUMENTS && object->shared)
+            return true;
+    return false;
+}
+
 void shared_stack_move_locals(struct program *program)
 {
     bool possible = program->has_firmware && !program->has_foreign_code &&
-                    !program->options->no_private_stacks && !has_hidden_locals(program->module);
+                    !program->options->no_private_stacks &&
+                    options_analysis(program->options) != ANALYSIS_NONE &&
+                    !has_hidden_locals(program->module) && !shares_variable_arguments(program);
     json_object_set_new(program->report, "private_stacks", json_boolean(possible));
     if (!possible)
         return;

@@ -307,5 +307,5 @@ def test_each_level_adds_its_analyses(tmp_path):
         int main(void) { mine = rand();
             x = 3;
             bulk_run_tasks(root, 0); }"""
-    levels = {"none": {2, 3, 5, 6}, "escape": {2, 3, 6}, "delay": {2, 3}, "full": set()}
+    levels = {"none": {2, 3, 4, 5, 6, 7}, "escape": {2, 3, 6}, "delay": {2, 3}, "full": set()}
     assert {level: racy_lines(tmp_path, text, f"--analysis={level}") for level in levels} == levels
