@@ -3,6 +3,7 @@
 
 #include "analysis/escape.h"
 #include "analysis/races.h"
+#include "driver/limits.h"
 #include "driver/report.h"
 #include "ir/target.h"
 #include "transform/fences.h"
@@ -113,6 +114,7 @@ static const struct pass {
     {"inline", prepare_inline, ALWAYS, false},
     {"analyse", analyse, ALWAYS, false},
     {"find-races", find_races, WITH_SC, false},
+    {"warn", limits_warn, WITH_SC, false},
     {"free-all", pins_free_all, IN(SC_OFF), false},
     {"fences", fences_insert, IN(SC_FENCES), true},
     {"regions", regions_insert, IN(SC_REGIONS), true},
