@@ -178,7 +178,7 @@ void bulk_litmus_summarise(const struct bulk_litmus_options *options,
     if (total->mapped)
         fprintf(to, "%s: in %zu tests " MAPPED_ACCESSES ", as the ISA manual maps them\n",
                 options->tool, total->mapped);
-    for (size_t i = 0; i < BULK_LITMUS_SKIPS; i++)
+    for (size_t i = BULK_LITMUS_NOT_SKIPPED + 1; i < BULK_LITMUS_SKIPS; i++)
         if (total->skipped_for[i])
             fprintf(to, "%s: skipped %zu %s\n", options->tool, total->skipped_for[i], reasons[i]);
 }
