@@ -6,12 +6,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from tools import BUILD, ROOT, bulkcc, bulksim, run, settings
+from tools import bulkcc, bulksim, run, settings
 
 PROGRAMS = Path(__file__).parent / "programs"
 MODEL = ["--engine", "model", "--max-cycles", 200_000_000]
 SC_MODES = ["--sc=regions", "--regions=all", "--regions=safe", "--sc=order"]
-REORDERED = 11  # the first racy program, which LLVM breaks if it is left to itself
 CSMITH_HEADERS = "-I/usr/include/csmith"
 
 
@@ -20,31 +19,6 @@ def seeds(quick, total):
         *range(quick),
         *(pytest.param(s, marks=pytest.mark.verify) for s in range(quick, total)),
     ]
-
-
-def build_racy(folder, seed, mode):
-    source, elf = folder / "racy.c", folder / "racy.elf"
-    source.write_text(run(BUILD / "tests/racy/racy", REORDERED + seed, 6).stdout)
-    bulkcc(mode, "-DROUNDS=16", f"-I{ROOT}/tests/racy", source, "-o", elf)
-    return elf
-
-
-def run_racy(elf, seed, status=0):
-    """Chunks are short, so that other harts see most orders of accesses outside a region."""
-    machine = ["--seed", seed, *settings(chunk_size=1, jitter=8)]
-    return bulksim(*MODEL, *machine, elf, status=status).stdout
-
-
-@pytest.mark.parametrize("mode", SC_MODES)
-@pytest.mark.parametrize("seed", seeds(1, 25))
-def test_racy_programs_give_only_sc_outcomes(tmp_path, seed, mode):
-    assert run_racy(build_racy(tmp_path, seed, mode), seed).count(" of ") == 6
-
-
-def test_the_racy_programs_catch_an_optimiser_that_ignores_races(tmp_path):
-    """The machine is sequentially consistent, so the fault can only be the compiler's."""
-    elf = build_racy(tmp_path, 0, "--sc=off")
-    assert any("NOT SC" in run_racy(elf, seed, status=None) for seed in range(20))
 
 
 def test_a_compiler_that_ignores_races_loses_the_hidden_waits(tmp_path):

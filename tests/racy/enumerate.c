@@ -1,25 +1,25 @@
-// Lists every outcome that sequential consistency allows a case, by trying every interleaving of
-// its source-level accesses. Each thread is flattened into steps that touch shared memory at most
-// once. C gives the members of a struct copy no order, so a copy may take them in either.
+// Lists every outcome that sequential consistency allows a scene, by trying every interleaving of
+// its source-level accesses. Each role is flattened into steps that touch shared memory at most
+// once. C gives the members of a structure's copy no order, so a copy may take them in either.
+#include "scene.h"
 
-#include "case.h"
-
-#include <bulk/system.h>
-
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     MAX_STEPS = 255,
-    TABLE_SIZE = 1 << 17,
+    TABLE_SIZE = 1 << 15,
     MAX_STATES = TABLE_SIZE / 2,
 };
 
 enum step_kind {
-    STEP_STATEMENT, // the statement's own effect; IF and TRY_LOCKED may jump to `skip`
+    STEP_STATEMENT, // the statement's own effect, or its first; some may jump to `skip`
     STEP_READ_POINTER,
+    STEP_WRITE_BACK,
     STEP_SECOND_MEMBER,
     STEP_UNLOCK,
+    STEP_WAKE,
     STEP_LEAVE_BARRIER,
 };
 
@@ -29,148 +29,231 @@ struct step {
     int skip;
 };
 
-struct thread_state {
+struct role_state {
     uint8_t pc, reg[REGISTERS];
-    uint8_t held; // a cell: the pointer just read, or the member still to copy
+    uint8_t cell;  // that the pointer named, or that a statement of two steps is to access next
+    uint8_t value; // that an increment has read
+};
+
+struct lock_state {
+    uint8_t owner, depth, readers;
 };
 
 struct state {
     uint8_t used; // marks a slot of the table
-    uint8_t cell[CELLS], pointer, locked[LOCKS], arrived;
-    struct thread_state thread[MAX_THREADS];
+    uint8_t cell[CELLS], pointer, arrived;
+    struct lock_state lock[LOCKS];
+    struct role_state role[MAX_ROLES];
 };
 
 struct search {
-    struct racy_case *test;
-    struct step steps[MAX_THREADS][MAX_STEPS];
-    int length[MAX_THREADS];
+    const struct scene *scene;
+    struct outcomes *outcomes;
+    struct step steps[MAX_ROLES][MAX_STEPS];
+    int length[MAX_ROLES];
     struct state seen[TABLE_SIZE];
     int states;
-    bool failed;
+    bool gave_up;
 };
 
-static struct step *add_step(struct search *s, int thread, enum step_kind kind,
+static struct step *add_step(struct search *s, int role, enum step_kind kind,
                              const struct statement *statement)
 {
-    struct step *step = &s->steps[thread][s->length[thread]++];
+    assert(s->length[role] < MAX_STEPS);
+    struct step *step = &s->steps[role][s->length[role]++];
     *step = (struct step){kind, statement, 0};
     return step;
 }
 
-static void flatten(struct search *s, int thread, const struct statement *code)
+// STEP_STATEMENT if the statement has only one step.
+static enum step_kind last_step_of(const struct scene *scene, const struct statement *code)
 {
-    for (; code; code = code->next) {
-        if (code->action == REPEAT || code->action == CALL) {
-            for (int i = 0; i < (code->action == REPEAT ? code->value : 1); i++)
-                flatten(s, thread, code->body);
-            continue;
-        }
-        if (code->route == ROUTE_POINTER)
-            add_step(s, thread, STEP_READ_POINTER, code);
-        struct step *step = add_step(s, thread, STEP_STATEMENT, code);
-        flatten(s, thread, code->body);
-        if (code->action == COPY_IN || code->action == COPY_OUT)
-            add_step(s, thread, STEP_SECOND_MEMBER, code);
-        else if (code->action == LOCKED || code->action == TRY_LOCKED)
-            add_step(s, thread, STEP_UNLOCK, code);
-        else if (code->action == BARRIER)
-            add_step(s, thread, STEP_LEAVE_BARRIER, code);
-        step->skip = s->length[thread];
+    switch (code->action) {
+    case INCREMENT:
+        return STEP_WRITE_BACK;
+    case COPY_IN:
+    case COPY_OUT:
+        return STEP_SECOND_MEMBER;
+    case TRY_LOCKED:
+        return STEP_UNLOCK;
+    case WAIT:
+        return scene->event == EVENT_CONDITION ? STEP_WAKE : STEP_STATEMENT;
+    case BARRIER:
+        return STEP_LEAVE_BARRIER;
+    default:
+        return STEP_STATEMENT;
     }
 }
 
-static uint8_t *addressed(struct state *state, struct thread_state *self,
-                          const struct statement *code)
+static void flatten(struct search *s, int role, const struct statement *code)
 {
-    int cell = code->cell;
-    if (code->route == ROUTE_POINTER)
-        cell = self->held;
-    else if (code->route == ROUTE_INDEX)
-        cell = CELL_ARRAY_0 + (self->reg[code->reg] & 1);
-    self->held = 0;
-    return &state->cell[cell];
+    for (; code; code = code->next) {
+        if (code->action == PAUSE || code->action == FENCE)
+            continue;
+        if (code->action == REPEAT || code->action == CALL) {
+            for (int i = 0; i < (code->action == REPEAT ? code->value : 1); i++)
+                flatten(s, role, code->body);
+            continue;
+        }
+        if (code->selector == SELECT_BY_POINTER)
+            add_step(s, role, STEP_READ_POINTER, code);
+        struct step *step = add_step(s, role, STEP_STATEMENT, code);
+        flatten(s, role, code->body);
+        if (last_step_of(s->scene, code) != STEP_STATEMENT)
+            add_step(s, role, last_step_of(s->scene, code), code);
+        step->skip = s->length[role];
+    }
 }
 
-static void copy_member(struct state *state, struct thread_state *self,
-                        const struct statement *code, int member)
+static int selected_cell(struct role_state *self, const struct statement *code)
+{
+    int pointed_to = self->cell;
+    self->cell = 0;
+    if (code->selector == SELECT_BY_POINTER)
+        return pointed_to;
+    bool takes_other = code->selector == SELECT_BY_REGISTER && self->reg[code->chooser] & 1;
+    return takes_other ? code->other : code->cell;
+}
+
+static void copy_member(struct state *state, struct role_state *self, const struct statement *code,
+                        int member)
 {
     if (code->action == COPY_IN)
-        self->reg[2 + member] = state->cell[CELL_PAIR_A + member];
+        self->reg[member] = state->cell[member];
     else
-        state->cell[CELL_PAIR_A + member] = code->value;
+        state->cell[member] = code->value;
 }
 
-// Returns false if the thread has to wait.
-static bool run_statement(struct state *state, struct thread_state *self, const struct step *step,
-                          int choice)
+static bool acquire(struct lock_state *lock, int role)
 {
-    const struct statement *code = step->statement;
-    uint8_t *cell = addressed(state, self, code), *reg = &self->reg[code->reg];
+    if (lock->readers || (lock->depth && lock->owner != role))
+        return false;
+    lock->owner = role;
+    lock->depth++;
+    return true;
+}
+
+static void release(struct lock_state *lock)
+{
+    if (lock->readers)
+        lock->readers--;
+    else if (--lock->depth == 0)
+        lock->owner = 0;
+}
+
+static void run_access(struct state *state, struct role_state *self, const struct statement *code)
+{
+    int index = selected_cell(self, code);
+    uint8_t *cell = &state->cell[index], *reg = &self->reg[code->reg];
     switch (code->action) {
     case LOAD:
         *reg = *cell;
+        break;
+    case ACCUMULATE:
+        *reg = (*reg + *cell) & SUM_MASK;
         break;
     case STORE:
         *cell = code->value;
         break;
     case STORE_SUM:
-        *cell = *reg + code->value;
+        *cell = (*reg + code->value) & SUM_MASK;
+        break;
+    case INCREMENT:
+        self->cell = index;
+        self->value = *cell;
         break;
     case FETCH_ADD:
         *reg = (*cell)++;
         break;
+    default:
+        assert(code->action == EXCHANGE || code->action == COMPARE_SWAP);
+        *reg = *cell;
+        if (code->action == EXCHANGE || *cell == 0)
+            *cell = code->value;
+    }
+}
+
+// Returns false if the role has to wait.
+static bool run_statement(const struct search *s, struct state *state, int role,
+                          const struct step *step, int first_member)
+{
+    const struct statement *code = step->statement;
+    struct role_state *self = &state->role[role];
+    switch (code->action) {
     case POINT:
         state->pointer = code->cell;
         break;
     case COPY_IN:
     case COPY_OUT:
-        copy_member(state, self, code, choice);
-        self->held = !choice;
+        copy_member(state, self, code, first_member);
+        self->cell = !first_member;
+        break;
+    case RAISE:
+        state->cell[FLAG] = 1;
         break;
     case WAIT:
-        return *cell != 0;
+        if (s->scene->event != EVENT_CONDITION)
+            return state->cell[FLAG];
+        if (state->cell[FLAG])
+            self->pc = step->skip;
+        else
+            release(&state->lock[0]);
+        break;
     case BARRIER:
         state->arrived++;
         break;
-    case IF:
-        if (*reg != code->value)
-            self->pc = step->skip;
+    case LOCK:
+        return acquire(&state->lock[code->value], role);
+    case READ_LOCK:
+        state->lock[code->value].readers++;
+        return !state->lock[code->value].depth;
+    case UNLOCK:
+        release(&state->lock[code->value]);
         break;
-    case LOCKED:
-        return state->locked[code->value]++ == 0;
+    case RELOCK:
+        self->reg[code->reg] = 1;
+        break;
     case TRY_LOCKED:
-        if (state->locked[code->value]) {
-            *reg = VALUE_MASK;
+        if (!acquire(&state->lock[code->value], role)) {
+            self->reg[code->reg] = TRY_FAILED;
             self->pc = step->skip;
         }
-        state->locked[code->value] = 1;
         break;
-    case REPEAT:
-    case CALL:
+    case IF:
+        if (self->reg[code->reg] != code->value)
+            self->pc = step->skip;
         break;
+    default:
+        run_access(state, self, code);
     }
     return true;
 }
 
-static bool run_step(const struct search *s, struct state *state, int thread, int choice)
+static bool run_step(const struct search *s, struct state *state, int role, int first_member)
 {
-    struct thread_state *self = &state->thread[thread];
-    const struct step *step = &s->steps[thread][self->pc++];
+    struct role_state *self = &state->role[role];
+    const struct step *step = &s->steps[role][self->pc++];
     switch (step->kind) {
     case STEP_STATEMENT:
-        return run_statement(state, self, step, choice);
+        return run_statement(s, state, role, step, first_member);
     case STEP_READ_POINTER:
-        self->held = state->pointer;
+        self->cell = state->pointer;
+        break;
+    case STEP_WRITE_BACK:
+        state->cell[self->cell] = self->value + 1;
+        self->cell = self->value = 0;
         break;
     case STEP_SECOND_MEMBER:
-        copy_member(state, self, step->statement, self->held);
-        self->held = 0;
+        copy_member(state, self, step->statement, self->cell);
+        self->cell = 0;
         break;
     case STEP_UNLOCK:
-        state->locked[step->statement->value] = 0;
+        release(&state->lock[step->statement->value]);
         break;
+    case STEP_WAKE:
+        return state->cell[FLAG] && acquire(&state->lock[0], role);
     case STEP_LEAVE_BARRIER:
-        return state->arrived == s->test->thread_count;
+        return state->arrived == s->scene->role_count;
     }
     return true;
 }
@@ -182,65 +265,70 @@ static bool first_visit(struct search *s, const struct state *state)
         if (memcmp(&s->seen[slot], state, sizeof *state) == 0)
             return false;
     s->seen[slot] = *state;
-    s->failed |= ++s->states > MAX_STATES;
+    s->gave_up |= ++s->states > MAX_STATES;
     return true;
 }
 
 static void record(struct search *s, const struct state *state)
 {
-    struct racy_case *test = s->test;
-    uint64_t outcome = 0;
-    for (int thread = test->thread_count - 1; thread >= 0; thread--)
-        for (int reg = REGISTERS - 1; reg >= 0; reg--)
-            outcome = outcome << VALUE_BITS | (state->thread[thread].reg[reg] & VALUE_MASK);
-    for (int cell = CELLS - 1; cell >= 0; cell--)
-        outcome = outcome << VALUE_BITS | (state->cell[cell] & VALUE_MASK);
+    struct outcomes *all = s->outcomes;
+    unsigned char outcome[MAX_OUTCOME_WIDTH] = {0};
+    int registers = s->scene->role_count * REGISTERS;
+    for (int i = 0; i < all->width; i++) {
+        outcome[i] = i < registers ? state->role[i / REGISTERS].reg[i % REGISTERS]
+                                   : state->cell[i - registers];
+        s->gave_up |= outcome[i] > MAX_VALUE;
+    }
 
     int place = 0;
-    while (place < test->outcome_count && test->outcomes[place] < outcome)
+    while (place < all->count && memcmp(all->values[place], outcome, sizeof outcome) < 0)
         place++;
-    if (place < test->outcome_count && test->outcomes[place] == outcome)
+    if (place < all->count && memcmp(all->values[place], outcome, sizeof outcome) == 0)
         return;
-    s->failed |= test->outcome_count == MAX_OUTCOMES;
-    if (s->failed)
+    s->gave_up |= all->count == MAX_OUTCOMES;
+    if (s->gave_up)
         return;
-    memmove(&test->outcomes[place + 1], &test->outcomes[place],
-            (test->outcome_count++ - place) * sizeof outcome);
-    test->outcomes[place] = outcome;
+    memmove(&all->values[place + 1], &all->values[place], (all->count++ - place) * sizeof outcome);
+    memcpy(all->values[place], outcome, sizeof outcome);
 }
 
 static void explore(struct search *s, const struct state *state)
 {
-    if (s->failed || !first_visit(s, state))
+    if (s->gave_up || !first_visit(s, state))
         return;
-    bool finished = true, moved = false;
-    for (int thread = 0; thread < s->test->thread_count; thread++) {
-        if (state->thread[thread].pc == s->length[thread])
+    unsigned unfinished = 0;
+    for (int role = 0; role < s->scene->role_count; role++)
+        unfinished |= (unsigned)(state->role[role].pc < s->length[role]) << role;
+    bool moved = false;
+    for (int role = 0; role < s->scene->role_count; role++) {
+        if (!(unfinished >> role & 1) || s->scene->after[role] & unfinished)
             continue;
-        finished = false;
-        for (int choice = 0; choice < 2; choice++) {
+        enum action action = s->steps[role][state->role[role].pc].statement->action;
+        for (int first = 0; first < (action == COPY_IN || action == COPY_OUT ? 2 : 1); first++) {
             struct state next = *state;
-            if (run_step(s, &next, thread, choice)) {
+            if (run_step(s, &next, role, first)) {
                 moved = true;
                 explore(s, &next);
             }
         }
     }
-    if (finished)
+    assert(moved || !unfinished); // scene.c makes no scene that can deadlock
+    if (!unfinished)
         record(s, state);
-    else if (!moved)
-        s->failed = true;
 }
 
-bool racy_enumerate(struct racy_case *test)
+bool scene_enumerate(const struct scene *scene, struct outcomes *outcomes)
 {
     struct search *s = bulk_allocate(1, sizeof *s);
-    s->test = test;
-    test->outcome_count = 0;
-    for (int thread = 0; thread < test->thread_count; thread++)
-        flatten(s, thread, test->threads[thread]);
-    explore(s, &(struct state){.used = 1, .pointer = CELL_INT});
-    bool complete = !s->failed;
+    s->scene = scene;
+    s->outcomes = outcomes;
+    outcomes->count = 0;
+    outcomes->width =
+        scene->role_count * REGISTERS + (scene->is_thread_local ? 0 : scene->cell_count);
+    for (int role = 0; role < scene->role_count; role++)
+        flatten(s, role, scene->roles[role]);
+    explore(s, &(struct state){.used = 1});
+    bool is_complete = !s->gave_up;
     free(s);
-    return complete;
+    return is_complete;
 }

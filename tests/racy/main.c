@@ -1,30 +1,49 @@
-// racy SEED CASES: writes a C program with that many random racy cases. It runs each many times,
-// and exits with 1 if it sees an outcome that no interleaving of the source gives. It includes
-// harness.h, from this folder.
+// racy SEED [SCENES]: writes a random racy C program, which includes harness.h from this folder.
+// The program plays its scenes ROUNDS times, and exits with 1 if it sees an outcome that no
+// interleaving of its source gives. docs/compiler-checks.md describes the design.
+#include "cast.h"
 
-#include "case.h"
+#include <inttypes.h>
+#include <string.h>
 
-#include <bulk/system.h>
+enum {
+    DEFAULT_SCENES = 4,
+    MAX_SCENES = 50,
+};
+
+// The sections are written without indentation.
+static void print_indented(const char *text)
+{
+    int depth = 0;
+    while (*text) {
+        int length = (int)strcspn(text, "\n");
+        printf("%*s%.*s\n", length ? 4 * (depth - (*text == '}')) : 0, "", length, text);
+        for (int i = 0; i < length; i++)
+            depth += (text[i] == '{') - (text[i] == '}');
+        text += length + (text[length] == '\n');
+    }
+}
 
 int main(int argc, char **argv)
 {
-    uint64_t random = 0, cases = 0;
-    if (argc != 3 || !bulk_parse_number(argv[1], &random) || !bulk_parse_number(argv[2], &cases) ||
-        cases == 0 || cases > 10000) {
-        fputs("usage: racy SEED CASES (1 to 10000)\n", stderr);
+    uint64_t seed = 0, scenes = DEFAULT_SCENES;
+    if (argc < 2 || argc > 3 || !bulk_parse_number(argv[1], &seed) ||
+        (argc == 3 && !bulk_parse_number(argv[2], &scenes)) || scenes == 0 || scenes > MAX_SCENES) {
+        fprintf(stderr, "usage: racy SEED [SCENES (1 to %d)]\n", MAX_SCENES);
         return 2;
     }
-    printf("// Made by `racy %s %s`.\n#include \"harness.h\"\n", argv[1], argv[2]);
-    for (int number = 0; number < (int)cases; number++) {
-        struct racy_case test;
-        do
-            racy_generate(&test, &random);
-        while (!racy_enumerate(&test) || test.outcome_count < 2);
-        racy_emit(&test, number, stdout);
-    }
-    printf("\nint main(void)\n{\n    bool consistent = true;\n");
-    for (int number = 0; number < (int)cases; number++)
-        printf("    consistent &= case_%d();\n", number);
-    printf("    return consistent ? 0 : 1;\n}\n");
+    struct writer writer, *w = &writer;
+    writer_start(w, seed);
+    put(w, &w->setup, "const int z = zero = argc - 1;\n%s\n",
+        w->passes_env ? "struct env main_env, *env = new_env(&main_env);"
+                      : "struct env *env = NULL;");
+    put(w, &w->reset, "rounds_played++;\n");
+    const char *rounds = one_in(w, 6) ? cast_tasks(w, (int)scenes) : cast_threads(w, (int)scenes);
+
+    printf("// Made by `racy %" PRIu64 " %" PRIu64 "`, with:\n%s#include \"harness.h\"\n", seed,
+           scenes, text_of(&w->used));
+    print_indented(format(w, "%s\nint main(int argc, char **argv)\n{\n%s%s%sputs(\"ok\");\n}\n",
+                          text_of(&w->top), text_of(&w->setup), rounds, text_of(&w->teardown)));
+    writer_finish(w);
     return fflush(stdout) == 0 ? 0 : 2;
 }

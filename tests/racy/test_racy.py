@@ -1,56 +1,71 @@
 """Random racy C programs, which know what sequential consistency allows them to do."""
 
 import pytest
-from tools import BUILD, ROOT, bulkcc, bulksim, qemu, run, settings
+from racy_programs import FENCE_POLICIES, GENERATOR, LEVELS, MODES, attempt, plan
+from tools import ROOT, bulkcc, bulksim, qemu, run, settings
 
-LEVELS = ["none", "escape", "delay", "full"]
-POLICIES = ["baseline", "readspec", "writeahead", "selective"]
+EVERY_PAIR = len(MODES) * len(LEVELS)
 
 
-def build(folder, seed, cases, *options):
+def check(trial, folder, *options):
+    status, report = attempt(trial, folder, extra=options)
+    assert status == 0, report
+
+
+def build(folder, seed, *options):
     source, elf = folder / "racy.c", folder / "racy.elf"
-    source.write_text(run(BUILD / "tests/racy/racy", seed, cases).stdout)
-    bulkcc("-O2", "-I", ROOT / "tests/racy", *options, source, "-o", elf)
+    source.write_text(run(GENERATOR, seed).stdout)
+    bulkcc("-w", "-I", ROOT / "tests/racy", *options, source, "-o", elf)
     return elf
 
 
-def simulate(elf, ordering, engine="model", status=0, **values):
-    machine = ["--engine", engine, "--ordering", ordering, *settings(jitter=20, **values)]
-    return bulksim(*machine, elf, status=status).stdout
+@pytest.mark.parametrize("seed", range(len(MODES)))
+def test_only_sc_outcomes(tmp_path, seed):
+    check(plan("outcomes", seed), tmp_path)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_fences_give_sc_on_the_relaxed_machine(tmp_path, seed):
-    elf = build(tmp_path, seed, 6, "--sc=fences", f"--analysis={LEVELS[seed]}")
-    assert simulate(elf, "rc", fence=POLICIES[seed]).count("case") == 6
+@pytest.mark.parametrize(("symptom", "status"), [("NOT SC", 1), ("deadlock", 124)])
+def test_the_programs_notice_a_compiler_that_promises_nothing(tmp_path, symptom, status):
+    results = (attempt(plan("outcomes", seed, "--sc=off"), tmp_path) for seed in range(40))
+    assert any(seen == status and symptom in report for seen, report in results)
 
 
-@pytest.mark.parametrize("ordering", ["bulk", "sc"])
-def test_order_gives_sc(tmp_path, ordering):
-    assert simulate(build(tmp_path, 5, 6, "--sc=order"), ordering).count("case") == 6
+def test_a_seed_gives_one_program():
+    assert run(GENERATOR, 7).stdout == run(GENERATOR, 7).stdout != run(GENERATOR, 8).stdout
 
 
-def test_the_programs_notice_a_compiler_that_promises_nothing(tmp_path):
-    elf = build(tmp_path, 6, 6, "--sc=off")
-    assert "NOT SC" in simulate(elf, "rc", status=1)
+def test_the_programs_use_the_whole_language():
+    text = "".join(run(GENERATOR, seed).stdout for seed in range(100))
+    constructs = """union odd_field int64_t float memcpy malloc local decoy calls qsort sscanf
+        _Thread_local send_signal pthread_barrier_wait pthread_cond_wait RECURSIVE ERRORCHECK
+        pthread_spin_lock pthread_rwlock_rdlock bulk_before __atomic_fetch_add BOTH_WORDS""".split()
+    assert [construct for construct in constructs if construct not in text] == []
+    # Most scenes are small enough to be judged by their outcomes too.
+    assert 0 < text.count("too many outcomes") < text.count("// Scene") / 5
 
 
 def test_fences_run_on_qemu(tmp_path):
-    elf = build(tmp_path, 6, 4, "--sc=fences", "-DROUNDS=4")
-    assert qemu(elf).stdout.count("case") == 4
+    assert qemu(build(tmp_path, 1, "--sc=fences", "-DROUNDS=4")).stdout.strip() == "ok"
 
 
 @pytest.mark.verify
-@pytest.mark.parametrize("level", LEVELS)
-@pytest.mark.parametrize("seed", range(100, 110))
-def test_fences_at_every_level_under_every_policy(tmp_path, seed, level):
-    elf = build(tmp_path, seed, 8, "--sc=fences", f"--analysis={level}")
-    for policy in POLICIES:
-        assert simulate(elf, "rc", fence=policy).count("case") == 8
+@pytest.mark.parametrize("first", range(1000, 1000 + 10 * EVERY_PAIR, EVERY_PAIR))
+def test_only_sc_outcomes_in_every_mode_at_every_level(tmp_path, first):
+    for seed in range(first, first + EVERY_PAIR):
+        check(plan("outcomes", seed), tmp_path)
 
 
 @pytest.mark.verify
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("seed", range(40))
+def test_the_programs_have_no_undefined_behaviour_that_clang_can_see(tmp_path, seed):
+    # Calls through a pointer would look for a type's hash before a library function.
+    options = ["-fsanitize=undefined", "-fno-sanitize=function", "-fsanitize-trap=all"]
+    check(plan("outcomes", seed, "--sc=order", "none"), tmp_path, *options)
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("policy", FENCE_POLICIES)
 def test_fences_on_the_rtl(tmp_path, policy):
-    elf = build(tmp_path, 3, 6, "--sc=fences")
-    assert simulate(elf, "rc", engine="cosim", fence=policy).count("case") == 6
+    elf = build(tmp_path, 1, "--sc=fences")
+    machine = settings(ordering="rc", fence=policy, jitter=20)
+    assert bulksim(*machine, "--max-cycles", 5_000_000, elf).stdout == "ok\n"
