@@ -1,3 +1,5 @@
+// A twin gets only the inputs of its unit, and keeps its own state. So a unit is named in the first
+// cycle in which a fault in it reaches one of its ports.
 #include "lockstep.h"
 #include "samples.h"
 
@@ -9,6 +11,8 @@
 struct bulk_lockstep {
     const struct bulk_machine *machine;
     struct bulk_bdm bdms[BULK_MAX_RTL_HARTS];
+    struct bulk_cache caches[BULK_MAX_RTL_HARTS];
+    struct bulk_cache_inputs cache_inputs; // what a cycle does not sample is never looked at
     struct bulk_fence fences[BULK_MAX_RTL_HARTS];
     struct bulk_directory directories[BULK_MAX_DIRECTORIES];
     struct bulk_arbiter arbiters[BULK_MAX_DIRECTORIES];
@@ -47,8 +51,10 @@ void bulk_lockstep_free(struct bulk_lockstep *lockstep)
 {
     if (!lockstep)
         return;
-    for (unsigned i = 0; i < lockstep->machine->harts; i++)
+    for (unsigned i = 0; i < lockstep->machine->harts; i++) {
         bulk_bdm_free(&lockstep->bdms[i]);
+        bulk_cache_free(&lockstep->caches[i]);
+    }
     free_shared(lockstep);
     free(lockstep);
 }
@@ -57,6 +63,8 @@ void bulk_lockstep_reset(struct bulk_lockstep *lockstep)
 {
     for (unsigned i = 0; i < lockstep->machine->harts; i++) {
         bulk_bdm_reset(&lockstep->bdms[i]);
+        bulk_cache_free(&lockstep->caches[i]);
+        bulk_cache_init(&lockstep->caches[i], lockstep->machine);
         bulk_fence_init(&lockstep->fences[i], lockstep->machine);
     }
     free_shared(lockstep);
@@ -74,8 +82,8 @@ void bulk_lockstep_reset(struct bulk_lockstep *lockstep)
     } while (0)
 
 // These return the kind of unit that differs, or NULL.
-static const char *check_tile(struct bulk_lockstep *lockstep, unsigned hart, const uint64_t *words,
-                              struct bulk_difference *difference)
+static const char *check_ordering_unit(struct bulk_lockstep *lockstep, unsigned hart,
+                                       const uint64_t *words, struct bulk_difference *difference)
 {
     words = block(words, BULK_BLOCK_UNIT + hart);
     if (lockstep->machine->ordering == BULK_ORDERING_BULK)
@@ -87,6 +95,19 @@ static const char *check_tile(struct bulk_lockstep *lockstep, unsigned hart, con
     read_fence(words, &in);
     bulk_fence_step(&lockstep->fences[hart], &in, &out);
     return compare_fence(words, &in, &out, difference) ? NULL : "fence unit";
+}
+
+static const char *check_tile(struct bulk_lockstep *lockstep, unsigned hart, const uint64_t *words,
+                              struct bulk_difference *difference)
+{
+    const char *unit = check_ordering_unit(lockstep, hart, words, difference);
+    if (unit)
+        return unit;
+    struct bulk_cache_outputs out;
+    words = block(words, BULK_BLOCK_CACHE + 2 * hart);
+    read_cache(words, &lockstep->cache_inputs);
+    bulk_cache_step(&lockstep->caches[hart], &lockstep->cache_inputs, &out);
+    return compare_cache(words, &lockstep->cache_inputs, &out, difference) ? NULL : "cache";
 }
 
 static const char *check_range(struct bulk_lockstep *lockstep, unsigned range,

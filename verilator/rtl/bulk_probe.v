@@ -55,12 +55,16 @@ module bulk_probe #(
 
     always @(posedge clk_i) begin
         `SAMPLE_SOC(`BULK_BLOCK_SOC, soc)
+        `SAMPLE_NETWORK(`BULK_BLOCK_NETWORK, soc)
     end
 
     genvar n;
     generate for (n = 0; n < HARTS; n = n + 1) begin : tiles
         always @(posedge clk_i) begin
             `SAMPLE_TILE(`BULK_BLOCK_TILE + n, soc.harts[n].tile)
+            if (lockstep) begin
+                `SAMPLE_CACHE(`BULK_BLOCK_CACHE + 2 * n, soc.harts[n].tile.dcache)
+            end
         end
         if (ORDERING == `BULK_ORDERING_BULK) begin : bdm
             always @(posedge clk_i) begin

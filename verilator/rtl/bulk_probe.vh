@@ -24,7 +24,7 @@
 `define BULK_DRIVE_DATA       16
 
 // The first block of 64 words that each kind of sample comes out in.
-`define BULK_BLOCKS          40
+`define BULK_BLOCKS          56
 `define BULK_BLOCK_SOC       0
 `define BULK_BLOCK_TILE      1
 `define BULK_BLOCK_ORDERING  9
@@ -35,5 +35,8 @@
 `define BULK_BLOCK_GLOBAL    37
 // Its two words: the G-arbiter denied early, and it granted.
 `define BULK_BLOCK_SPANNING  38
+`define BULK_BLOCK_NETWORK   39
+// Two blocks for each.
+`define BULK_BLOCK_CACHE     40
 
 `endif

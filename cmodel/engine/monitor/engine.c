@@ -73,6 +73,7 @@ static bool move(struct bulk_engine *engine, uint32_t address, uint8_t *to, cons
         piece = BULK_LINE_BYTES - (address + done) % BULK_LINE_BYTES;
         piece = piece < size - done ? piece : size - done;
         engine->ops->flush(engine, address + done);
+        engine->monitor.last_host_access = engine->monitor.cycle;
         if (engine->monitor.failed)
             return false;
         if (to) {

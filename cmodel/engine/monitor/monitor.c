@@ -86,7 +86,7 @@ void bulk_monitor_fail(struct bulk_monitor *monitor, const char *format, ...)
 {
     if (monitor->failed)
         return;
-    char what[1024];
+    char what[sizeof monitor->failure.message];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(what, sizeof what, format, arguments);

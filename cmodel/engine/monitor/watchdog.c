@@ -80,6 +80,12 @@ static uint64_t slowest_instruction(const struct bulk_machine *machine)
     return 40 + machine->memory_latency + 4 * machine->jitter + 4 * machine->harts;
 }
 
+// The time that the host has spent in memory, for a long read or write, is not the machine's fault.
+static uint64_t cycles_since(const struct bulk_monitor *monitor, uint64_t cycle)
+{
+    return monitor->cycle - (cycle > monitor->last_host_access ? cycle : monitor->last_host_access);
+}
+
 static const char *find_stuck_machine(const struct bulk_monitor *monitor)
 {
     const struct bulk_machine *machine = monitor->machine;
@@ -92,11 +98,12 @@ static const char *find_stuck_machine(const struct bulk_monitor *monitor)
         if (hart->waiting[BULK_WAIT_SLEEP])
             continue;
         awake = true;
-        if (monitor->cycle - hart->last_commit > longest * slowest_instruction(machine))
+        if (cycles_since(monitor, hart->last_commit) > longest * slowest_instruction(machine))
             return "a hart keeps running but commits nothing";
     }
     uint64_t limit = 200 * slowest_instruction(machine) + machine->directory_entries;
-    return awake && monitor->cycle - last_retire > limit ? "the harts have stopped retiring" : NULL;
+    return awake && cycles_since(monitor, last_retire) > limit ? "the harts have stopped retiring"
+                                                               : NULL;
 }
 
 static const char *find_stuck_program(struct bulk_monitor *monitor)

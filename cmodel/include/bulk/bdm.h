@@ -8,16 +8,41 @@
 struct bulk_bdm_inputs {
     bool cut, abort, alone, empty;
     uint8_t ask, way, word; // `way` is a mask
-    bool exclusive, dirty, ranged;
+    bool exclusive, dirty;
+    union {
+        bool private_range, ranged;
+    };
     uint32_t set, line, old;
     struct bulk_slice slice;
-    bool snooping, unsettled, waiting, urge, undo;
+    bool snooping;
+    union {
+        bool closed_posted, unsettled;
+    };
+    bool waiting;
+    union {
+        bool nacked, urge;
+    };
+    bool undo;
     bool link_room, verdict_valid;
     uint8_t verdict;
 };
 
+static inline bool bulk_ask_is_merge(unsigned ask)
+{
+    return ask == BULK_ASK_MERGE || ask == BULK_ASK_MERGE_CLOSED;
+}
+
+static inline bool bulk_ask_is_access(unsigned ask)
+{
+    return ask == BULK_ASK_READ || ask == BULK_ASK_WRITE;
+}
+
 struct bulk_bdm_outputs {
-    bool closed, commit, squash, squash_all, hurry, collided, starving;
+    bool closed, commit, squash, squash_all, hurry;
+    union {
+        bool contended, collided;
+    };
+    bool starving;
     uint32_t limit;
     uint8_t running_ways, closed_ways, saved;
     bool room, hit, backed, set_valid, sets_done, requesting, recovering, drop, restore;

@@ -15,6 +15,22 @@ struct bulk_up {
     bool last;
 };
 
+static inline bool bulk_up_is_request(unsigned kind)
+{
+    return kind == BULK_UP_READ || kind == BULK_UP_READ_EXCLUSIVE || kind == BULK_UP_UPGRADE ||
+           kind == BULK_UP_READ_CODE;
+}
+
+static inline bool bulk_up_has_data(unsigned kind)
+{
+    return kind == BULK_UP_WRITEBACK || kind == BULK_UP_REPLY_CLEAN || kind == BULK_UP_REPLY_DIRTY;
+}
+
+static inline bool bulk_up_names_line(unsigned kind)
+{
+    return bulk_up_is_request(kind) || bulk_up_has_data(kind);
+}
+
 // The payload is a slice, or in its `words` a beat of data or the line of a snoop.
 struct bulk_down {
     struct bulk_slice payload;

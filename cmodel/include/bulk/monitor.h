@@ -66,6 +66,7 @@ struct bulk_monitored_hart {
     uint64_t last_retire, last_commit;
     bool waiting[BULK_WAITS];
     uint64_t waiting_since[BULK_WAITS];
+    bool aborted;    // in the last cycle
     uint64_t blamed; // the serial of the last commit that squashed it
 
     // Committed state.
@@ -92,11 +93,13 @@ struct bulk_monitor {
     struct bulk_counters counters;
     uint64_t cycle;
 
+    unsigned pending_w; // the W signatures that the arbiters hold
     uint64_t mtime_offset;
-    uint64_t last_effect;   // when something last happened that could end a loop
-    uint64_t probe_cycle;   // 0 while the watchdog is not searching
-    bool allows_spinning;   // so that an endless loop is not a deadlock
-    unsigned tohost_halves; // written since the host last looked
+    uint64_t last_host_access; // the harts may have had to wait until then
+    uint64_t last_effect;      // when something last happened that could end a loop
+    uint64_t probe_cycle;      // 0 while the watchdog is not searching
+    bool allows_spinning;      // so that an endless loop is not a deadlock
+    unsigned tohost_halves;    // written since the host last looked
     uint64_t tohost_cycle;
 
     bool failed;
