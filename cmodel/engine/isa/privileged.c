@@ -5,7 +5,6 @@
 #include <bulk/spec/map.h>
 
 enum {
-    MSTATUS_MIE = 1 << 3,
     MSTATUS_MPIE = 1 << 7,
     MSTATUS_MPP = 3 << 11, // always machine mode
     MISA = 1 << 30 | 1 << ('I' - 'A') | 1 << ('M' - 'A') | 1 << ('A' - 'A'),
@@ -69,7 +68,7 @@ static void write_csr(struct bulk_hart *hart, uint32_t number, uint32_t value)
 {
     switch (number) {
     case BULK_STD_MSTATUS:
-        hart->mstatus = value & (MSTATUS_MIE | MSTATUS_MPIE);
+        hart->mstatus = value & (BULK_MSTATUS_MIE | MSTATUS_MPIE);
         break;
     case BULK_STD_MIE:
         hart->mie = value & MIE_BITS;
@@ -168,7 +167,7 @@ void bulk_hart_plan_trap(const struct bulk_hart *hart, uint32_t cause, uint32_t 
 
 uint32_t bulk_hart_interrupt(const struct bulk_hart *hart, uint32_t mip)
 {
-    uint32_t due = hart->mstatus & MSTATUS_MIE ? mip & hart->mie : 0;
+    uint32_t due = hart->mstatus & BULK_MSTATUS_MIE ? mip & hart->mie : 0;
     if (due == 0)
         return 0;
     return BULK_INTERRUPT | (due >> BULK_IRQ_EXTERNAL & 1   ? BULK_IRQ_EXTERNAL
@@ -182,7 +181,7 @@ static void enter_handler(struct bulk_hart *hart, const struct bulk_step *step)
     hart->mepc = step->pc;
     hart->mcause = step->cause;
     hart->mtval = step->address;
-    hart->mstatus = hart->mstatus & MSTATUS_MIE ? MSTATUS_MPIE : 0;
+    hart->mstatus = hart->mstatus & BULK_MSTATUS_MIE ? MSTATUS_MPIE : 0;
     hart->pc = hart->mtvec & ~3u;
     if (hart->mtvec & MTVEC_VECTORED && step->cause & BULK_INTERRUPT)
         hart->pc += 4 * (step->cause & ~BULK_INTERRUPT);
@@ -193,7 +192,7 @@ void bulk_hart_retire_system(struct bulk_hart *hart, const struct bulk_step *ste
     if (step->kind == BULK_STEP_TRAP)
         enter_handler(hart, step);
     else if (step->kind == BULK_STEP_MRET)
-        hart->mstatus = MSTATUS_MPIE | (hart->mstatus & MSTATUS_MPIE ? MSTATUS_MIE : 0);
+        hart->mstatus = MSTATUS_MPIE | (hart->mstatus & MSTATUS_MPIE ? BULK_MSTATUS_MIE : 0);
     else if (step->writes)
         write_csr(hart, step->address, step->data);
 }

@@ -42,6 +42,10 @@ enum {
     BULK_COUNTER_HIGH = 0x80, // added to a counter's number, for its upper half
 };
 
+enum {
+    BULK_MSTATUS_MIE = 1 << 3 // interrupts are enabled
+};
+
 struct bulk_hart {
     uint32_t x[32];
     uint32_t pc;
