@@ -67,4 +67,20 @@ struct bulk_place {
 };
 struct bulk_place bulk_program_place(const struct bulk_program *program, uint32_t address);
 
+struct bulk_frame {
+    const char *function, *file; // either is NULL if the ELF does not say
+    int line;
+};
+
+// The source of an instruction, and then of each call that was inlined to put it there. Returns how
+// many frames it has filled in: at least one, and at most `capacity`.
+size_t bulk_program_frames(const struct bulk_program *program, uint32_t pc,
+                           struct bulk_frame *frames, size_t capacity);
+
+// The part of a static variable that holds `size` bytes at an address, as in "table[3].count", or
+// "table+28" without debugging information. With a size of 0 it is the largest part that starts
+// there, or the first element of an array. The text is empty if no variable is there.
+struct bulk_place bulk_program_variable(const struct bulk_program *program, uint32_t address,
+                                        uint32_t size);
+
 #endif
