@@ -1,9 +1,11 @@
 #include "driver/front_end.h"
 
+#include "driver/gcc_options.h"
 #include "ir/target.h"
 #include "support/files.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <unistd.h>
 
 // Named metadata, to which each object adds one tuple of texts: the format's version, "-g" or "",
@@ -50,11 +52,10 @@ static string_list clang_command(const struct options *options)
                         "-Wno-ignored-optimization-argument");
     if (!options->optimization)
         PUSH(command, "-O2");
-    // Older programs were written for compilers that only warn of these.
-    if (!has_clang_option(options, "-Werror -pedantic-errors"))
-        add_words(&command, "-Wno-error=implicit-function-declaration -Wno-error=implicit-int "
-                            "-Wno-error=int-conversion -Wno-error=return-mismatch "
-                            "-Wno-error=incompatible-function-pointer-types");
+    // The firmware is a POSIX system, and portable programs look for one by these names.
+    if (!options->link.own_startup && !has_clang_option(options, "-ffreestanding -undef"))
+        add_words(&command, "-D__unix__ -D__unix");
+    gcc_add_leniency(&command, options->clang_options);
     FOR_EACH (option, options->clang_options)
         PUSH(command, option);
     return command;
@@ -134,7 +135,11 @@ const char *front_end_preprocess(const struct options *options, struct input inp
 
 void front_end_ask(const struct options *options)
 {
-    run_command(clang_command(options), options->verbose);
+    // libtool and configure scripts ask for the linker, and clang would name the host's.
+    if (has_clang_option(options, "-print-prog-name=ld --print-prog-name=ld"))
+        puts(BULKCC_LD);
+    else
+        run_command(clang_command(options), options->verbose);
 }
 
 // NULL for an empty field.

@@ -1,7 +1,9 @@
 // bulkcc stands in for cc. An object is unoptimised bitcode, and the real work is done on the whole
 // program when it is linked: see pipeline.c.
 #include "driver/front_end.h"
+#include "driver/ld.h"
 #include "driver/link.h"
+#include "driver/object_writer.h"
 #include "driver/objects.h"
 #include "driver/pipeline.h"
 #include "driver/report.h"
@@ -39,19 +41,6 @@ static void compile_alone(const struct options *options, LLVMModuleRef module)
     report_write(&program);
 }
 
-static void embed_bitcode(LLVMModuleRef module, LLVMMemoryBufferRef bitcode)
-{
-    LLVMValueRef bytes =
-        LLVMConstString(LLVMGetBufferStart(bitcode), LLVMGetBufferSize(bitcode), true);
-    LLVMValueRef global = LLVMAddGlobal(module, LLVMTypeOf(bytes), "bitcode");
-    LLVMSetInitializer(global, bytes);
-    LLVMSetGlobalConstant(global, true);
-    LLVMSetLinkage(global, LLVMPrivateLinkage);
-    LLVMSetSection(global, BITCODE_SECTION);
-    LLVMGlobalSetMetadata(global, ir_metadata_kind("exclude"),
-                          LLVMMDNodeInContext2(LLVMGetGlobalContext(), NULL, 0));
-}
-
 // Returns the path of the temporary result.
 static const char *compile_c(const struct options *options, struct input input, const char *output)
 {
@@ -62,14 +51,13 @@ static const char *compile_c(const struct options *options, struct input input, 
         target_emit(module, true, result);
         return result;
     }
-    LLVMMemoryBufferRef bitcode = LLVMWriteBitcodeToMemoryBuffer(module);
     if (options_sc_mode(options) == SC_FENCES && defines_main(module)) {
         // This code runs on any RISC-V, so the object is one that any linker takes.
+        LLVMMemoryBufferRef bitcode = LLVMWriteBitcodeToMemoryBuffer(module);
         compile_alone(options, module);
-        embed_bitcode(module, bitcode);
-        target_emit(module, false, result);
+        write_native_object(module, bitcode, result);
     } else {
-        file_write(result, LLVMGetBufferStart(bitcode), LLVMGetBufferSize(bitcode));
+        write_bitcode_object(module, result);
     }
     return result;
 }
@@ -119,7 +107,7 @@ static void translate_each(const struct options *options)
     FOR_EACH (input, options->inputs) {
         if (is_source(options, input))
             translate(options, input);
-        else if (input.kind == INPUT_BINARY)
+        else if (input.kind == INPUT_BINARY || input.kind == INPUT_SCRIPT)
             warn("%s is unused, because nothing is linked", input.name);
     }
 }
@@ -129,6 +117,10 @@ int main(int argc, char **argv)
     struct options options = options_parse(argc, argv);
     if (options.only_asks) {
         front_end_ask(&options);
+        return 0;
+    }
+    if (options.link.only_asks && options.stage == STAGE_LINK) {
+        ld_ask(&options);
         return 0;
     }
     if (!options.inputs.count && options.verbose) {

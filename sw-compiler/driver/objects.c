@@ -1,37 +1,75 @@
-// An archive's index is never used: plain `ar` leaves bitcode members out of it.
+// The objects of release 0.1.0 are bare bitcode, and are read like those of object_writer.c.
 #include "driver/objects.h"
 
+#include "driver/archive.h"
 #include "ir/target.h"
-#include "support/map.h"
 
-#include <ar.h>
 #include <gelf.h>
 
 #define BITCODE_MAGIC "BC\xc0\xde"
-#define THIN_MAGIC    "!<thin>\n"
 
 static bool starts_with(struct bytes bytes, const char *magic)
 {
     return bytes.size >= strlen(magic) && memcmp(bytes.data, magic, strlen(magic)) == 0;
 }
 
+static struct unit *index_definitions(struct unit *unit)
+{
+    for (unsigned i = 0; i < unit->symbols.count; i++)
+        if (unit->symbols.items[i].defined)
+            map_put(&unit->definitions, unit->symbols.items[i].name, &unit->symbols.items[i]);
+    return unit;
+}
+
+// Adds what the assembly outside functions defines: each label that it also declares global. They
+// count as weak, since the assembler will report a second definition itself.
+static void add_assembly_symbols(struct unit *unit)
+{
+    size_t length;
+    const char *text = LLVMGetModuleInlineAsm(unit->module, &length);
+    for (const char *at = text; (at = strstr(at, ".glob"));) {
+        at += strcspn(at, " \t");
+        at += strspn(at, " \t");
+        const char *name = intern(format("%.*s", (int)strcspn(at, " \t\n;,"), at));
+        if (*name && strstr(text, format("%s:", name)))
+            PUSH(unit->symbols,
+                 (struct symbol){.name = name, .defined = true, .weak = true, .is_code = true});
+    }
+}
+
 struct unit *unit_of_module(LLVMModuleRef module, const char *name)
 {
     struct unit *unit = NEW(struct unit);
     *unit = (struct unit){.name = name, .module = module};
+    add_assembly_symbols(unit);
+    struct map in_assembly = {0};
+    FOR_EACH (symbol, unit->symbols)
+        map_add(&in_assembly, symbol.name);
     value_list symbols = ir_symbols(module);
     FOR_EACH (symbol, symbols) {
         LLVMLinkage linkage = LLVMGetLinkage(symbol);
-        if (ir_is_local_symbol(symbol) || after_prefix(ir_name(symbol), "llvm."))
+        if (ir_is_local_symbol(symbol) || after_prefix(ir_name(symbol), "llvm.") ||
+            map_get(&in_assembly, intern(ir_name(symbol))))
             continue;
         // A C99 inline definition leaves the real one to another file.
         bool is_inline = linkage == LLVMAvailableExternallyLinkage;
         PUSH(unit->symbols,
-             (struct symbol){intern(ir_name(symbol)), !LLVMIsDeclaration(symbol) && !is_inline,
-                             linkage != LLVMExternalLinkage && !is_inline});
+             (struct symbol){
+                 .name = intern(ir_name(symbol)),
+                 .defined = !LLVMIsDeclaration(symbol) && !is_inline,
+                 .weak = linkage != LLVMExternalLinkage && !is_inline,
+                 .common = linkage == LLVMCommonLinkage,
+                 .is_code = LLVMGetTypeKind(LLVMGlobalGetValueType(symbol)) == LLVMFunctionTypeKind,
+             });
     }
     free(symbols.items);
-    return unit;
+    map_free(&in_assembly);
+    return index_definitions(unit);
+}
+
+bool has_placeholder(struct symbol symbol)
+{
+    return !strpbrk(symbol.name, "\"\\\n\1") && symbol.name[0] != '.';
 }
 
 static struct unit *unit_of_bitcode(const void *data, size_t size, const char *name)
@@ -53,9 +91,20 @@ static void read_symbol_table(struct unit *unit, Elf *elf, Elf_Data *table, size
         const char *name = elf_strptr(elf, names, symbol.st_name);
         if (!name)
             damaged(unit->name);
-        bool weak = GELF_ST_BIND(symbol.st_info) == STB_WEAK || symbol.st_shndx == SHN_COMMON;
-        PUSH(unit->symbols, (struct symbol){intern(name), symbol.st_shndx != SHN_UNDEF, weak});
+        bool common = symbol.st_shndx == SHN_COMMON;
+        PUSH(unit->symbols, (struct symbol){
+                                .name = intern(name),
+                                .defined = symbol.st_shndx != SHN_UNDEF,
+                                .weak = GELF_ST_BIND(symbol.st_info) == STB_WEAK || common,
+                                .common = common,
+                                .is_code = GELF_ST_TYPE(symbol.st_info) == STT_FUNC,
+                            });
     }
+}
+
+static bool is_rv32(const GElf_Ehdr *header)
+{
+    return header->e_machine == EM_RISCV && header->e_ident[EI_CLASS] == ELFCLASS32;
 }
 
 static void check_header(Elf *elf, const char *name)
@@ -63,12 +112,49 @@ static void check_header(Elf *elf, const char *name)
     GElf_Ehdr header;
     if (!elf || !gelf_getehdr(elf, &header))
         damaged(name);
-    if (header.e_machine != EM_RISCV || header.e_ident[EI_CLASS] != ELFCLASS32)
+    if (!is_rv32(&header))
         fatal("%s was compiled for another machine, not for RV32", name);
     if (header.e_type != ET_REL)
         fatal("%s is a linked program, not an object file", name);
     if (header.e_flags & EF_RISCV_RVC)
         fatal("%s uses compressed instructions, which RV32IMA lacks", name);
+}
+
+static LLVMModuleRef read_modules(const Elf_Data *section, const char *name)
+{
+    LLVMModuleRef joined = NULL;
+    const char *at = section->d_buf, *end = at + section->d_size;
+    do {
+        uint32_t size;
+        if ((size_t)(end - at) < sizeof size)
+            damaged(name);
+        memcpy(&size, at, sizeof size);
+        at += sizeof size;
+        if ((size_t)(end - at) < size)
+            damaged(name);
+        LLVMModuleRef module = target_parse_bitcode(at, size, name);
+        if (joined)
+            target_link(joined, module);
+        else
+            joined = module;
+        at += size;
+    } while (at < end);
+    return joined;
+}
+
+// `wrapper` has the placeholders. A tool that renames or hides them does not change the bitcode.
+static struct unit *unit_of_modules(const Elf_Data *section, const struct unit *wrapper)
+{
+    struct unit *unit = unit_of_module(read_modules(section, wrapper->name), wrapper->name);
+    FOR_EACH (symbol, unit->symbols) {
+        const struct symbol *placeholder = map_get(&wrapper->definitions, symbol.name);
+        if (symbol.defined && has_placeholder(symbol) &&
+            (!placeholder || placeholder->weak != symbol.weak))
+            fatal("%s: a tool has changed or removed the symbol '%s', which cannot be done to "
+                  "bitcode: compile the file again",
+                  unit->name, symbol.name);
+    }
+    return unit;
 }
 
 static struct unit *unit_of_elf(Elf *elf, struct bytes bytes, const char *name)
@@ -79,72 +165,94 @@ static struct unit *unit_of_elf(Elf *elf, struct bytes bytes, const char *name)
         damaged(name);
     struct unit *unit = NEW(struct unit);
     *unit = (struct unit){.name = name, .native = bytes};
+    const Elf_Data *modules = NULL, *bitcode = NULL;
+    bool has_native_code = false;
     for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
         GElf_Shdr header;
-        if (!gelf_getshdr(section, &header))
+        const char *title =
+            gelf_getshdr(section, &header) ? elf_strptr(elf, section_names, header.sh_name) : NULL;
+        if (!title)
             damaged(name);
-        const char *title = elf_strptr(elf, section_names, header.sh_name);
-        bool is_bitcode = title && equal(title, BITCODE_SECTION);
-        if (!is_bitcode && header.sh_type != SHT_SYMTAB)
+        unit->is_compiled |= equal(title, ".comment");
+        has_native_code |= header.sh_flags & SHF_ALLOC && header.sh_size &&
+                           !after_prefix(title, PLACEHOLDER_SECTION);
+        if (header.sh_type != SHT_SYMTAB && !is_one_of(title, MODULES_SECTION " " BITCODE_SECTION))
             continue;
         Elf_Data *data = elf_getdata(section, NULL);
         if (!data || !data->d_buf)
             damaged(name);
-        if (is_bitcode)
-            return unit_of_bitcode(data->d_buf, data->d_size, name);
-        read_symbol_table(unit, elf, data, header.sh_link);
+        if (header.sh_type == SHT_SYMTAB)
+            read_symbol_table(unit, elf, data, header.sh_link);
+        else
+            *(equal(title, MODULES_SECTION) ? &modules : &bitcode) = data;
     }
-    return unit;
+    index_definitions(unit);
+    if (modules && has_native_code)
+        fatal("%s joins bitcode with native code: put the objects in an archive, not through ld -r",
+              name);
+    if (modules)
+        return unit_of_modules(modules, unit);
+    return bitcode ? unit_of_bitcode(bitcode->d_buf, bitcode->d_size, name) : unit;
+}
+
+static Elf *open_elf(struct bytes bytes)
+{
+    elf_version(EV_CURRENT);
+    return elf_memory(bytes.data, bytes.size);
 }
 
 // NULL if the bytes are no kind of object.
-static struct unit *unit_of_bytes(Elf *elf, struct bytes bytes, const char *name)
+static struct unit *unit_of_bytes(struct bytes bytes, const char *name)
 {
     if (starts_with(bytes, BITCODE_MAGIC))
         return unit_of_bitcode(bytes.data, bytes.size, name);
-    return starts_with(bytes, ELFMAG) ? unit_of_elf(elf, bytes, name) : NULL;
-}
-
-static void read_archive(Elf *archive, const char *path, size_t size, unit_list *units)
-{
-    size_t end = SARMAG;
-    Elf *member;
-    for (Elf_Cmd next = ELF_C_READ_MMAP; (member = elf_begin(-1, next, archive));) {
-        const Elf_Arhdr *header = elf_getarhdr(member);
-        if (!header)
-            break;
-        struct bytes bytes;
-        bytes.data = elf_rawfile(member, &bytes.size);
-        end = elf_getbase(member) + header->ar_size;
-        struct unit *unit = NULL;
-        if (bytes.data && end <= size)
-            unit = unit_of_bytes(member, bytes, format("%s(%s)", path, header->ar_name));
-        if (unit) {
-            unit->optional = true;
-            PUSH(*units, unit);
-        }
-        next = elf_next(member);
-        elf_end(member);
-    }
-    // Members are padded to an even size.
-    if (end != size && end + 1 != size)
-        fatal("%s: damaged or cut-short archive", path);
+    if (!starts_with(bytes, ELFMAG))
+        return NULL;
+    Elf *elf = open_elf(bytes);
+    struct unit *unit = unit_of_elf(elf, bytes, name);
+    elf_end(elf);
+    return unit;
 }
 
 void units_read(const char *path, unit_list *units)
 {
-    struct bytes bytes = file_read(path);
-    if (starts_with(bytes, THIN_MAGIC))
-        fatal("%s is a thin archive: make it without ar's T", path);
-    elf_version(EV_CURRENT);
-    Elf *elf = elf_memory(bytes.data, bytes.size);
-    if (starts_with(bytes, ARMAG)) {
-        read_archive(elf, path, bytes.size, units);
-    } else {
-        struct unit *unit = unit_of_bytes(elf, bytes, path);
-        if (!unit)
+    struct bytes file = file_read(path);
+    if (!is_archive(file)) {
+        PUSH(*units, unit_of_bytes(file, path));
+        if (!LAST(*units))
             fatal("%s is not an object file or an archive; use -x c if it is C", path);
-        PUSH(*units, unit);
+        return;
     }
+    member_list members = archive_members(file, path);
+    FOR_EACH (member, members) {
+        struct unit *unit = unit_of_bytes(member.bytes, member.name);
+        if (unit) {
+            unit->optional = true;
+            PUSH(*units, unit);
+        }
+    }
+    free(file.data);
+}
+
+static bool is_foreign_elf(struct bytes bytes)
+{
+    GElf_Ehdr header;
+    Elf *elf = starts_with(bytes, ELFMAG) ? open_elf(bytes) : NULL;
+    bool is_foreign = elf && gelf_getehdr(elf, &header) && !is_rv32(&header);
     elf_end(elf);
+    return is_foreign;
+}
+
+bool is_for_another_machine(const char *path)
+{
+    struct bytes file = file_read(path);
+    // Debian's libm.a, for one, is a linker script.
+    bool is_foreign = after_prefix(file.data, "/* GNU ld script") || is_foreign_elf(file);
+    member_list members = is_archive(file) ? archive_members(file, path) : (member_list){0};
+    FOR_EACH (member, members) {
+        is_foreign |= is_foreign_elf(member.bytes);
+        free(member.bytes.data);
+    }
+    free(file.data);
+    return is_foreign;
 }

@@ -1,6 +1,8 @@
 // bulkcc's own options are checked here. Those of `cc` are sorted into clang's and the linker's.
 #include "driver/options.h"
 
+#include "driver/gcc_options.h"
+#include "driver/linker_options.h"
 #include "support/files.h"
 
 #include <stdio.h>
@@ -49,7 +51,8 @@ struct parser {
     unsigned next;
     const char *word;
     const char *language;
-    bool whole_archive;
+    struct linker_parser linker;
+    unsigned response_files;
 };
 
 const char *setting_name(enum setting setting)
@@ -173,7 +176,13 @@ static bool parse_own(struct parser *parser)
 static void add_input(struct parser *parser, enum input_kind kind, const char *name)
 {
     const char *language = kind == INPUT_LIBRARY ? NULL : parser->language;
-    PUSH(parser->options->inputs, (struct input){kind, name, language, parser->whole_archive});
+    PUSH(parser->options->inputs,
+         (struct input){kind, name, language, parser->linker.whole_archive});
+}
+
+bool is_script_name(const char *path)
+{
+    return is_one_of(path_suffix(path), ".ld .lds .x");
 }
 
 static enum input_kind kind_of_file(const char *path, const char *language)
@@ -187,44 +196,36 @@ static enum input_kind kind_of_file(const char *path, const char *language)
         return INPUT_HEADER;
     if (language || is_one_of(key, ".cc .cpp .cxx .c++ .C"))
         fatal("%s: bulkcc compiles only C and assembly", path);
+    if (is_script_name(path))
+        return INPUT_SCRIPT;
     return equal(path, "-") ? INPUT_C : INPUT_BINARY;
 }
 
 static void add_linker_word(struct parser *parser, const char *word)
 {
-    const char *rest;
-    if (is_one_of(word, "--whole-archive --no-whole-archive"))
-        parser->whole_archive = equal(word, "--whole-archive");
-    else if ((rest = after_prefix(word, "-l")) && *rest)
-        add_input(parser, INPUT_LIBRARY, rest);
-    else if ((rest = after_prefix(word, "-L")) && *rest)
-        PUSH(parser->options->library_folders, rest);
-    else
-        PUSH(parser->options->linker_options, word);
-    if (equal(word, "-T") || after_prefix(word, "--script") ||
-        (after_prefix(word, "-T") && *path_suffix(word)))
-        parser->options->own_linker_script = true;
+    string_list words = {0};
+    expand(word, &words, &parser->response_files);
+    FOR_EACH (each, words)
+        linker_parse_word(&parser->linker, each);
 }
 
 static bool parse_linker_option(struct parser *parser)
 {
+    struct link_options *link = &parser->options->link;
     const char *word = parser->word, *value;
-    if ((value = value_of(parser, "-l"))) {
-        add_input(parser, INPUT_LIBRARY, value);
-    } else if ((value = value_of(parser, "-L"))) {
-        PUSH(parser->options->library_folders, value);
-    } else if ((value = after_prefix(word, "-Wl,"))) {
+    bool is_ld_option = strchr("lLTuez", word[1]) && !is_one_of(word, "-undef -emit-llvm");
+    if ((value = after_prefix(word, "-Wl,"))) {
         for (char *rest = format("%s", value); rest;)
             add_linker_word(parser, strsep(&rest, ","));
     } else if (equal(word, "-Xlinker")) {
         add_linker_word(parser, next_word(parser));
-    } else if (is_one_of(word, "-T -u -e -z")) {
-        add_linker_word(parser, word);
-        add_linker_word(parser, next_word(parser));
-    } else if (equal(word, "-s") || after_prefix(word, "-T")) {
-        add_linker_word(parser, word);
-    } else if (is_one_of(word, "-nostdlib -nostartfiles")) {
-        parser->options->own_startup = true;
+    } else if (is_ld_option || equal(word, "-s") || after_prefix(word, "--entry")) {
+        linker_parse_word(&parser->linker, word);
+        if (parser->linker.awaiting)
+            linker_parse_word(&parser->linker, next_word(parser));
+    } else if (is_one_of(word, "-nostdlib -nostartfiles -nodefaultlibs")) {
+        link->own_startup |= !equal(word, "-nodefaultlibs");
+        link->no_default_libraries |= !equal(word, "-nostartfiles");
     } else {
         return false;
     }
@@ -235,11 +236,16 @@ static bool parse_linker_option(struct parser *parser)
 static bool parse_target_option(const char *word)
 {
     const char *isa = after_prefix(word, "-march=");
-    if (is_one_of(word, "-shared -r -fopenmp -pg --coverage -m64") ||
+    if (is_one_of(word, "-shared --shared -r -fopenmp -pg --coverage -m64") ||
         after_prefix(word, "-fsanitize="))
         fatal("%s is not supported: bulkcc makes static RV32IMA programs without it", word);
     if (is_one_of(word, "-march=native -mtune=native -mcpu=native")) {
         warn("ignoring %s: the target is RV32IMA", word);
+        return true;
+    }
+    if (is_one_of(word, "-pie -static-pie") ||
+        (after_prefix(word, "-fuse-ld=") && !equal(word, "-fuse-ld=bfd"))) {
+        warn("ignoring %s: GNU ld links every program at a fixed address", word);
         return true;
     }
     if (isa) {
@@ -250,9 +256,10 @@ static bool parse_target_option(const char *word)
     }
     if (after_prefix(word, "-mabi=") && !equal(word, "-mabi=ilp32"))
         fatal("%s is not supported: the ABI is ilp32", word);
-    return after_prefix(word, "-flto") || after_prefix(word, "-fuse-ld=") ||
-           is_one_of(word, "-pthread -pthreads -static -static-libgcc -rdynamic -pie -no-pie -fpic "
-                           "-fPIC -fpie -fPIE -m32 -pipe -nodefaultlibs");
+    return after_prefix(word, "-flto") || gcc_only_tunes(word) ||
+           is_one_of(word, "-pthread -pthreads -static --static -static-libgcc -rdynamic -no-pie "
+                           "-fuse-ld=bfd -fuse-linker-plugin -ffat-lto-objects -fpic -fPIC -fpie "
+                           "-fPIE -m32 -pipe");
 }
 
 static bool parse_stage(struct options *options, const char *word)
@@ -275,18 +282,23 @@ static bool is_clang_option(const char *word)
     for (size_t i = 0; i < COUNT(prefixes); i++)
         if (after_prefix(word, prefixes[i]))
             return true;
-    return is_one_of(word, "-w -ansi -P -C -CC -H -undef -trigraphs -Qunused-arguments -Xclang "
-                           "-Xpreprocessor -Xassembler");
+    return is_one_of(
+        word, "-w -ansi -P -C -CC -H -undef -trigraphs -traditional-cpp -Qunused-arguments -Xclang "
+              "-Xpreprocessor -Xassembler");
 }
 
 static void parse_clang_option(struct parser *parser)
 {
     struct options *options = parser->options;
     const char *word = parser->word;
-    if (after_prefix(word, "-dump") || after_prefix(word, "-print-"))
+    if (after_prefix(word, "-dump") || after_prefix(word, "-print-") ||
+        after_prefix(word, "--print-"))
         options->only_asks = true;
     else if (!is_clang_option(word))
         fatal("unknown option '%s'; bulkcc --help lists the options", word);
+    // GCC takes any higher level for its highest.
+    if (after_prefix(word, "-O") && strtoul(word + 2, NULL, 10) > 3)
+        word = "-O3";
     if (after_prefix(word, "-O"))
         options->optimization = word + 2;
     if (after_prefix(word, "-g") && !after_prefix(word, "-gno-"))
@@ -304,7 +316,9 @@ static void parse_clang_option(struct parser *parser)
 static void parse_word(struct parser *parser)
 {
     const char *word = parser->word, *value;
-    if (word[0] != '-' || !word[1])
+    if (word[0] != '-' && parser->linker.awaiting) // as in -Wl,-rpath FOLDER
+        linker_parse_word(&parser->linker, word);
+    else if (word[0] != '-' || !word[1])
         add_input(parser, kind_of_file(word, parser->language), word);
     else if ((value = value_of(parser, "-o")))
         parser->options->output = value;
@@ -318,13 +332,16 @@ static void parse_word(struct parser *parser)
 struct options options_parse(int argc, char **argv)
 {
     struct options options = {.l1_size = 16384, .l1_ways = 4};
-    struct parser parser = {.options = &options};
-    unsigned files_read = 0;
+    struct parser parser = {.options = &options, .linker = {.options = &options}};
     for (int i = 1; i < argc; i++)
-        expand(argv[i], &parser.words, &files_read);
+        expand(argv[i], &parser.words, &parser.response_files);
     while (parser.next < parser.words.count) {
         parser.word = next_word(&parser);
         parse_word(&parser);
     }
+    linker_parse_end(&parser.linker);
+    if (options.link.no_default_libraries && !options.link.own_startup)
+        warn(
+            "ignoring -nodefaultlibs: the firmware needs the C library; -nostdlib leaves out both");
     return options;
 }

@@ -44,6 +44,7 @@ enum input_kind {
     INPUT_ASSEMBLY,
     INPUT_HEADER,
     INPUT_BINARY,
+    INPUT_SCRIPT, // for ld, which adds it to its main script
     INPUT_LIBRARY
 };
 
@@ -52,6 +53,26 @@ struct input {
     const char *name;     // a path, or what followed -l
     const char *language; // as given by -x, or NULL
     bool whole_archive;
+};
+
+// What a program keeps of the things that nothing in it uses.
+enum keeping {
+    KEEP_USERS_SECTIONS, // what lies in a section that the user named
+    KEEP_WHAT_IS_USED,   // --gc-sections
+    KEEP_ALL_SYMBOLS,    // --no-gc-sections
+};
+
+struct link_options {
+    string_list words;                   // for ld itself
+    string_list folders, scripts;        // -L, -T
+    string_list wrapped, needed, traced; // the symbols of --wrap; of -u, -e and their like; of -y
+    string_list assignments;             // each SYMBOL=EXPRESSION of --defsym
+    const char *map;
+    enum keeping keeps;
+    bool own_startup;          // -nostdlib or -nostartfiles: there is no firmware
+    bool no_default_libraries; // -nostdlib or -nodefaultlibs
+    bool allows_duplicates, warns_of_commons, strips;
+    bool only_asks; // a question for ld, such as --version
 };
 
 struct options {
@@ -67,11 +88,14 @@ struct options {
     bool writes_dependencies, names_dependency_file, names_dependency_target;
     bool only_asks; // a question for clang, such as -dumpmachine
 
-    string_list clang_options, llvm_options, linker_options, library_folders;
-    bool own_linker_script, own_startup; // -T; -nostdlib or -nostartfiles
+    string_list clang_options, llvm_options;
+    struct link_options link;
 };
 
 struct options options_parse(int argc, char **argv);
+
+// Whether an input file of this name is a linker script.
+bool is_script_name(const char *path);
 
 // The option that gives a setting, such as "--sc".
 const char *setting_name(enum setting setting);

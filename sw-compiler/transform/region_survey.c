@@ -40,7 +40,8 @@ static const char *own_obstacle(const struct survey *survey, LLVMValueRef instru
     if (!ir_is_call(instruction))
         return NULL;
     if (is_lock_operation(instruction))
-        return survey->program->options->own_startup ? "a lock that is not the firmware's" : NULL;
+        return survey->program->options->link.own_startup ? "a lock that is not the firmware's"
+                                                          : NULL;
     if (ir_is_asm(instruction))
         return "inline assembly";
     LLVMValueRef callee = ir_callee(instruction);
