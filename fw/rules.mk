@@ -14,7 +14,7 @@ TARGET_PREFIX ?= riscv64-unknown-elf-
 FW_TARGET := --target=riscv32-unknown-elf -march=rv32ima -mabi=ilp32 -mtune=syntacore-scr3-rv32 \
              -Xclang -target-feature -Xclang -no-default-unroll \
              -ftls-model=local-exec -nostdlibinc -isystem $(PICOLIBC)/include/release -D__openbulk__
-FW_FLAGS := -Ifw/include -Ifw -Ibuild/include $(FW_TARGET) -D_GNU_SOURCE
+FW_FLAGS := -Ifw/include -Ifw -Ibuild/include -idirafter cmodel/include $(FW_TARGET) -D_GNU_SOURCE
 FW_CFLAGS := $(FW_FLAGS) -std=c11 $(WARNINGS) -O2 -fno-builtin -ffunction-sections -fdata-sections \
              -msmall-data-limit=0
 

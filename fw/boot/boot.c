@@ -1,9 +1,10 @@
 // From reset to main(): read the devicetree, divide RAM, and start the first thread.
 //
 //     | image | heap, shared stacks, thread-local storage | private stacks | devicetree |
+#include "boot/boot.h"
+#include "kernel/heap.h"
 #include "kernel/symbols.h"
-#include "libc/heap.h"
-#include "thread/thread.h"
+#include "libc/libc.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,7 +13,11 @@
 #define SMALLEST_FREE_RAM (64 * 1024)
 
 extern const struct bulk_symbols __bulk_symbols;
-void __libc_init_array(void);
+
+// As with glibc, a constructor may take the arguments of main.
+typedef void constructor(int argc, char **argv, char **environment);
+extern constructor *const __preinit_array_start[], *const __init_array_end[];
+
 int main(int argc, char **argv, char **environment);
 
 // Splits a command line in place, at spaces outside quotes, into a list of strings.
@@ -35,42 +40,69 @@ static size_t split_command_line(char *line)
     return out - line;
 }
 
+// Points at each string of a list, after `first` if that is given, and ends with NULL.
+static char **make_vector(char *first, char *list, size_t size, int *count)
+{
+    size_t slots = 2;
+    for (size_t i = 0; i < size; i++)
+        slots += list[i] == 0;
+    char **vector = bulk_heap_allocate(slots * sizeof *vector, BULK_LINE_BYTES);
+    if (!vector)
+        bulk_fatal(EXIT_FAILURE, "no memory for the program's arguments");
+
+    *count = 0;
+    if (first)
+        vector[(*count)++] = first;
+    for (size_t i = 0; i < size; i += strlen(list + i) + 1)
+        vector[(*count)++] = list + i;
+    vector[*count] = NULL;
+    return vector;
+}
+
 static char **make_argv(int *count)
 {
+    static char default_name[] = "program";
     char *list = bulk_machine.arguments;
     size_t size = bulk_machine.arguments_bytes;
     bool has_name = bulk_machine.is_openbulk && size;
     if (!bulk_machine.is_openbulk && size)
         size = split_command_line(list);
-
-    size_t slots = 2;
-    for (size_t i = 0; i < size; i++)
-        slots += list[i] == 0;
-    char **argv = bulk_heap_allocate(slots * sizeof *argv, BULK_LINE_BYTES);
-    if (!argv)
-        bulk_fatal(EXIT_FAILURE, "no memory for the program's arguments");
-
-    static char default_name[] = "program";
-    *count = 0;
-    if (!has_name)
-        argv[(*count)++] = default_name;
-    for (size_t i = 0; i < size; i += strlen(list + i) + 1)
-        argv[(*count)++] = list + i;
-    argv[*count] = NULL;
-    return argv;
+    return make_vector(has_name ? NULL : default_name, list, size, count);
 }
 
 static void *run_main(void *unused)
 {
     (void)unused;
-    int argc;
+    int argc, variables;
     char **argv = make_argv(&argc);
-    __libc_init_array();
+    if (bulk_machine.environment_bytes)
+        environ =
+            make_vector(NULL, bulk_machine.environment, bulk_machine.environment_bytes, &variables);
+    char *slash = strrchr(argv[0], '/');
+    program_invocation_name = argv[0];
+    program_invocation_short_name = slash ? slash + 1 : argv[0];
+
+    // The linker has sorted them: .preinit_array, then by priority, then in the order of the files.
+    for (constructor *const *next = __preinit_array_start; next < __init_array_end; next++)
+        (*next)(argc, argv, environ);
     exit(main(argc, argv, environ));
+}
+
+static void connect_layers(void)
+{
+    bulk_hooks = (struct bulk_hooks){
+        .needs_attention = bulk_thread_needs_attention,
+        .attend = bulk_thread_attend,
+        .report_trap = bulk_report_trap,
+        .report_deadlock = bulk_report_deadlock,
+        .salvage_output = bulk_stdout_salvage,
+    };
+    bulk_thread_hooks = (struct bulk_thread_hooks){.thread_ends = bulk_malloc_leave, .exit = exit};
 }
 
 void bulk_boot(void *devicetree)
 {
+    connect_layers();
     if (!bulk_devicetree_read(devicetree))
         bulk_fatal(EXIT_FAILURE, "no devicetree with harts, a timebase and memory at %p",
                    devicetree);

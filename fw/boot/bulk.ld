@@ -35,19 +35,23 @@ SECTIONS
     } :text
     .note.openbulk : { KEEP(*(.note.openbulk)) } :text :note
     .rodata : { *(.rodata .rodata.*) *(.data.rel.ro .data.rel.ro.*) *(.got .got.*) } :text
+    /* LLVM's C API emits .ctors and .dtors, which run backwards. ld turns them round, but only in
+     * output sections with these two names. Boot runs .preinit_array and .init_array as one list. */
     .init_array : ALIGN(4) {
         __preinit_array_start = .;
         KEEP(*(.preinit_array))
         __preinit_array_end = .;
         __init_array_start = .;
-        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*)))
-        KEEP(*(.init_array))
+        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*) SORT_BY_INIT_PRIORITY(.ctors.*)))
+        KEEP(*(.init_array .ctors))
         __init_array_end = .;
+    } :text
+    .fini_array : ALIGN(4) {
         __fini_array_start = .;
-        KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*)))
-        KEEP(*(.fini_array))
+        KEEP(*(SORT_BY_INIT_PRIORITY(.fini_array.*) SORT_BY_INIT_PRIORITY(.dtors.*)))
+        KEEP(*(.fini_array .dtors))
         __fini_array_end = .;
-    }
+    } :text
 
     /* The template that each thread's own copy starts from. */
     .tdata : { *(.tdata .tdata.*) } :text :tls

@@ -1,5 +1,6 @@
 // Reads the few facts that the firmware needs from the flattened devicetree, in one pass.
 // libfdt would walk the tree once for each, and every cycle of boot is simulated.
+#include "boot/boot.h"
 #include "kernel/machine.h"
 
 #include <string.h>
@@ -25,8 +26,6 @@ enum node {
     CHOSEN,
     OTHER
 };
-
-struct bulk_machine bulk_machine;
 
 struct reader {
     enum node node; // the child of the root that is being read, if any
@@ -101,6 +100,9 @@ static void read_property(struct reader *reader, const char *name, char *value, 
         if (is(name, bulk_machine.is_openbulk ? "openbulk,argv" : "bootargs")) {
             bulk_machine.arguments = value;
             bulk_machine.arguments_bytes = size;
+        } else if (is(name, "openbulk,environment")) {
+            bulk_machine.environment = value;
+            bulk_machine.environment_bytes = size;
         } else if (is(name, "openbulk,semihosting")) {
             bulk_machine.has_semihosting = true;
         }

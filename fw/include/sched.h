@@ -27,6 +27,12 @@ static __inline__ unsigned long long __bulk_cpu_bit(size_t __cpu)
 
 int sched_setaffinity(pid_t, size_t, const cpu_set_t *);
 int sched_getaffinity(pid_t, size_t, cpu_set_t *);
+int sched_yield(void);
+int sched_getcpu(void);
+int sched_setscheduler(pid_t, int, const struct sched_param *);
+int sched_getscheduler(pid_t);
+int sched_setparam(pid_t, const struct sched_param *);
+int sched_getparam(pid_t, struct sched_param *);
 int sched_get_priority_min(int);
 int sched_get_priority_max(int);
 

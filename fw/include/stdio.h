@@ -14,6 +14,8 @@
 #endif
 
 #if __POSIX_VISIBLE
+FILE *popen(const char *, const char *);
+int pclose(FILE *);
 void flockfile(FILE *);
 int ftrylockfile(FILE *);
 void funlockfile(FILE *);
@@ -29,6 +31,7 @@ void funlockfile(FILE *);
 #include <sys/types.h>
 ssize_t getdelim(char **, size_t *, int, FILE *);
 ssize_t getline(char **, size_t *, FILE *);
+int renameat(int, const char *, int, const char *);
 int dprintf(int, const char *, ...) __attribute__((__format__(__printf__, 2, 3)));
 #endif
 

@@ -11,6 +11,10 @@
 #define CONTEXT_STACK_LIMIT 12
 #define CONTEXT_SAVED       16
 
+// struct bulk_hooks, for assembly.
+#define HOOKS_REPORT_TRAP 8
+
+#define EXIT_ABORT        134 // as a shell gives for SIGABRT
 #define EXIT_DOUBLE_FAULT 139 // as for a wild pointer, the usual cause
 
 #ifndef __ASSEMBLER__
@@ -20,6 +24,8 @@
 #include <stdatomic.h>
 
 #define FOREVER UINT64_MAX
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
 
 #define load_relaxed(object)         atomic_load_explicit(object, memory_order_relaxed)
 #define load_acquire(object)         atomic_load_explicit(object, memory_order_acquire)
@@ -64,7 +70,6 @@ extern _Thread_local struct bulk_strand *bulk_current;
 
 // scheduler.c
 
-_Noreturn void bulk_boot(void *devicetree);
 bool bulk_scheduler_init(void);
 _Noreturn void bulk_scheduler_start(struct bulk_strand *first);
 _Noreturn void bulk_hart_main(struct bulk_hart *hart);
@@ -76,7 +81,7 @@ void bulk_strand_begin(void);
 _Noreturn void bulk_strand_end(atomic_uint *ended);
 // Returns once every strand that has announced its end is off its stack.
 void bulk_strands_settle(void);
-// Makes the strand call bulk_thread_attend() soon, whatever it is doing.
+// Makes the strand call the hook `attend` soon, whatever it is doing.
 void bulk_strand_poke(struct bulk_strand *strand);
 void bulk_strand_set_affinity(struct bulk_strand *strand, uint64_t harts);
 uint64_t bulk_strand_affinity(const struct bulk_strand *strand);
@@ -104,19 +109,35 @@ void bulk_wake(const atomic_uint *word, unsigned count);
 // Spins a short while for (*word & mask) to differ from `value`, and says whether it did.
 bool bulk_spin_while(const atomic_uint *word, unsigned mask, unsigned value);
 
-// What the scheduler asks of the thread library, about the current thread.
+// The kernel calls the layers above it only through these, which boot sets before all else.
+struct bulk_hooks {
+    // Whether the current thread has a signal to handle, or has been cancelled.
+    LINE_ALIGNED bool (*needs_attention)(enum bulk_wait_kind kind);
+    // Runs its handlers and asynchronous cancellation. Returns 0, EINTR or ECANCELED.
+    int (*attend)(enum bulk_wait_kind kind);
+    // These two do not return.
+    void (*report_trap)(uintptr_t ra, uintptr_t sp);
+    void (*report_deadlock)(void);
+    // Writes out what stdout holds, without its lock, for a program that is about to be stopped.
+    void (*salvage_output)(void);
+};
 
-bool bulk_thread_needs_attention(enum bulk_wait_kind kind);
-// Runs signal handlers and asynchronous cancellation. Returns 0, EINTR or ECANCELED.
-int bulk_thread_attend(enum bulk_wait_kind kind);
+_Static_assert(offsetof(struct bulk_hooks, report_trap) == HOOKS_REPORT_TRAP, "see switch.S");
 
-// report.c
+extern struct bulk_hooks bulk_hooks;
 
-// Prints one line on standard error and stops the machine. Takes no lock and no heap.
+// misaligned.c. Does the load or store that has just trapped, with the thread's registers, and
+// moves mepc past it. Returns false if it is not one that can be emulated.
+bool bulk_emulate_misaligned(uint32_t registers[32]);
+
+// fatal.c. The formats know %s, %u, %x and %p, with no flags.
+
+// Prints one line on standard error and stops the machine.
 __attribute__((format(printf, 2, 3))) _Noreturn void bulk_fatal(int status, const char *format,
                                                                 ...);
-_Noreturn void bulk_report_trap(uintptr_t ra, uintptr_t sp);
-_Noreturn void bulk_report_deadlock(void);
+// A longer report begins with the first of these, and ends with bulk_halt().
+void bulk_begin_last_words(void);
+__attribute__((format(printf, 1, 2))) void bulk_say(const char *format, ...);
 
 #endif
 #endif

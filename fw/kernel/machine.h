@@ -11,6 +11,9 @@
 #define MIP_MSIP    0x08
 #define MIP_MTIP    0x80
 
+#define CAUSE_MISALIGNED_LOAD  4
+#define CAUSE_MISALIGNED_STORE 6
+
 #ifndef __ASSEMBLER__
 
 #include <stdbool.h>
@@ -32,14 +35,14 @@ struct bulk_machine {
     size_t ram_bytes;
     char *arguments; // a list of strings on OpenBulk, a command line elsewhere
     size_t arguments_bytes;
+    char *environment; // a list of strings
+    size_t environment_bytes;
+    uintptr_t private_base, private_limit; // the private stacks; both zero if none is promised
 };
 
 _Static_assert(offsetof(struct bulk_machine, is_openbulk) == 0, "see switch.S");
 
 extern struct bulk_machine bulk_machine;
-
-// Fills bulk_machine, or returns false.
-bool bulk_devicetree_read(void *blob);
 
 #define CSR_NAME(csr) #csr
 #define csr_read(csr)                                                                              \

@@ -10,8 +10,7 @@
 // another.
 #include "kernel/scheduler.h"
 
-#include "libc/heap.h"
-#include "thread/thread.h"
+#include "kernel/heap.h"
 
 #include <errno.h>
 
@@ -20,20 +19,14 @@
 #define HART_STACK_BYTES 1536
 
 _Thread_local struct bulk_strand *bulk_current;
+struct bulk_scheduler bulk_scheduler;
 struct bulk_backlog bulk_backlog;
 LINE_ALIGNED struct bulk_hart *bulk_harts[BULK_MAX_HARTS];
 
-static struct {
-    LINE_ALIGNED atomic_uint lock;
-    LINE_ALIGNED uint64_t idle_harts;
-    struct bulk_strand *first_ready, *last_ready;
-    char *hart_memory;
-} scheduler;
-
 static void acquire(void)
 {
-    while (atomic_exchange_explicit(&scheduler.lock, 1, memory_order_acquire))
-        while (load_relaxed(&scheduler.lock))
+    while (atomic_exchange_explicit(&bulk_scheduler.lock, 1, memory_order_acquire))
+        while (load_relaxed(&bulk_scheduler.lock))
             bulk_pause();
     // Until its chunk commits the lock is not really taken, and all that follows could be undone.
     bulk_pause();
@@ -41,7 +34,7 @@ static void acquire(void)
 
 static void release(void)
 {
-    store_release(&scheduler.lock, 0);
+    store_release(&bulk_scheduler.lock, 0);
     bulk_pause();
 }
 
@@ -69,7 +62,8 @@ static uint64_t hart_bit(const struct bulk_hart *hart)
 static struct bulk_hart *hart_by_id(unsigned id)
 {
     if (!bulk_harts[id]) {
-        char *stack = scheduler.hart_memory + id * (HART_STACK_BYTES + sizeof(struct bulk_hart));
+        char *stack =
+            bulk_scheduler.hart_memory + id * (HART_STACK_BYTES + sizeof(struct bulk_hart));
         struct bulk_hart *hart = (struct bulk_hart *)(stack + HART_STACK_BYTES);
         *hart = (struct bulk_hart){.id = id};
         hart->idle.stack_limit = bulk_machine.is_openbulk ? (uintptr_t)stack : 0;
@@ -122,22 +116,23 @@ static void count_backlog(int change)
 static void enqueue(struct bulk_strand *strand)
 {
     strand->next = NULL;
-    *(scheduler.first_ready ? &scheduler.last_ready->next : &scheduler.first_ready) = strand;
-    scheduler.last_ready = strand;
+    *(bulk_scheduler.first_ready ? &bulk_scheduler.last_ready->next : &bulk_scheduler.first_ready) =
+        strand;
+    bulk_scheduler.last_ready = strand;
     count_backlog(1);
 }
 
 // Takes the first ready strand that may run on the hart.
 static struct bulk_strand *dequeue(const struct bulk_hart *hart)
 {
-    struct bulk_strand *previous = NULL, *strand = scheduler.first_ready;
+    struct bulk_strand *previous = NULL, *strand = bulk_scheduler.first_ready;
     for (; strand && !(strand->affinity & hart_bit(hart)); strand = strand->next)
         previous = strand;
     if (!strand)
         return NULL;
-    *(previous ? &previous->next : &scheduler.first_ready) = strand->next;
-    if (scheduler.last_ready == strand)
-        scheduler.last_ready = previous;
+    *(previous ? &previous->next : &bulk_scheduler.first_ready) = strand->next;
+    if (bulk_scheduler.last_ready == strand)
+        bulk_scheduler.last_ready = previous;
     count_backlog(-1);
     return strand;
 }
@@ -159,7 +154,7 @@ static void start_slicing(uint64_t harts)
 void bulk_make_ready(struct bulk_strand *strand)
 {
     strand->state = STRAND_READY;
-    uint64_t idle = scheduler.idle_harts & strand->affinity;
+    uint64_t idle = bulk_scheduler.idle_harts & strand->affinity;
     if (!idle) {
         enqueue(strand);
         start_slicing(strand->affinity);
@@ -168,7 +163,7 @@ void bulk_make_ready(struct bulk_strand *strand)
     struct bulk_hart *hart = strand->hart;
     if (!hart || !(idle & hart_bit(hart)))
         hart = hart_by_id(__builtin_ctzll(idle));
-    scheduler.idle_harts &= ~hart_bit(hart);
+    bulk_scheduler.idle_harts &= ~hart_bit(hart);
     hart->handed = strand;
     interrupt_hart(hart);
 }
@@ -187,7 +182,7 @@ static void run(struct bulk_hart *hart, struct bulk_strand *next)
     hart->running = next;
     hart->turn_began = now;
     hart->turn_ends = now + TURN_TICKS;
-    hart->sliced = next && scheduler.first_ready;
+    hart->sliced = next && bulk_scheduler.first_ready;
     set_alarm(hart);
     if (next) {
         next->state = STRAND_RUNNING;
@@ -220,7 +215,7 @@ static void end_turn(void)
 
 static bool deadlocked(void)
 {
-    if (scheduler.idle_harts != all_harts())
+    if (bulk_scheduler.idle_harts != all_harts())
         return false;
     for (unsigned id = 0; id < bulk_machine.harts; id++)
         if (bulk_harts[id] && bulk_harts[id]->timers)
@@ -242,23 +237,32 @@ static struct bulk_strand *find_work(struct bulk_hart *hart)
     return next ? next : dequeue(hart);
 }
 
+static void set_private_range(void)
+{
+    uintptr_t base = bulk_machine.private_base, limit = bulk_machine.private_limit;
+    if (!limit)
+        return;
+    __asm__ volatile("csrw %0, %1" : : "i"(BULK_CSR_MPRIVBASE), "r"(base) : "memory");
+    __asm__ volatile("csrw %0, %1" : : "i"(BULK_CSR_MPRIVLIMIT), "r"(limit) : "memory");
+}
+
 // Runs with interrupts off; a pending one still ends wfi.
 void bulk_hart_main(struct bulk_hart *hart)
 {
     OUTERMOST_FRAME();
-    bulk_stacks_set_private_range();
+    set_private_range();
     csr_write(mie, MIP_MSIP | MIP_MTIP);
     for (;;) {
         acknowledge_interrupt(hart);
         acquire();
         for (struct bulk_strand *next; (next = find_work(hart));) {
-            scheduler.idle_harts &= ~hart_bit(hart);
+            bulk_scheduler.idle_harts &= ~hart_bit(hart);
             run(hart, next);
         }
-        scheduler.idle_harts |= hart_bit(hart);
+        bulk_scheduler.idle_harts |= hart_bit(hart);
         set_alarm(hart);
         if (deadlocked())
-            bulk_report_deadlock();
+            bulk_hooks.report_deadlock();
         release();
         __asm__ volatile("wfi" : : : "memory");
     }
@@ -277,9 +281,9 @@ void bulk_interrupt(void)
         set_alarm(hart);
     release();
 
-    if (bulk_thread_needs_attention(WAIT_PLAIN)) {
+    if (bulk_hooks.needs_attention(WAIT_PLAIN)) {
         interrupts_restore(MSTATUS_MIE);
-        bulk_thread_attend(WAIT_PLAIN);
+        bulk_hooks.attend(WAIT_PLAIN);
         interrupts_disable();
     }
 }
@@ -287,9 +291,9 @@ void bulk_interrupt(void)
 bool bulk_scheduler_init(void)
 {
     size_t bytes = bulk_machine.harts * (HART_STACK_BYTES + sizeof(struct bulk_hart));
-    scheduler.hart_memory = bulk_heap_allocate(bytes, BULK_LINE_BYTES);
-    scheduler.idle_harts = all_harts() & ~(uint64_t)1;
-    return scheduler.hart_memory;
+    bulk_scheduler.hart_memory = bulk_heap_allocate(bytes, BULK_LINE_BYTES);
+    bulk_scheduler.idle_harts = all_harts() & ~(uint64_t)1;
+    return bulk_scheduler.hart_memory;
 }
 
 void bulk_scheduler_start(struct bulk_strand *first)
@@ -342,8 +346,8 @@ void bulk_strand_poke(struct bulk_strand *strand)
 // Offers every queued strand to the idle harts again, keeping their order.
 static void requeue_all(void)
 {
-    struct bulk_strand *strand = scheduler.first_ready;
-    scheduler.first_ready = NULL;
+    struct bulk_strand *strand = bulk_scheduler.first_ready;
+    bulk_scheduler.first_ready = NULL;
     store_relaxed(&bulk_backlog.strands, 0);
     while (strand) {
         struct bulk_strand *next = strand->next;
@@ -364,7 +368,7 @@ void bulk_strand_set_affinity(struct bulk_strand *strand, uint64_t harts)
     else if (must_move)
         interrupt_hart(strand->hart);
     bulk_scheduler_unlock(interrupts);
-    bulk_thread_attend(WAIT_PLAIN);
+    bulk_hooks.attend(WAIT_PLAIN);
 }
 
 uint64_t bulk_strand_affinity(const struct bulk_strand *strand)
@@ -398,7 +402,7 @@ void bulk_yield(void)
     uint32_t interrupts = bulk_scheduler_lock();
     end_turn();
     bulk_scheduler_unlock(interrupts);
-    bulk_thread_attend(WAIT_PLAIN);
+    bulk_hooks.attend(WAIT_PLAIN);
 }
 
 unsigned bulk_strand_hart(const struct bulk_strand *strand)

@@ -16,6 +16,17 @@ struct bulk_hart {
     uint64_t ticks_run;
 };
 
+extern struct bulk_hart *bulk_harts[BULK_MAX_HARTS];
+
+struct bulk_scheduler {
+    LINE_ALIGNED atomic_uint lock;
+    LINE_ALIGNED uint64_t idle_harts;
+    struct bulk_strand *first_ready, *last_ready;
+    char *hart_memory;
+};
+
+extern struct bulk_scheduler bulk_scheduler;
+
 // How many strands are ready but have no hart. Waiters read it, without the lock, to stop spinning.
 struct bulk_backlog {
     LINE_ALIGNED atomic_uint strands;

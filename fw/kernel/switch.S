@@ -5,13 +5,28 @@
 #define FRAME_MEPC            64
 #define FRAME_MSTATUS         68
 #define FRAME_SCRATCH         72
+#define REGISTERS_BYTES       (32 * 4)
 #define EMERGENCY_STACK_BYTES 2048
+
+// DWARF's column for a return address that is in no register.
+#define DWARF_RETURN_COLUMN 64
 
 .macro each_caller_saved operation
     .set offset, 0
     .irp register, ra, t0, t1, t2, t3, t4, t5, t6, a0, a1, a2, a3, a4, a5, a6, a7
     \operation \register, offset(sp)
     .set offset, offset + 4
+    .endr
+.endm
+
+.macro describe_saved register, unused
+    .cfi_offset \register, offset - FRAME_BYTES
+.endm
+
+.macro each_register_but_sp operation
+    .irp number, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, \
+                 24, 25, 26, 27, 28, 29, 30, 31
+    \operation x\number, 4 * \number(sp)
     .endr
 .endm
 
@@ -25,11 +40,19 @@
     .endr
 .endm
 
+    .cfi_sections .debug_frame
     .text
     .balign 4
     .globl bulk_trap_entry
     .type bulk_trap_entry, @function
 bulk_trap_entry:
+    // To a debugger, the caller is the code that was interrupted.
+    .cfi_startproc simple
+    .cfi_signal_frame
+    .cfi_def_cfa sp, 0
+    .cfi_return_column DWARF_RETURN_COLUMN
+    .cfi_undefined DWARF_RETURN_COLUMN
+    .cfi_remember_state
     csrw mscratch, t0
     csrr t0, mcause
     bgez t0, .Lexception
@@ -38,11 +61,14 @@ bulk_trap_entry:
     // An interrupt is a call that the thread did not make: it runs on the thread's stack, and may
     // return on another hart.
     addi sp, sp, -FRAME_BYTES
+    .cfi_def_cfa_offset FRAME_BYTES
     each_caller_saved sw
+    each_caller_saved describe_saved
     csrr t0, mepc
     csrr t1, mstatus
     sw t0, FRAME_MEPC(sp)
     sw t1, FRAME_MSTATUS(sp)
+    .cfi_offset DWARF_RETURN_COLUMN, FRAME_MEPC - FRAME_BYTES
     call bulk_interrupt
     lw t0, FRAME_MEPC(sp)
     lw t1, FRAME_MSTATUS(sp)
@@ -52,10 +78,33 @@ bulk_trap_entry:
     sc.w zero, zero, (t0) // drops a reservation that another thread left
     each_caller_saved lw
     addi sp, sp, FRAME_BYTES
+    .cfi_restore_state
     mret
 
-    // Every exception is fatal, and no register can be trusted. The first hart here reports.
+    // A misaligned load or store is emulated on the thread's stack, unless sp is what is misaligned.
 .Lexception:
+    andi t0, t0, ~(CAUSE_MISALIGNED_LOAD ^ CAUSE_MISALIGNED_STORE)
+    addi t0, t0, -CAUSE_MISALIGNED_LOAD
+    bnez t0, .Lfatal
+    andi t0, sp, 3
+    bnez t0, .Lfatal
+    csrr t0, mscratch
+    addi sp, sp, -REGISTERS_BYTES
+    sw zero, 0(sp)
+    each_register_but_sp sw
+    addi t0, sp, REGISTERS_BYTES
+    sw t0, 4 * 2(sp)
+    mv a0, sp
+    call bulk_emulate_misaligned
+    beqz a0, 1f
+    each_register_but_sp lw
+    lw sp, 4 * 2(sp)
+    mret
+1:  lw ra, 4 * 1(sp)
+    addi sp, sp, REGISTERS_BYTES
+
+    // Every other exception is fatal, and no register can be trusted. The first hart here reports.
+.Lfatal:
     .option push
     .option norelax
     la gp, __global_pointer$
@@ -74,7 +123,8 @@ bulk_trap_entry:
     beqz t0, 1f
     csrw BULK_CSR_MSTACKLIMIT, zero
 1:  la sp, bulk_emergency_stack_top
-    tail bulk_report_trap
+    lw t0, bulk_hooks + HOOKS_REPORT_TRAP
+    jr t0
 
 2:  bne t2, t1, 3f
     // The report itself trapped, so the firmware's data is damaged. Stop all the same.
@@ -84,6 +134,7 @@ bulk_trap_entry:
 3:  csrw mie, zero
     wfi
     j 3b
+    .cfi_endproc
     .size bulk_trap_entry, . - bulk_trap_entry
 
 // void bulk_switch(struct bulk_context *from, const struct bulk_context *to)

@@ -75,15 +75,15 @@ int bulk_wait(const atomic_uint *word, unsigned value, uint64_t deadline, enum b
 {
     int reason = 0;
     uint32_t interrupts = bulk_scheduler_lock();
-    if (load_relaxed(word) == value && !bulk_thread_needs_attention(kind))
+    if (load_relaxed(word) == value && !bulk_hooks.needs_attention(kind))
         reason = deadline != FOREVER && bulk_now() >= deadline ? ETIMEDOUT : block(word, deadline);
     bulk_scheduler_unlock(interrupts);
 
-    if (!bulk_thread_needs_attention(kind))
+    if (!bulk_hooks.needs_attention(kind))
         return reason;
     // This thread may leave for good, and must not take with it a wake-up meant for one waiter.
     bulk_wake(word, 1);
-    int attended = bulk_thread_attend(kind);
+    int attended = bulk_hooks.attend(kind);
     return attended ? attended : reason;
 }
 

@@ -1,7 +1,7 @@
 // malloc and its family. Each thread keeps some small blocks, cut from runs of its own, so that
 // threads seldom meet on the heap's lock or share a line by accident.
-#include "libc/heap.h"
-#include "thread/thread.h"
+#include "kernel/heap.h"
+#include "libc/libc.h"
 
 #include <malloc.h>
 #include <stdlib.h>
@@ -89,14 +89,14 @@ void free(void *block)
         return;
     size_t class = class_of(bulk_heap_capacity(block));
     if (class < CLASSES && is_cached(block, class))
-        bulk_fatal(134, "heap: %p was freed twice", block);
+        bulk_fatal(EXIT_ABORT, "heap: %p was freed twice", block);
     if (class < CLASSES && cache.count[class] < MOST_CACHED)
         keep(block, class);
     else
         bulk_heap_release(block);
 }
 
-void bulk_heap_leave(void)
+void bulk_malloc_leave(void)
 {
     for (size_t class = 0; class < CLASSES; class ++)
         while (cache.first[class])

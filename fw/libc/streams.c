@@ -1,6 +1,6 @@
 // picolibc's buffered streams, each with a lock for a whole call, and on a list for exit to flush.
-#include "libc/io.h"
-#include "thread/thread.h"
+#include "kernel/console.h"
+#include "libc/libc.h"
 
 #include <stdarg.h>
 #include <stdio-bufio.h>
@@ -119,7 +119,7 @@ void funlockfile(FILE *file)
         pthread_mutex_unlock(&stream->lock);
 }
 
-__attribute__((destructor(101))) static void flush_at_exit(void)
+void bulk_streams_finish(void)
 {
     fflush(NULL);
 }

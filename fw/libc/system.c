@@ -1,9 +1,7 @@
-// What a program can learn about the machine and itself.
-#include "libc/heap.h"
+// What a program can learn about the machine, and its share of it.
+#include "kernel/heap.h"
 #include "thread/thread.h"
 
-#include <stdio.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
 #include <unistd.h>
@@ -26,21 +24,65 @@ long sysconf(int name)
     case _SC_CLK_TCK:
         return CLOCKS_PER_SEC;
     case _SC_OPEN_MAX:
-        return FOPEN_MAX;
+        return OPEN_MAX;
     case _SC_THREAD_KEYS_MAX:
         return PTHREAD_KEYS_MAX;
     case _SC_THREAD_STACK_MIN:
         return PTHREAD_STACK_MIN;
-    case _SC_THREAD_THREADS_MAX:
-        return -1;
-    case _SC_THREADS:
+    case _SC_THREAD_DESTRUCTOR_ITERATIONS:
+        return PTHREAD_DESTRUCTOR_ITERATIONS;
+    case _SC_SEM_VALUE_MAX:
+        return SEM_VALUE_MAX;
+    case _SC_TIMER_MAX:
+        return TIMER_MAX;
+    case _SC_DELAYTIMER_MAX:
+        return DELAYTIMER_MAX;
+    case _SC_IOV_MAX:
+        return IOV_MAX;
+    case _SC_HOST_NAME_MAX:
+        return HOST_NAME_MAX;
+    case _SC_ARG_MAX:
+        return ARG_MAX;
+    case _SC_LINE_MAX:
+        return LINE_MAX;
+    case _SC_VERSION:
     case _SC_BARRIERS:
-    case _SC_SEMAPHORES:
+    case _SC_CLOCK_SELECTION:
+    case _SC_CPUTIME:
+    case _SC_FSYNC:
+    case _SC_MAPPED_FILES:
     case _SC_MONOTONIC_CLOCK:
-        return _POSIX_THREADS;
+    case _SC_READER_WRITER_LOCKS:
+    case _SC_SEMAPHORES:
+    case _SC_SPIN_LOCKS:
+    case _SC_THREADS:
+    case _SC_THREAD_ATTR_STACKADDR:
+    case _SC_THREAD_ATTR_STACKSIZE:
+    case _SC_THREAD_CPUTIME:
+    case _SC_THREAD_PROCESS_SHARED:
+    case _SC_THREAD_SAFE_FUNCTIONS:
+    case _SC_TIMEOUTS:
+    case _SC_TIMERS:
+        return _POSIX_VERSION;
     default:
-        return bulk_posix_result(EINVAL);
+        // Without an error, -1 says that there is no such option, or no limit.
+        return name >= 0 && name <= _SC_POSIX_26_VERSION ? -1 : bulk_posix_result(EINVAL);
     }
+}
+
+long fpathconf(int descriptor, int name)
+{
+    (void)descriptor;
+    return name == _PC_NAME_MAX   ? NAME_MAX
+           : name == _PC_PATH_MAX ? PATH_MAX
+           : name == _PC_PIPE_BUF ? PIPE_BUF
+                                  : bulk_posix_result(EINVAL);
+}
+
+long pathconf(const char *path, int name)
+{
+    (void)path;
+    return fpathconf(-1, name);
 }
 
 int get_nprocs(void)
@@ -58,16 +100,6 @@ int getpagesize(void)
     return PAGE_BYTES;
 }
 
-pid_t getpid(void)
-{
-    return 1;
-}
-
-int gethostname(char *name, size_t size)
-{
-    return bulk_posix_result(strlcpy(name, "openbulk", size) < size ? 0 : ENAMETOOLONG);
-}
-
 int getrusage(int who, struct rusage *usage)
 {
     struct timespec time = {0};
@@ -82,7 +114,7 @@ int getrusage(int who, struct rusage *usage)
 int getrlimit(int resource, struct rlimit *limit)
 {
     limit->rlim_cur = limit->rlim_max = resource == RLIMIT_STACK    ? bulk_stacks_default_size(0)
-                                        : resource == RLIMIT_NOFILE ? FOPEN_MAX
+                                        : resource == RLIMIT_NOFILE ? OPEN_MAX
                                                                     : bulk_machine.ram_bytes;
     return 0;
 }

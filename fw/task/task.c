@@ -9,6 +9,8 @@
 
 #include <bulk/task.h>
 
+#include "kernel/marks.h"
+
 #include <bulk/chunk.h>
 
 #include <pthread.h>
@@ -156,9 +158,12 @@ static _Noreturn void report_cycle(const struct run *run)
 static void end_task(struct run *run, uint32_t index)
 {
     struct slot *task = &slots[index];
-    for (uint32_t i = 0; i < task->successor_count; i++)
-        if (--slots[task->successors[i]].waits_for == 0)
-            make_ready(run, task->successors[i]);
+    for (uint32_t i = 0; i < task->successor_count; i++) {
+        uint32_t successor = task->successors[i];
+        mark_task_successor(successor);
+        if (--slots[successor].waits_for == 0)
+            make_ready(run, successor);
+    }
     task->successor_count = 0;
     task->run = NULL;
     if (task->generation < LAST_GENERATION) {
@@ -208,7 +213,9 @@ static void *work(void *argument)
         run->head = task.link;
         run->running++;
         pthread_mutex_unlock(&lock);
+        mark_task_start(current);
         task.fn(task.arg, task.later);
+        mark_task_end(current);
         pthread_mutex_lock(&lock);
         end_task(run, current);
     }
@@ -242,6 +249,7 @@ void bulk_before(bulk_task *first, bulk_task *second)
              "constraints, or the calling task was not ordered before it");
     if (from != NO_TASK && slots[from].run != slots[to].run)
         fail("bulk_before: the tasks belong to different calls of bulk_run_tasks");
+    mark_task_order(from, to);
     if (from != NO_TASK)
         add_edge(from, to);
     pthread_mutex_unlock(&lock);

@@ -1,6 +1,5 @@
 // The attribute objects. Scheduling is always round-robin, and there is one process, so most of
-// these are only remembered. A stack that the program supplies sets the size alone, because it
-// cannot be in the private range.
+// these are only remembered.
 #include "thread/thread.h"
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names
@@ -39,13 +38,15 @@ ATTRIBUTE(attr, inheritsched, int, __inherit, UP_TO(PTHREAD_EXPLICIT_SCHED))
 ATTRIBUTE(attr, schedpolicy, int, __policy, UP_TO(SCHED_RR))
 ATTRIBUTE(attr, guardsize, size_t, __guard_size, true)
 
-OBJECT(mutexattr, .__type = PTHREAD_MUTEX_DEFAULT)
+OBJECT(mutexattr, .__type = PTHREAD_MUTEX_DEFAULT, .__ceiling = 1)
 ATTRIBUTE(mutexattr, type, int, __type, UP_TO(PTHREAD_MUTEX_ERRORCHECK))
 ATTRIBUTE(mutexattr, pshared, int, __shared, UP_TO(PTHREAD_PROCESS_SHARED))
 ATTRIBUTE(mutexattr, protocol, int, __protocol, UP_TO(PTHREAD_PRIO_PROTECT))
+ATTRIBUTE(mutexattr, prioceiling, int, __ceiling, bulk_scheduling_of(SCHED_FIFO, value) >= 0)
+ATTRIBUTE(mutexattr, robust, int, __robust, UP_TO(PTHREAD_MUTEX_ROBUST))
 
 OBJECT(condattr, .__clock = CLOCK_REALTIME)
-ATTRIBUTE(condattr, clock, clockid_t, __clock, value == CLOCK_REALTIME || value == CLOCK_MONOTONIC)
+ATTRIBUTE(condattr, clock, clockid_t, __clock, bulk_is_wait_clock(value))
 ATTRIBUTE(condattr, pshared, int, __shared, UP_TO(PTHREAD_PROCESS_SHARED))
 
 OBJECT(rwlockattr, 0)
@@ -70,8 +71,11 @@ int pthread_attr_getstacksize(const pthread_attr_t *attributes, size_t *size)
 
 int pthread_attr_setstack(pthread_attr_t *attributes, void *stack, size_t size)
 {
+    if (size < PTHREAD_STACK_MIN || ((uintptr_t)stack | size) % sizeof(double))
+        return EINVAL;
     attributes->__stack = stack;
-    return pthread_attr_setstacksize(attributes, size);
+    attributes->__stack_size = size;
+    return 0;
 }
 
 int pthread_attr_getstack(const pthread_attr_t *attributes, void **stack, size_t *size)
@@ -82,6 +86,9 @@ int pthread_attr_getstack(const pthread_attr_t *attributes, void **stack, size_t
 
 int pthread_attr_setschedparam(pthread_attr_t *attributes, const struct sched_param *parameters)
 {
+    if (bulk_scheduling_of(attributes->__policy, parameters->sched_priority) < 0 &&
+        bulk_scheduling_of(SCHED_FIFO, parameters->sched_priority) < 0)
+        return EINVAL;
     attributes->__priority = parameters->sched_priority;
     return 0;
 }
@@ -106,10 +113,24 @@ int pthread_attr_getaffinity_np(const pthread_attr_t *attributes, size_t size, c
 
 int pthread_getattr_np(pthread_t handle, pthread_attr_t *attributes)
 {
-    struct bulk_thread *thread = (struct bulk_thread *)handle;
+    struct bulk_thread *thread = bulk_thread_of(handle);
+    if (!thread)
+        return ESRCH;
+    struct sched_param parameters;
+    bool is_given = thread->given_stack;
     *attributes = (pthread_attr_t){.__affinity = bulk_strand_affinity(&thread->strand),
-                                   .__stack = thread->memory.stack,
-                                   .__stack_size = thread->memory.stack_bytes,
+                                   .__stack = is_given ? thread->given_stack : thread->memory.stack,
+                                   .__stack_size = is_given ? thread->given_stack_bytes
+                                                            : thread->memory.stack_bytes,
                                    .__detach_state = load_relaxed(&thread->owner) == OWNER_ITSELF};
+    pthread_getschedparam(handle, &attributes->__policy, &parameters);
+    attributes->__priority = parameters.sched_priority;
     return 0;
+}
+
+// Readers always come first.
+int pthread_rwlockattr_setkind_np(pthread_rwlockattr_t *attributes, int kind)
+{
+    (void)attributes;
+    return kind >= 0 && kind <= PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP ? 0 : EINVAL;
 }

@@ -38,12 +38,17 @@ int mtx_init(mtx_t *mutex, int type)
     return status(pthread_mutex_init(mutex, &attributes));
 }
 
+int thrd_sleep(const struct timespec *time, struct timespec *left)
+{
+    int error = clock_nanosleep(CLOCK_MONOTONIC, 0, time, left);
+    return !error ? 0 : error == EINTR ? -1 : -2;
+}
+
 // clang-format off
 #define AS(declaration, ...) declaration { __VA_ARGS__; }
 AS(thrd_t thrd_current(void), return pthread_self())
 AS(int thrd_detach(thrd_t t), return status(pthread_detach(t)))
 AS(int thrd_equal(thrd_t a, thrd_t b), return a == b)
-AS(int thrd_sleep(const struct timespec *time, struct timespec *left), return nanosleep(time, left))
 AS(void thrd_yield(void), bulk_yield())
 AS(void call_once(once_flag *once, void (*function)(void)), pthread_once(once, function))
 AS(void mtx_destroy(mtx_t *m), pthread_mutex_destroy(m))

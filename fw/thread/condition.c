@@ -1,5 +1,10 @@
 // Condition variables: a queue of threads, each of which waits on a word of its own. So a waiter
-// never touches the variable again once it has been signalled, and that may be destroyed at once.
+// never touches the variable again once it has been signalled.
+//
+// A waiter that times out or is cancelled has to take itself out of the queue, and a broadcast may
+// have done that already, and released a thread that now destroys the variable. So the one leaving
+// and the one broadcasting both name it in their `using`, and pthread_cond_destroy() waits for
+// them.
 #include "thread/thread.h"
 
 enum {
@@ -16,7 +21,10 @@ int pthread_cond_init(pthread_cond_t *condition, const pthread_condattr_t *attri
 
 int pthread_cond_destroy(pthread_cond_t *condition)
 {
-    return load_relaxed(&condition->__first) ? EBUSY : 0;
+    // Once the broadcasts have ended, each waiter is either signalled or has been seen leaving.
+    bulk_await_users(condition);
+    bulk_await_users(condition);
+    return atomic_load(&condition->__first) ? EBUSY : 0;
 }
 
 // Returns false if a signal has already taken the thread out of the queue.
@@ -45,7 +53,10 @@ static int await_signal(pthread_cond_t *condition, struct bulk_thread *self, uin
         int error = bulk_wait(&self->signalled, ASLEEP, deadline, kind);
         if (error != ETIMEDOUT && error != ECANCELED)
             continue;
-        if (load_acquire(&self->signalled) < SIGNALLED && withdraw(condition, self))
+        atomic_store(&self->using, condition);
+        bool has_left = atomic_load(&self->signalled) < SIGNALLED && withdraw(condition, self);
+        store_release(&self->using, NULL);
+        if (has_left)
             return error;
         deadline = FOREVER;
         kind = WAIT_PLAIN;
@@ -58,6 +69,10 @@ static int wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, uint64_
     struct bulk_thread *self = bulk_self();
     if (mutex->__type && load_relaxed(&mutex->__owner) != pthread_self())
         return EPERM;
+    pthread_testcancel();
+    // A cancellation must find the thread out of the queue, and with the mutex held again.
+    bool cancel_at_once = self->cancel_at_once;
+    self->cancel_at_once = false;
     self->next_waiter = NULL;
     store_relaxed(&self->signalled, SPINNING);
     bulk_lock(&condition->__lock);
@@ -73,12 +88,13 @@ static int wait_until(pthread_cond_t *condition, pthread_mutex_t *mutex, uint64_
         mutex->__depth = 0;
     pthread_mutex_unlock(mutex);
     int error = await_signal(condition, self, deadline);
-    pthread_mutex_lock(mutex);
-    if (depth)
+    int lock_error = pthread_mutex_lock(mutex);
+    if (depth && lock_error != ENOTRECOVERABLE)
         mutex->__depth = depth;
-    if (error == ECANCELED)
+    self->cancel_at_once = cancel_at_once;
+    if (error == ECANCELED || cancel_at_once)
         pthread_testcancel();
-    return error;
+    return lock_error ? lock_error : error;
 }
 
 int pthread_cond_wait(pthread_cond_t *condition, pthread_mutex_t *mutex)
@@ -93,10 +109,21 @@ int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
     return bulk_deadline(time, &deadline) ? EINVAL : wait_until(condition, mutex, deadline);
 }
 
+int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,
+                           const struct timespec *time)
+{
+    return bulk_is_wait_clock(clock) ? pthread_cond_timedwait(condition, mutex, time) : EINVAL;
+}
+
 static int notify(pthread_cond_t *condition, bool all)
 {
-    if (!load_relaxed(&condition->__first))
+    // A caller that does not hold the mutex still needs its earlier stores to come before this
+    // load.
+    if (!atomic_load(&condition->__first))
         return 0;
+    struct bulk_thread *self = bulk_self();
+    if (all)
+        store_relaxed(&self->using, condition);
     bulk_lock(&condition->__lock);
     struct bulk_thread *waiter = load_relaxed(&condition->__first);
     store_relaxed(&condition->__first, all || !waiter ? NULL : waiter->next_waiter);
@@ -107,6 +134,8 @@ static int notify(pthread_cond_t *condition, bool all)
             bulk_wake(&waiter->signalled, 1);
         waiter = next;
     }
+    if (all)
+        store_release(&self->using, NULL);
     return 0;
 }
 

@@ -26,8 +26,10 @@ int pthread_spin_lock(pthread_spinlock_t *lock)
     return 0;
 }
 
+// Not a plain store, which a later lock could overtake: bulkcc counts on an unlock and a later lock
+// to be a full fence together. LLVM would turn an exchange whose result is unused into that store.
 int pthread_spin_unlock(pthread_spinlock_t *lock)
 {
-    store_release(lock, 0);
+    atomic_fetch_and_explicit(lock, ~LOCK_HELD, memory_order_release);
     return 0;
 }

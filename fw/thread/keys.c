@@ -2,7 +2,9 @@
 // simply out of date.
 #include "thread/thread.h"
 
-#include <stdlib.h>
+#include "kernel/heap.h"
+
+#include <string.h>
 
 static struct {
     atomic_uint generation;
@@ -50,8 +52,12 @@ int pthread_setspecific(pthread_key_t key, const void *pointer)
 {
     if (!exists(key))
         return EINVAL;
-    if (!values && !(values = calloc(PTHREAD_KEYS_MAX, sizeof *values)))
-        return ENOMEM;
+    if (!values) {
+        const size_t bytes = PTHREAD_KEYS_MAX * sizeof *values;
+        if (!(values = bulk_heap_allocate(bytes, HEAP_ALIGNMENT)))
+            return ENOMEM;
+        memset(values, 0, bytes);
+    }
     values[key] = (struct value){load_relaxed(&keys[key].generation), (void *)pointer};
     return 0;
 }
@@ -70,6 +76,6 @@ void bulk_keys_destroy(void)
             }
         }
     }
-    free(values);
+    bulk_heap_release(values);
     values = NULL;
 }

@@ -14,15 +14,17 @@ int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attr
 
 int pthread_rwlock_destroy(pthread_rwlock_t *lock)
 {
-    return load_relaxed(&lock->__word) >= WRITER ? EBUSY : 0;
+    return atomic_load(&lock->__word) >= WRITER ? EBUSY : 0;
 }
 
 // A deadline of 0 only tries.
 static int take(pthread_rwlock_t *lock, unsigned role, uint64_t deadline)
 {
     unsigned obstacles = role == READER ? WRITER : ~AWAITED;
+    if (deadline != FOREVER)
+        full_fence();
     for (;;) {
-        unsigned word = load_relaxed(&lock->__word);
+        unsigned word = load_acquire(&lock->__word);
         if (!(word & obstacles)) {
             if (atomic_compare_exchange_weak(&lock->__word, &word, word + role))
                 break;
@@ -36,6 +38,7 @@ static int take(pthread_rwlock_t *lock, unsigned role, uint64_t deadline)
             return ETIMEDOUT;
         }
     }
+    full_fence();
     if (role == WRITER)
         store_relaxed(&lock->__writer, pthread_self());
     return 0;
@@ -44,7 +47,9 @@ static int take(pthread_rwlock_t *lock, unsigned role, uint64_t deadline)
 static int take_by(pthread_rwlock_t *lock, unsigned role, const struct timespec *time)
 {
     uint64_t deadline;
-    return bulk_deadline(time, &deadline) ? EINVAL : take(lock, role, deadline ? deadline : 1);
+    if (bulk_deadline(time, &deadline))
+        return take(lock, role, 0) ? EINVAL : 0;
+    return take(lock, role, deadline ? deadline : 1);
 }
 
 int pthread_rwlock_rdlock(pthread_rwlock_t *lock)
@@ -77,6 +82,16 @@ int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *ti
     return take_by(lock, WRITER, time);
 }
 
+int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t clock, const struct timespec *time)
+{
+    return bulk_is_wait_clock(clock) ? pthread_rwlock_timedrdlock(lock, time) : EINVAL;
+}
+
+int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t clock, const struct timespec *time)
+{
+    return bulk_is_wait_clock(clock) ? pthread_rwlock_timedwrlock(lock, time) : EINVAL;
+}
+
 int pthread_rwlock_unlock(pthread_rwlock_t *lock)
 {
     unsigned word = load_relaxed(&lock->__word), rest;
@@ -87,6 +102,7 @@ int pthread_rwlock_unlock(pthread_rwlock_t *lock)
     do
         rest = word < 2 * READER ? 0 : word - READER;
     while (!atomic_compare_exchange_weak(&lock->__word, &word, rest));
+    full_fence();
     if (word & AWAITED && !rest)
         bulk_wake(&lock->__word, WAKE_ALL);
     return 0;

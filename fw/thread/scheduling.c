@@ -1,8 +1,11 @@
 // What a program can ask of the scheduler: to yield, and to keep a thread on certain harts.
-// Priorities are accepted and have no effect.
+// Policies and priorities are remembered, and have no effect.
 #include "thread/thread.h"
 
 #include <string.h>
+
+#define TOP_PRIORITY 99
+#define PRIORITIES   128
 
 static atomic_int concurrency;
 
@@ -55,26 +58,80 @@ int sched_getaffinity(pid_t process, size_t size, cpu_set_t *set)
     return bulk_posix_result(pthread_getaffinity_np(pthread_self(), size, set));
 }
 
+static bool is_policy(int policy)
+{
+    return policy == SCHED_OTHER || policy == SCHED_FIFO || policy == SCHED_RR;
+}
+
 int sched_get_priority_min(int policy)
 {
-    return policy != SCHED_OTHER;
+    return is_policy(policy) ? policy != SCHED_OTHER : bulk_posix_result(EINVAL);
 }
 
 int sched_get_priority_max(int policy)
 {
-    return policy == SCHED_OTHER ? 0 : 99;
+    return !is_policy(policy)      ? bulk_posix_result(EINVAL)
+           : policy == SCHED_OTHER ? 0
+                                   : TOP_PRIORITY;
 }
 
-int pthread_setschedparam(pthread_t thread, int policy, const struct sched_param *parameters)
+int bulk_scheduling_of(int policy, int priority)
 {
-    return thread && parameters && policy >= SCHED_OTHER && policy <= SCHED_RR ? 0 : EINVAL;
+    bool is_valid = is_policy(policy) && priority >= sched_get_priority_min(policy) &&
+                    priority <= sched_get_priority_max(policy);
+    return is_valid ? policy * PRIORITIES + priority : -1;
 }
 
-int pthread_getschedparam(pthread_t thread, int *policy, struct sched_param *parameters)
+int pthread_setschedparam(pthread_t handle, int policy, const struct sched_param *parameters)
 {
-    *policy = SCHED_OTHER;
-    parameters->sched_priority = 0;
-    return thread ? 0 : ESRCH;
+    struct bulk_thread *thread = bulk_thread_of(handle);
+    int scheduling = parameters ? bulk_scheduling_of(policy, parameters->sched_priority) : -1;
+    if (!thread || scheduling < 0)
+        return thread ? EINVAL : ESRCH;
+    atomic_store(&thread->scheduling, scheduling);
+    return 0;
+}
+
+int pthread_getschedparam(pthread_t handle, int *policy, struct sched_param *parameters)
+{
+    struct bulk_thread *thread = bulk_thread_of(handle);
+    if (!thread)
+        return ESRCH;
+    int scheduling = atomic_load(&thread->scheduling);
+    *policy = scheduling / PRIORITIES;
+    parameters->sched_priority = scheduling % PRIORITIES;
+    return 0;
+}
+
+int pthread_setschedprio(pthread_t thread, int priority)
+{
+    int policy, error = pthread_getschedparam(thread, &policy, &(struct sched_param){0});
+    return error ? error : pthread_setschedparam(thread, policy, &(struct sched_param){priority});
+}
+
+// As on Linux, the calls that name a process act on the calling thread.
+
+int sched_setscheduler(pid_t process, int policy, const struct sched_param *parameters)
+{
+    (void)process;
+    return bulk_posix_result(pthread_setschedparam(pthread_self(), policy, parameters));
+}
+
+int sched_getscheduler(pid_t process)
+{
+    (void)process;
+    return atomic_load(&bulk_self()->scheduling) / PRIORITIES;
+}
+
+int sched_setparam(pid_t process, const struct sched_param *parameters)
+{
+    return sched_setscheduler(process, sched_getscheduler(process), parameters);
+}
+
+int sched_getparam(pid_t process, struct sched_param *parameters)
+{
+    (void)process;
+    return pthread_getschedparam(pthread_self(), &(int){0}, parameters);
 }
 
 int pthread_setconcurrency(int level)

@@ -1,7 +1,8 @@
 // A thread has two stacks. The real one holds only what the compiler has proved private, and lies
 // in the range that the hardware is told is private. Locals whose address escapes are on the
 // shared stack, in the heap.
-#include "libc/heap.h"
+#include "kernel/heap.h"
+#include "kernel/marks.h"
 #include "thread/thread.h"
 
 #include <string.h>
@@ -21,7 +22,7 @@ extern const char __bulk_tls_template[], __bulk_tls_initialised[], __bulk_tls_si
     __bulk_tls_alignment[];
 
 static struct {
-    uintptr_t base, top, limit;
+    uintptr_t base, top;
     size_t usual_size;
 } stacks;
 
@@ -29,16 +30,12 @@ uintptr_t bulk_stacks_init(uintptr_t start, uintptr_t end)
 {
     stacks.usual_size = (end - start) / 256 & -BULK_LINE_BYTES;
     stacks.base = (end - (end - start) / 8) & -BULK_LINE_BYTES;
-    stacks.top = stacks.limit = end;
+    stacks.top = end;
+    if (bulk_machine.is_openbulk && &__bulk_private_stacks) {
+        bulk_machine.private_base = stacks.base;
+        bulk_machine.private_limit = end;
+    }
     return stacks.base;
-}
-
-void bulk_stacks_set_private_range(void)
-{
-    if (!bulk_machine.is_openbulk || !&__bulk_private_stacks)
-        return;
-    __asm__ volatile("csrw %0, %1" : : "i"(BULK_CSR_MPRIVBASE), "r"(stacks.base) : "memory");
-    __asm__ volatile("csrw %0, %1" : : "i"(BULK_CSR_MPRIVLIMIT), "r"(stacks.limit) : "memory");
 }
 
 // A crowd of threads gets smaller stacks, so that hundreds fit.
@@ -80,13 +77,19 @@ void bulk_stacks_prepare(struct bulk_thread *thread)
     size_t initialised = (size_t)__bulk_tls_initialised;
     memcpy(memory->tls, __bulk_tls_template, initialised);
     memset((char *)memory->tls + initialised, 0, (size_t)__bulk_tls_size - initialised);
+    mark_thread(thread, memory->tls, memory->stack, memory->stack_bytes);
     thread->strand.context.tp = (uintptr_t)memory->tls;
     thread->strand.context.sp = (uintptr_t)memory->stack + memory->stack_bytes;
     thread->strand.context.stack_limit = bulk_machine.is_openbulk ? (uintptr_t)memory->stack : 0;
 }
 
-void bulk_stacks_enter(const struct bulk_thread_memory *memory)
+// A stack that the program supplies cannot be in the private range, so it serves as the shared one.
+// That is where the locals lie whose addresses the program can see.
+void bulk_stacks_enter(const struct bulk_thread *thread)
 {
-    __bulk_shared_limit = memory->shared_stack;
-    __bulk_shared_sp = memory->shared_stack + memory->stack_bytes;
+    char *base = thread->given_stack ? thread->given_stack : thread->memory.shared_stack;
+    size_t bytes = thread->given_stack ? thread->given_stack_bytes : thread->memory.stack_bytes;
+    __bulk_shared_limit = base;
+    mark_shared_stack(base, bytes);
+    __bulk_shared_sp = (char *)((uintptr_t)(base + bytes) & -STACK_ALIGNMENT);
 }

@@ -1,28 +1,31 @@
-// The life of a thread: creation, exit, joining and cancellation.
+// The life of a thread: creation, exit and joining.
 #include "thread/thread.h"
 
-#include "libc/heap.h"
+#include "kernel/heap.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+#define SERVICE_STACK_BYTES 4096
+
+LINE_ALIGNED _Atomic(struct bulk_thread *) bulk_newest_thread;
+struct bulk_thread_hooks bulk_thread_hooks;
 
 static struct {
     LINE_ALIGNED atomic_uint lock;
-    _Atomic(struct bulk_thread *) newest;
     unsigned created;
-    atomic_uint live;
+    atomic_uint live; // not counting services
 } threads;
-
-struct bulk_thread *bulk_all_threads(void)
-{
-    return load_acquire(&threads.newest);
-}
 
 __attribute__((used)) static void run_thread(struct bulk_thread *self)
 {
     OUTERMOST_FRAME();
     bulk_current = &self->strand;
-    bulk_stacks_enter(&self->memory);
+    bulk_stacks_enter(self);
     bulk_strand_begin();
+    // A signal may have come before there was a hart to interrupt.
+    if (atomic_load(&self->pending_signals))
+        bulk_signals_deliver();
     pthread_exit(self->function(self->argument));
 }
 
@@ -35,7 +38,8 @@ __attribute__((naked)) static void enter_thread(void)
 // The record of an ended thread that nobody will join, with a stack of a fitting size.
 static struct bulk_thread *recycle(size_t stack_bytes)
 {
-    for (struct bulk_thread *thread = bulk_all_threads(); thread; thread = thread->older) {
+    FOR_EACH_THREAD(thread)
+    {
         unsigned owner = load_acquire(&thread->owner);
         if ((owner == OWNER_NONE || (owner == OWNER_ITSELF && load_acquire(&thread->ended))) &&
             thread->memory.stack_bytes >= stack_bytes) {
@@ -46,22 +50,30 @@ static struct bulk_thread *recycle(size_t stack_bytes)
     return NULL;
 }
 
+// Others walk the list without a lock, so a record's link never changes once it is there.
 static struct bulk_thread *find_record(size_t stack_bytes)
 {
     struct bulk_thread *thread = recycle(stack_bytes);
-    if (thread)
-        return thread;
-    thread = bulk_heap_allocate(sizeof *thread, BULK_LINE_BYTES);
-    if (!thread || !bulk_stacks_allocate(&thread->memory, stack_bytes)) {
-        bulk_heap_release(thread);
-        return NULL;
+    bool is_new = !thread;
+    if (is_new) {
+        thread = bulk_heap_allocate(sizeof *thread, BULK_LINE_BYTES);
+        if (!thread || !bulk_stacks_allocate(&thread->memory, stack_bytes)) {
+            bulk_heap_release(thread);
+            return NULL;
+        }
+        thread->older = load_relaxed(&bulk_newest_thread);
     }
-    thread->older = bulk_all_threads();
-    atomic_init(&thread->owner, OWNER_NONE);
-    store_release(&threads.newest, thread);
+    // By words, since the library's memset() goes by bytes.
+    for (uint32_t *word = &thread->number; word < (uint32_t *)(thread + 1); word++)
+        *word = 0;
+    thread->strand = (struct bulk_strand){
+        .context = {.ra = (uintptr_t)enter_thread, .saved = {(uintptr_t)thread}}};
+    if (is_new)
+        store_release(&bulk_newest_thread, thread);
     return thread;
 }
 
+// The caller has the lock.
 static struct bulk_thread *make_thread(const pthread_attr_t *attributes, void *(*function)(void *),
                                        void *argument)
 {
@@ -70,41 +82,72 @@ static struct bulk_thread *make_thread(const pthread_attr_t *attributes, void *(
         stack_bytes ? stack_bytes : bulk_stacks_default_size(load_relaxed(&threads.live)));
     if (!thread)
         return NULL;
-    *thread = (struct bulk_thread){
-        .strand = {.context = {.ra = (uintptr_t)enter_thread, .saved = {(uintptr_t)thread}},
-                   .affinity = attributes->__affinity & all_harts()},
-        .older = thread->older,
-        .memory = thread->memory,
-        .number = threads.created++,
-        .function = function,
-        .argument = argument,
-        .owner =
-            attributes->__detach_state == PTHREAD_CREATE_DETACHED ? OWNER_ITSELF : OWNER_JOINER,
-    };
+    thread->strand.affinity = attributes->__affinity & all_harts();
+    thread->number = threads.created++;
+    thread->function = function;
+    thread->argument = argument;
+    thread->given_stack = attributes->__stack;
+    thread->given_stack_bytes = stack_bytes;
+    bool is_detached = attributes->__detach_state == PTHREAD_CREATE_DETACHED;
+    store_relaxed(&thread->owner, is_detached ? OWNER_ITSELF : OWNER_JOINER);
     bulk_stacks_prepare(thread);
-    atomic_fetch_add(&threads.live, 1);
     return thread;
+}
+
+static void count_as_live(struct bulk_thread *thread)
+{
+    atomic_fetch_add(&threads.live, 1);
+    store_release(&thread->takes_signals, true);
 }
 
 struct bulk_thread *bulk_thread_create_first(void *(*function)(void *))
 {
-    return make_thread(&(pthread_attr_t){.__affinity = UINT64_MAX}, function, NULL);
+    struct bulk_thread *thread =
+        make_thread(&(pthread_attr_t){.__affinity = UINT64_MAX}, function, NULL);
+    if (thread)
+        count_as_live(thread);
+    return thread;
+}
+
+int bulk_thread_create_service(void *(*function)(void *), const char *name)
+{
+    const pthread_attr_t attributes = {.__affinity = UINT64_MAX,
+                                       .__stack_size = SERVICE_STACK_BYTES,
+                                       .__detach_state = PTHREAD_CREATE_DETACHED};
+    bulk_lock_quietly(&threads.lock);
+    struct bulk_thread *thread = make_thread(&attributes, function, NULL);
+    bulk_unlock_quietly(&threads.lock);
+    if (!thread)
+        return EAGAIN;
+    thread->is_service = true;
+    strlcpy(thread->name, name, sizeof thread->name);
+    store_relaxed(&thread->blocked_signals, UINT_MAX);
+    bulk_strand_launch(&thread->strand);
+    return 0;
 }
 
 int pthread_create(pthread_t *handle, const pthread_attr_t *given, void *(*function)(void *),
                    void *argument)
 {
+    struct bulk_thread *self = bulk_self();
     pthread_attr_t attributes = given ? *given : (pthread_attr_t){0};
+    int scheduling = attributes.__inherit == PTHREAD_EXPLICIT_SCHED
+                         ? bulk_scheduling_of(attributes.__policy, attributes.__priority)
+                         : load_relaxed(&self->scheduling);
     if (!attributes.__affinity)
-        attributes.__affinity = bulk_self()->strand.affinity;
-    if (!(attributes.__affinity & all_harts()))
+        attributes.__affinity = self->strand.affinity;
+    if (!(attributes.__affinity & all_harts()) || scheduling < 0)
         return EINVAL;
-    bulk_lock(&threads.lock);
+    bulk_lock_quietly(&threads.lock);
     struct bulk_thread *thread = make_thread(&attributes, function, argument);
-    bulk_unlock(&threads.lock);
+    if (thread) {
+        store_relaxed(&thread->scheduling, scheduling);
+        store_relaxed(&thread->blocked_signals, load_relaxed(&self->blocked_signals));
+        count_as_live(thread);
+    }
+    bulk_unlock_quietly(&threads.lock);
     if (!thread)
         return EAGAIN;
-    store_relaxed(&thread->blocked_signals, load_relaxed(&bulk_self()->blocked_signals));
     *handle = (pthread_t)thread;
     bulk_strand_launch(&thread->strand);
     return 0;
@@ -114,13 +157,18 @@ void pthread_exit(void *result)
 {
     struct bulk_thread *self = bulk_self();
     self->cancel_disabled = true;
+    self->deferrals = 0;
     self->result = result;
+    store_release(&self->using, NULL); // it may have been cancelled at a barrier
     while (self->cleanup)
         __bulk_cleanup_pop(self->cleanup, true);
     bulk_keys_destroy();
-    bulk_heap_leave();
+    if (self->robust)
+        bulk_mutex_abandon_robust();
+    bulk_signals_leave();
+    bulk_thread_hooks.thread_ends();
     if (atomic_fetch_sub(&threads.live, 1) == 1)
-        exit(EXIT_SUCCESS);
+        bulk_thread_hooks.exit(EXIT_SUCCESS);
     bulk_strand_end(&self->ended);
 }
 
@@ -129,16 +177,17 @@ static int join(pthread_t handle, void **result, uint64_t deadline)
     struct bulk_thread *thread = (struct bulk_thread *)handle;
     unsigned owner = OWNER_JOINER;
     if (thread == bulk_self())
-        return EDEADLK;
+        return load_relaxed(&thread->owner) == OWNER_ITSELF ? EINVAL : EDEADLK;
     if (!thread || !atomic_compare_exchange_strong(&thread->owner, &owner, OWNER_JOINING))
         return !thread || owner == OWNER_NONE ? ESRCH : EINVAL;
 
     int error = 0;
     while (!load_acquire(&thread->ended) && error != ETIMEDOUT && error != ECANCELED)
-        error = bulk_wait(&thread->ended, 0, deadline, WAIT_CANCELLABLE);
+        error = deadline ? bulk_wait(&thread->ended, 0, deadline, WAIT_CANCELLABLE) : ETIMEDOUT;
     if (error == ETIMEDOUT || error == ECANCELED) {
         store_release(&thread->owner, OWNER_JOINER);
-        pthread_testcancel();
+        if (error == ECANCELED)
+            pthread_testcancel();
         return ETIMEDOUT;
     }
     if (result)
@@ -149,6 +198,7 @@ static int join(pthread_t handle, void **result, uint64_t deadline)
 
 int pthread_join(pthread_t thread, void **result)
 {
+    pthread_testcancel();
     return join(thread, result, FOREVER);
 }
 
@@ -161,16 +211,25 @@ int pthread_tryjoin_np(pthread_t thread, void **result)
 int pthread_timedjoin_np(pthread_t thread, void **result, const struct timespec *time)
 {
     uint64_t deadline;
+    pthread_testcancel();
     return bulk_deadline(time, &deadline) ? EINVAL : join(thread, result, deadline);
 }
 
 int pthread_detach(pthread_t thread)
 {
     unsigned owner = OWNER_JOINER;
+    if (!thread)
+        return ESRCH;
     if (atomic_compare_exchange_strong(&((struct bulk_thread *)thread)->owner, &owner,
                                        OWNER_ITSELF))
         return 0;
     return owner == OWNER_NONE ? ESRCH : EINVAL;
+}
+
+struct bulk_thread *bulk_thread_of(pthread_t handle)
+{
+    struct bulk_thread *thread = (struct bulk_thread *)handle;
+    return thread && load_acquire(&thread->owner) != OWNER_NONE ? thread : NULL;
 }
 
 pthread_t pthread_self(void)
@@ -183,74 +242,18 @@ int pthread_equal(pthread_t a, pthread_t b)
     return a == b;
 }
 
-// Cancellation
-
-static bool must_cancel(enum bulk_wait_kind kind)
+// fork() always fails, so the handlers would never run.
+int pthread_atfork(void (*prepare)(void), void (*parent)(void), void (*child)(void))
 {
-    const struct bulk_thread *self = bulk_self();
-    return load_relaxed(&self->cancelled) && !self->cancel_disabled &&
-           (kind == WAIT_CANCELLABLE || self->cancel_at_once);
-}
-
-bool bulk_thread_needs_attention(enum bulk_wait_kind kind)
-{
-    const struct bulk_thread *self = bulk_self();
-    return must_cancel(kind) ||
-           load_relaxed(&self->pending_signals) & ~load_relaxed(&self->blocked_signals);
-}
-
-int bulk_thread_attend(enum bulk_wait_kind kind)
-{
-    bool signalled = bulk_signals_deliver();
-    if (kind == WAIT_PLAIN && must_cancel(kind))
-        pthread_exit(PTHREAD_CANCELED);
-    return must_cancel(kind) ? ECANCELED : signalled ? EINTR : 0;
-}
-
-int pthread_cancel(pthread_t handle)
-{
-    struct bulk_thread *thread = (struct bulk_thread *)handle;
-    atomic_store(&thread->cancelled, true);
-    bulk_strand_poke(&thread->strand);
+    (void)prepare, (void)parent, (void)child;
     return 0;
 }
 
-void pthread_testcancel(void)
+// A user has only a few instructions to go, once it has a hart.
+void bulk_await_users(const void *object)
 {
-    if (must_cancel(WAIT_CANCELLABLE))
-        pthread_exit(PTHREAD_CANCELED);
-}
-
-static int switch_cancellation(bool *setting, int value, int *old)
-{
-    if (value != 0 && value != 1)
-        return EINVAL;
-    if (old)
-        *old = *setting;
-    *setting = value;
-    bulk_thread_attend(WAIT_PLAIN);
-    return 0;
-}
-
-int pthread_setcancelstate(int state, int *old)
-{
-    return switch_cancellation(&bulk_self()->cancel_disabled, state, old);
-}
-
-int pthread_setcanceltype(int type, int *old)
-{
-    return switch_cancellation(&bulk_self()->cancel_at_once, type, old);
-}
-
-void __bulk_cleanup_push(struct __bulk_cleanup *cleanup, void (*routine)(void *), void *argument)
-{
-    *cleanup = (struct __bulk_cleanup){routine, argument, bulk_self()->cleanup};
-    bulk_self()->cleanup = cleanup;
-}
-
-void __bulk_cleanup_pop(struct __bulk_cleanup *cleanup, int execute)
-{
-    bulk_self()->cleanup = cleanup->__outer;
-    if (execute)
-        cleanup->__routine(cleanup->__argument);
+    full_fence();
+    FOR_EACH_THREAD(thread)
+    while (load_acquire(&thread->using) == object && thread != bulk_self())
+        bulk_yield();
 }

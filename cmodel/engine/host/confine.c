@@ -3,6 +3,7 @@
 // time.
 #include "confine.h"
 
+#include <bulk/semihosting.h>
 #include <bulk/system.h>
 
 #include <ctype.h>
@@ -10,6 +11,7 @@
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum {
     MAX_WARNINGS = 5
@@ -25,8 +27,8 @@ static char *deny(struct bulk_host *host, const char *name)
 {
     if (host->options.warn && host->warnings++ < MAX_WARNINGS) {
         char *message = bulk_format("the program may not use the file '%.200s': %s", name,
-                                    host->folder ? "it is outside the --host-dir folder"
-                                                 : "give it a folder with --host-dir");
+                                    host->folder ? "it is outside the folder of --files"
+                                                 : "give it a folder with --files FOLDER");
         for (char *c = message; *c; c++)
             *c = iscntrl((unsigned char)*c) ? '?' : *c;
         host->options.warn(host->options.context, message);
@@ -61,7 +63,34 @@ static char *resolve_start(char *path)
     return resolved;
 }
 
-char *bulk_host_confine(struct bulk_host *host, const char *name, bool follow)
+// An absolute name starts at the mount point, or else is the host's own.
+static char *join(const struct bulk_host *host, const char *start, const char *name)
+{
+    if (is_within(BULK_HOST_MOUNT, name))
+        return bulk_format("%s%s", host->folder, name + strlen(BULK_HOST_MOUNT));
+    if (name[0] == '/')
+        return bulk_format("%s", name);
+    if (!start)
+        start = host->directory ? host->directory : host->folder;
+    return bulk_format("%s/%s", start, name);
+}
+
+// "new/" may name a directory that is about to be made, but not a file or a link that exists.
+static void drop_slashes_if_new(char *path)
+{
+    size_t length = strlen(path), kept = length;
+    while (kept > 1 && path[kept - 1] == '/')
+        kept--;
+    struct stat status;
+    if (kept == length)
+        return;
+    path[kept] = '\0';
+    if (lstat(path, &status) == 0)
+        path[kept] = '/';
+}
+
+char *bulk_host_confine(struct bulk_host *host, const char *start, const char *name,
+                        enum bulk_confinement use)
 {
     if (!host->folder)
         return deny(host, name);
@@ -69,16 +98,16 @@ char *bulk_host_confine(struct bulk_host *host, const char *name, bool follow)
         errno = ENOENT;
         return NULL;
     }
-    char *path =
-        name[0] == '/' ? bulk_format("%s", name) : bulk_format("%s/%s", host->folder, name);
-    char *resolved = follow ? realpath(path, NULL) : NULL;
+    char *path = join(host, start, name);
+    drop_slashes_if_new(path);
+    char *resolved = use == CONFINE_FOLLOW ? realpath(path, NULL) : NULL;
     if (!resolved)
         resolved = resolve_parent(path);
     int cause = errno;
     // Even whether a folder exists outside is none of the program's business.
     char *reached = resolved ? NULL : resolve_start(path);
     bool allowed = resolved ? is_within(host->folder, resolved) &&
-                                  (follow || strcmp(host->folder, resolved) != 0)
+                                  (use != CONFINE_ENTRY || strcmp(host->folder, resolved) != 0)
                             : reached && is_within(host->folder, reached);
     free(reached);
     free(path);
@@ -88,4 +117,16 @@ char *bulk_host_confine(struct bulk_host *host, const char *name, bool follow)
     }
     errno = cause;
     return resolved;
+}
+
+char *bulk_host_program_name(const struct bulk_host *host, const char *path)
+{
+    size_t length = strcmp(host->folder, "/") ? strlen(host->folder) : 0;
+    return bulk_format("%s%s", BULK_HOST_MOUNT, strcmp(path, "/") ? path + length : "");
+}
+
+bool bulk_host_is_ancestor(const struct bulk_host *host, const char *name)
+{
+    return host->folder && name[0] == '/' && strcmp(name, host->folder) != 0 &&
+           is_within(name, host->folder);
 }

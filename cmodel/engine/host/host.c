@@ -1,9 +1,10 @@
 // The program's console and exit, and the `tohost` protocol of Spike and the riscv-tests.
-#include <bulk/host.h>
+#include "call.h"
+
 #include <bulk/system.h>
 
-#include <errno.h>
 #include <poll.h>
+#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -15,7 +16,7 @@ bool bulk_host_init(struct bulk_host *host, const struct bulk_host_options *opti
     *host = (struct bulk_host){.options = *options};
     // Some C libraries use these three handles without opening them.
     for (int i = 0; i < 3; i++)
-        host->files[i] = (struct bulk_host_file){BULK_FILE_CONSOLE, i};
+        host->files[i] = (struct bulk_host_file){.kind = BULK_FILE_CONSOLE, .number = i};
     if (!options->folder)
         return true;
     struct stat status;
@@ -28,8 +29,9 @@ bool bulk_host_init(struct bulk_host *host, const struct bulk_host_options *opti
 void bulk_host_free(struct bulk_host *host)
 {
     for (size_t i = 0; i < BULK_MAX_HOST_FILES; i++)
-        if (host->files[i].kind == BULK_FILE_ON_DISK)
-            close(host->files[i].number);
+        bulk_host_close(&host->files[i]);
+    tdestroy(host->identities, free);
+    free(host->directory);
     free(host->folder);
     *host = (struct bulk_host){0};
 }

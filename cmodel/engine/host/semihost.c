@@ -1,13 +1,13 @@
 // RISC-V semihosting, which takes its calls from Arm's specification for 32-bit targets.
 // SYS_SYSTEM is refused: a program never runs a command on the host.
+#include "call.h"
 #include "confine.h"
 
+#include <bulk/semihosting.h>
 #include <bulk/spec/isa.h>
 #include <bulk/system.h>
 
-#include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -18,45 +18,15 @@
 enum {
     APPLICATION_EXIT = 0x20026,
     EPOCH = 946684800, // every run starts on 1 January 2000
-    PIECE_BYTES = 4096,
 };
 
 // The magic number, then the bits for SYS_EXIT_EXTENDED and a separate standard error.
 static const uint8_t features[] = {'S', 'H', 'F', 'B', 3};
 
-struct call {
-    struct bulk_host *host;
-    const struct bulk_guest *guest;
-    uint32_t parameter;
-    uint32_t word[4]; // the block that it points at
-    uint64_t cycle;
-};
-
 static uint32_t fail(const struct call *call, int cause)
 {
     call->host->last_error = cause;
     return FAILED;
-}
-
-static bool fetch(const struct call *call, uint32_t address, void *to, uint32_t size)
-{
-    return call->guest->read(call->guest->context, address, to, size);
-}
-
-static bool deliver(const struct call *call, uint32_t address, const void *from, uint32_t size)
-{
-    return call->guest->write(call->guest->context, address, from, size);
-}
-
-static bool fetch_name(const struct call *call, uint32_t address, uint32_t size,
-                       char name[PATH_MAX])
-{
-    if (size >= PATH_MAX || !fetch(call, address, name, size)) {
-        errno = size >= PATH_MAX ? ENAMETOOLONG : EFAULT;
-        return false;
-    }
-    name[size] = '\0';
-    return true;
 }
 
 // The file whose handle is the first word.
@@ -74,7 +44,7 @@ static int open_on_disk(struct bulk_host *host, const char *name, uint32_t mode)
 {
     static const int creation[] = {0, O_CREAT | O_TRUNC, O_CREAT | O_APPEND};
     int direction = mode & 2 ? O_RDWR : mode < 4 ? O_RDONLY : O_WRONLY;
-    char *path = bulk_host_confine(host, name, true);
+    char *path = bulk_host_confine(host, NULL, name, CONFINE_FOLLOW);
     if (!path)
         return -1;
     // A link that is still there leads nowhere yet, and creating its target could escape.
@@ -86,19 +56,17 @@ static int open_on_disk(struct bulk_host *host, const char *name, uint32_t mode)
 static uint32_t sys_open(const struct call *call)
 {
     char name[PATH_MAX];
-    uint32_t mode = call->word[1], handle = 3;
+    uint32_t mode = call->word[1], handle = free_handle(call->host);
     if (!fetch_name(call, call->word[0], call->word[2], name))
         return fail(call, errno);
     if (mode >= 12)
         return fail(call, EINVAL);
-    while (handle < BULK_MAX_HOST_FILES && call->host->files[handle].kind != BULK_FILE_CLOSED)
-        handle++;
     if (handle == BULK_MAX_HOST_FILES)
         return fail(call, EMFILE);
 
-    struct bulk_host_file file = {BULK_FILE_ON_DISK, 0};
+    struct bulk_host_file file = {.kind = BULK_FILE_ON_DISK};
     if (!strcmp(name, ":tt"))
-        file = (struct bulk_host_file){BULK_FILE_CONSOLE, (int)mode / 4};
+        file = (struct bulk_host_file){.kind = BULK_FILE_CONSOLE, .number = (int)mode / 4};
     else if (!strcmp(name, ":semihosting-features"))
         file.kind = BULK_FILE_FEATURES;
     else if ((file.number = open_on_disk(call->host, name, mode)) < 0)
@@ -112,9 +80,7 @@ static uint32_t sys_close(const struct call *call)
     struct bulk_host_file *file = find_file(call);
     if (!file)
         return FAILED;
-    bool failed = file->kind == BULK_FILE_ON_DISK && close(file->number);
-    file->kind = BULK_FILE_CLOSED;
-    return failed ? fail(call, errno) : 0;
+    return bulk_host_close(file) ? 0 : fail(call, errno);
 }
 
 static uint32_t sys_writec(const struct call *call)
@@ -268,7 +234,7 @@ static char *confined_name(const struct call *call, unsigned index)
 {
     char name[PATH_MAX];
     return fetch_name(call, call->word[index], call->word[index + 1], name)
-               ? bulk_host_confine(call->host, name, false)
+               ? bulk_host_confine(call->host, NULL, name, CONFINE_ENTRY)
                : NULL;
 }
 
@@ -370,6 +336,8 @@ uint32_t bulk_host_semihost(struct bulk_host *host, const struct bulk_guest *gue
                             uint32_t operation, uint32_t parameter, uint64_t cycle)
 {
     struct call call = {.host = host, .guest = guest, .parameter = parameter, .cycle = cycle};
+    if (operation >= BULK_FS_OPEN && operation < BULK_FS_END)
+        return bulk_host_filesystem(&call, operation);
     if (operation >= BULK_COUNT(operations) || !operations[operation].serve)
         return fail(&call, ENOSYS);
     unsigned words = operations[operation].words;

@@ -1,4 +1,5 @@
-// What the host does for a simulated program: its console, RISC-V semihosting, and Spike's
+// What the host does for a simulated program: its console, RISC-V semihosting with the additions of
+// <bulk/semihosting.h>, and Spike's
 // `tohost` word. All of it is repeatable: the clocks count simulated cycles, and input arrives in
 // the same pieces however a pipe delivers it.
 #ifndef BULK_HOST_H
@@ -41,6 +42,9 @@ struct bulk_host_file {
         BULK_FILE_ON_DISK
     } kind;
     int number; // 0 to 2 on the console; the position in the features; the descriptor on disk
+    char *path; // on the host, when it was opened; names may start there if it is a directory
+    struct dirent **entries; // of a directory that is being listed
+    int entry_count;
 };
 
 struct bulk_host {
@@ -51,6 +55,9 @@ struct bulk_host {
     unsigned warnings;
     bool exited;
     int status;
+    char *directory;  // the program's working directory; NULL for the folder
+    void *identities; // a tsearch() tree of the files that have serial numbers
+    uint32_t serials; // how many have been given
 };
 
 bool bulk_host_init(struct bulk_host *host, const struct bulk_host_options *options,

@@ -4,6 +4,9 @@
 
 #include_next <sys/features.h>
 
+#define _POSIX_VERSION               200809L
+#define _POSIX_FSYNC                 200809L
+#define _POSIX_THREAD_PROCESS_SHARED 200809L
 #define _POSIX_BARRIERS              200809L
 #define _POSIX_CLOCK_SELECTION       200809L
 #define _POSIX_CPUTIME               200809L

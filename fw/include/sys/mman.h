@@ -28,6 +28,13 @@
 #define MADV_RANDOM     1
 #define MADV_SEQUENTIAL 2
 #define MADV_WILLNEED   3
+#define MADV_DONTNEED   4
+
+#define POSIX_MADV_NORMAL     MADV_NORMAL
+#define POSIX_MADV_RANDOM     MADV_RANDOM
+#define POSIX_MADV_SEQUENTIAL MADV_SEQUENTIAL
+#define POSIX_MADV_WILLNEED   MADV_WILLNEED
+#define POSIX_MADV_DONTNEED   MADV_DONTNEED
 
 #define MCL_CURRENT 1
 #define MCL_FUTURE  2
@@ -36,6 +43,8 @@ void *mmap(void *, size_t, int, int, int, off_t);
 int munmap(void *, size_t);
 int msync(void *, size_t, int);
 int madvise(void *, size_t, int);
+int posix_madvise(void *, size_t, int);
+int mprotect(void *, size_t, int);
 int mlock(const void *, size_t);
 int munlock(const void *, size_t);
 int mlockall(int);

@@ -15,8 +15,11 @@ struct rusage {
     long ru_inblock, ru_oublock, ru_msgsnd, ru_msgrcv, ru_nsignals, ru_nvcsw, ru_nivcsw;
 };
 
+#define RLIMIT_CPU    0
+#define RLIMIT_FSIZE  1
 #define RLIMIT_DATA   2
 #define RLIMIT_STACK  3
+#define RLIMIT_CORE   4
 #define RLIMIT_NOFILE 7
 #define RLIMIT_AS     9
 #define RLIM_INFINITY (~(rlim_t)0)
@@ -27,6 +30,10 @@ struct rlimit {
     rlim_t rlim_cur, rlim_max;
 };
 
+#define PRIO_PROCESS 0
+
+int getpriority(int, id_t);
+int setpriority(int, id_t, int);
 int getrusage(int, struct rusage *);
 int getrlimit(int, struct rlimit *);
 int setrlimit(int, const struct rlimit *);

@@ -47,7 +47,8 @@ typedef struct {
 } pthread_barrier_t;
 
 typedef struct {
-    int __type, __shared, __protocol;
+    int __type;
+    short __shared, __robust, __protocol, __ceiling;
 } pthread_mutexattr_t;
 
 typedef struct {

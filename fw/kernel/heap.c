@@ -1,16 +1,15 @@
 // A heap with boundary tags, and a list of free blocks for each power of two. One lock guards it;
-// malloc.c keeps threads off that lock for small blocks.
+// libc/malloc.c keeps threads off that lock for small blocks.
 //
 // A block starts with its size and two flags. A free one also holds its links, and its size again
 // in its last word. Free space at the end belongs to no block.
-#include "libc/heap.h"
+#include "kernel/heap.h"
 
-#include "thread/thread.h"
+#include "kernel/lock.h"
 
 #define IN_USE         1U
 #define PREVIOUS_FREE  2U
 #define SMALLEST_BLOCK 16U
-#define EXIT_ABORT     134
 
 struct block {
     atomic_uint tag; // its owner reads the size without the lock

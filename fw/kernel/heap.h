@@ -23,7 +23,4 @@ void *bulk_heap_allocate_run(size_t stride, unsigned count);
 size_t bulk_heap_capacity(const void *pointer);
 size_t bulk_heap_peak(void);
 
-// malloc.c. Gives back the blocks that the thread has cached.
-void bulk_heap_leave(void);
-
 #endif

@@ -1,13 +1,10 @@
-// Reports of traps, deadlocks and other fatal errors. The program may have damaged the heap or
+// Reports of traps and deadlocks, by thread. The program may have damaged the heap or
 // hold any lock, so nothing here needs either.
+#include "kernel/console.h"
 #include "kernel/symbols.h"
-#include "libc/io.h"
 #include "thread/thread.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #define EXIT_DEADLOCK 124
 
@@ -37,47 +34,38 @@ static const struct cause {
     {0, EXIT_ILLEGAL, "unknown exception", "mtval"},
 };
 
-static void say_list(const char *format, va_list arguments)
+static void say_word(const char *label, uintptr_t word)
 {
-    char text[200];
-    vsnprintf(text, sizeof text, format, arguments);
-    bulk_console_write(STDERR_FILENO, text, strlen(text));
-}
-
-__attribute__((format(printf, 1, 2))) static void say(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    say_list(format, arguments);
-    va_end(arguments);
+    static const char column[] = "            ";
+    bulk_say("  %s%s%p", label, &column[strlen(label)], (void *)word);
 }
 
 static void say_code_address(const char *label, uintptr_t address)
 {
-    say("  %-11s 0x%08x", label, address);
+    say_word(label, address);
     for (uint32_t i = 0; i < __bulk_symbols.count; i++) {
         const struct bulk_symbol *symbol = &__bulk_symbols.entries[i];
         if (address - symbol->address < symbol->size) {
-            say(" in %s+0x%x", (const char *)&__bulk_symbols + symbol->name,
-                address - symbol->address);
+            bulk_say(" in %s+0x%x", (const char *)&__bulk_symbols + symbol->name,
+                     address - symbol->address);
             break;
         }
     }
-    say("\n");
+    bulk_say("\n");
 }
 
 static void say_thread(const struct bulk_thread *thread)
 {
-    say(*thread->name ? "thread %u (%s)" : "thread %u", thread->number, thread->name);
+    bulk_say(*thread->name ? "thread %u (%s)" : "thread %u", thread->number, thread->name);
 }
 
 // NULL during boot, in the idle loop, or if the program has overwritten tp.
 static const struct bulk_thread *trapped_thread(void)
 {
     uintptr_t tp = (uintptr_t)__builtin_thread_pointer();
-    for (const struct bulk_thread *thread = bulk_all_threads(); thread; thread = thread->older)
-        if (load_relaxed(&thread->owner) != OWNER_NONE && thread->strand.context.tp == tp)
-            return thread;
+    FOR_EACH_THREAD(thread)
+    if (load_relaxed(&thread->owner) != OWNER_NONE && thread->strand.context.tp == tp)
+        return thread;
     return NULL;
 }
 
@@ -85,17 +73,18 @@ static void say_where(void)
 {
     const struct bulk_thread *thread = trapped_thread();
     if (thread) {
-        say(" in ");
+        bulk_say(" in ");
         say_thread(thread);
     }
-    say(" on hart %u\n", csr_read(mhartid));
+    bulk_say(" on hart %u\n", csr_read(mhartid));
 }
 
 static void say_stack_advice(void)
 {
     const struct bulk_thread *thread = trapped_thread();
     if (thread)
-        say("  The stack has %zu bytes. See pthread_attr_setstacksize(), or give the machine more "
+        bulk_say(
+            "  The stack has %u bytes. See pthread_attr_setstacksize(), or give the machine more "
             "RAM.\n",
             thread->memory.stack_bytes);
 }
@@ -107,62 +96,57 @@ void bulk_report_trap(uintptr_t ra, uintptr_t sp)
     while (cause < unknown && cause->code != code)
         cause++;
 
-    bulk_stdout_salvage();
-    say("trap: %s (cause %u)", cause->name, code);
+    bulk_begin_last_words();
+    bulk_say("trap: %s (cause %u)", cause->name, code);
     say_where();
     say_code_address("pc", pc);
     say_code_address("ra", ra);
-    say("  %-11s 0x%08x\n", "sp", sp);
-    if (cause->value)
-        say("  %-11s 0x%08x\n", cause->value, value);
+    say_word("sp", sp);
+    bulk_say("\n");
+    if (cause->value) {
+        say_word(cause->value, value);
+        bulk_say("\n");
+    }
     if (code == BULK_CAUSE_STACK_OVERFLOW)
         say_stack_advice();
-    _exit(cause->status);
+    if (code == CAUSE_MISALIGNED_LOAD || code == CAUSE_MISALIGNED_STORE)
+        bulk_say("  Only plain loads and stores in RAM are emulated. An atomic must be aligned.\n");
+    bulk_halt(cause->status);
 }
 
 void __bulk_shared_stack_overflow(void)
 {
-    interrupts_disable();
-    bulk_stdout_salvage();
-    say("trap: stack overflow (shared stack)");
+    bulk_begin_last_words();
+    bulk_say("trap: stack overflow (shared stack)");
     say_where();
     // The call does not return, so it may be the last instruction of its function.
     say_code_address("pc", (uintptr_t)__builtin_return_address(0) - 4);
     say_stack_advice();
-    _exit(EXIT_FAULT);
+    bulk_halt(EXIT_FAULT);
 }
 
 void bulk_report_deadlock(void)
 {
-    bulk_stdout_salvage();
-    say("deadlock: every thread is blocked, with no timeout\n");
-    for (const struct bulk_thread *thread = bulk_all_threads(); thread; thread = thread->older) {
-        if (thread->strand.state != STRAND_BLOCKED)
+    bulk_begin_last_words();
+    bulk_say("deadlock: every thread is blocked, with no timeout\n");
+    FOR_EACH_THREAD(thread)
+    {
+        if (thread->strand.state != STRAND_BLOCKED || thread->is_service)
             continue;
-        say("  ");
+        bulk_say("  ");
         say_thread(thread);
-        say(", last on hart %u, waits ", bulk_strand_hart(&thread->strand));
-        const struct bulk_thread *other = bulk_all_threads();
+        bulk_say(", last on hart %u, waits ", bulk_strand_hart(&thread->strand));
+        const struct bulk_thread *other = load_acquire(&bulk_newest_thread);
         while (other && thread->strand.awaited != &other->ended)
             other = other->older;
         if (other)
-            say("to join thread %u\n", other->number);
+            bulk_say("to join thread %u\n", other->number);
         else if (thread->strand.awaited == &thread->signalled)
-            say("on a condition variable\n");
+            bulk_say("on a condition variable\n");
+        else if (thread->strand.awaited == &thread->pending_signals)
+            bulk_say("for a signal\n");
         else
-            say("on the object at %p\n", (const void *)thread->strand.awaited);
+            bulk_say("on the object at %p\n", (const void *)thread->strand.awaited);
     }
-    _exit(EXIT_DEADLOCK);
-}
-
-void bulk_fatal(int status, const char *format, ...)
-{
-    interrupts_disable();
-    bulk_stdout_salvage();
-    va_list arguments;
-    va_start(arguments, format);
-    say_list(format, arguments);
-    va_end(arguments);
-    say("\n");
-    _exit(status);
+    bulk_halt(EXIT_DEADLOCK);
 }

@@ -7,7 +7,7 @@
 
 #define NANOSECONDS 1000000000
 
-static struct timespec time_of(uint64_t ticks)
+struct timespec bulk_time_of(uint64_t ticks)
 {
     uint32_t rate = bulk_machine.ticks_per_second;
     return (struct timespec){(time_t)(ticks / rate), (long)(ticks % rate * NANOSECONDS / rate)};
@@ -25,32 +25,75 @@ int bulk_deadline(const struct timespec *time, uint64_t *deadline)
     return 0;
 }
 
-// A thread's CPU-time clock is the address of its record.
+int bulk_deadline_after(const struct timespec *time, uint64_t *deadline)
+{
+    if (time->tv_sec < 0 || bulk_deadline(time, deadline))
+        return EINVAL;
+    if (*deadline != FOREVER)
+        *deadline += bulk_now();
+    return 0;
+}
+
+// A thread's clock of processor time is the address of its record.
 int pthread_getcpuclockid(pthread_t thread, clockid_t *clock)
 {
     *clock = thread;
-    return 0;
+    return bulk_thread_of(thread) ? 0 : ESRCH;
+}
+
+int clock_getcpuclockid(pid_t process, clockid_t *clock)
+{
+    *clock = CLOCK_PROCESS_CPUTIME_ID;
+    return process == 0 || process == BULK_PROCESS_ID ? 0 : ESRCH;
+}
+
+bool bulk_is_processor_clock(clockid_t clock)
+{
+    return clock == CLOCK_THREAD_CPUTIME_ID || clock == CLOCK_PROCESS_CPUTIME_ID ||
+           clock >= BULK_RAM_BASE;
+}
+
+bool bulk_clock_ticks(clockid_t clock, uint64_t *ticks)
+{
+    if (!bulk_is_processor_clock(clock)) {
+        *ticks = bulk_now();
+        return clock <= CLOCK_BOOTTIME;
+    }
+    const struct bulk_strand *strand = clock == CLOCK_THREAD_CPUTIME_ID ? bulk_current : NULL;
+    if (clock >= BULK_RAM_BASE) {
+        FOR_EACH_THREAD(thread)
+        if ((clockid_t)thread == clock)
+            strand = &thread->strand;
+        if (!strand)
+            return false;
+    }
+    *ticks = bulk_ticks_run(strand);
+    return true;
 }
 
 int clock_gettime(clockid_t clock, struct timespec *time)
 {
-    if (clock >= BULK_RAM_BASE)
-        *time = time_of(bulk_ticks_run((struct bulk_strand *)clock));
-    else if (clock == CLOCK_THREAD_CPUTIME_ID || clock == CLOCK_PROCESS_CPUTIME_ID)
-        *time = time_of(bulk_ticks_run(clock == CLOCK_THREAD_CPUTIME_ID ? bulk_current : NULL));
-    else if (clock <= CLOCK_BOOTTIME)
-        *time = time_of(bulk_now());
-    else
+    uint64_t ticks;
+    if (!bulk_clock_ticks(clock, &ticks))
         return bulk_posix_result(EINVAL);
+    *time = bulk_time_of(ticks);
     return 0;
 }
 
 int clock_getres(clockid_t clock, struct timespec *resolution)
 {
-    (void)clock;
+    if (!bulk_clock_ticks(clock, &(uint64_t){0}))
+        return bulk_posix_result(EINVAL);
     if (resolution)
         *resolution = (struct timespec){0, (NANOSECONDS - 1) / bulk_machine.ticks_per_second + 1};
     return 0;
+}
+
+int clock_settime(clockid_t clock, const struct timespec *time)
+{
+    uint64_t ticks;
+    return bulk_posix_result(clock != CLOCK_REALTIME || bulk_deadline(time, &ticks) ? EINVAL
+                                                                                    : EPERM);
 }
 
 int timespec_get(struct timespec *time, int base)
@@ -61,7 +104,7 @@ int timespec_get(struct timespec *time, int base)
 int gettimeofday(struct timeval *time, void *zone)
 {
     (void)zone;
-    struct timespec now = time_of(bulk_now());
+    struct timespec now = bulk_time_of(bulk_now());
     if (time)
         *time = (struct timeval){now.tv_sec, now.tv_nsec / 1000};
     return 0;
@@ -79,22 +122,28 @@ clock_t times(struct tms *used)
     return bulk_now() * CLOCKS_PER_SEC / bulk_machine.ticks_per_second;
 }
 
-int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
+// Nothing changes `ended` while the thread lives.
+int bulk_sleep_until(uint64_t deadline)
 {
-    (void)clock;
-    uint64_t deadline;
-    if (bulk_deadline(time, &deadline) || time->tv_sec < 0)
-        return EINVAL;
-    if (!(flags & TIMER_ABSTIME) && deadline != FOREVER)
-        deadline += bulk_now();
     int error;
     do
         error = bulk_wait(&bulk_self()->ended, 0, deadline, WAIT_CANCELLABLE);
     while (!error);
+    return error;
+}
+
+int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
+{
+    uint64_t deadline;
+    bool is_absolute = flags & TIMER_ABSTIME;
+    if (clock > CLOCK_BOOTTIME || bulk_is_processor_clock(clock) || time->tv_sec < 0 ||
+        (is_absolute ? bulk_deadline : bulk_deadline_after)(time, &deadline))
+        return clock == CLOCK_PROCESS_CPUTIME_ID ? ENOTSUP : EINVAL;
+    int error = bulk_sleep_until(deadline);
     pthread_testcancel();
     uint64_t now = bulk_now();
-    if (error == EINTR && left)
-        *left = time_of(deadline > now ? deadline - now : 0);
+    if (error == EINTR && left && !is_absolute)
+        *left = bulk_time_of(deadline > now ? deadline - now : 0);
     return error == EINTR ? EINTR : 0;
 }
 

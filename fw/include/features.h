@@ -1,0 +1,3 @@
+/* Where glibc keeps what picolibc has in these. */
+#include <sys/cdefs.h>
+#include <sys/features.h>

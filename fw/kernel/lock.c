@@ -1,0 +1,18 @@
+// The contended path of the lock in lock.h: spin a little, then mark the word and sleep.
+#include "kernel/lock.h"
+
+#include <errno.h>
+
+#define SPIN_ROUNDS 4
+
+int bulk_lock_contended(atomic_uint *word, uint64_t deadline)
+{
+    for (unsigned round = 0; round < SPIN_ROUNDS && bulk_spin_while(word, LOCK_HELD, LOCK_HELD);
+         round++)
+        if (bulk_try_lock(word))
+            return 0;
+    while (atomic_exchange_explicit(word, LOCK_HELD | LOCK_AWAITED, memory_order_acquire))
+        if (bulk_wait(word, LOCK_HELD | LOCK_AWAITED, deadline, WAIT_PLAIN) == ETIMEDOUT)
+            return ETIMEDOUT;
+    return 0;
+}
