@@ -18,7 +18,7 @@ build/fuzz/%.o: %.c | $(SPEC_HEADERS) $(MACHINE_BLOBS) $(addprefix build/gen/boa
 
 -include $(shell find build/fuzz -name '*.d' 2>/dev/null)
 
-build/tests/fuzz/litmus: $(call fuzzed,$(foreach name,assemble expect histogram parse tokens,cmodel/inspect/litmus/$(name).c))
+build/tests/fuzz/litmus: $(call fuzzed,$(foreach name,assemble expect forms histogram parse split tokens,cmodel/inspect/litmus/$(name).c))
 build/tests/fuzz/replies: $(call fuzzed,$(foreach name,link load recording,boards/bulkboard/$(name).c))
 
 # Only the readers are instrumented; the rest comes from the ordinary library.

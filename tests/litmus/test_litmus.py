@@ -147,7 +147,7 @@ def test_what_editors_leave(tmp_path, text):
         ("1:x7=0)", "1:x7=0", 125, "10: expected ')', but the file ends"),
         ("exists", "(* exists", 125, "10: this comment is never closed"),
         ("exists (", "exists " + "(" * 9999, 125, "10: the condition is nested too deeply"),
-        ("lw x7,0(x8) |", "lw x7,2(x8) |", 125, "9: P0 traps"),
+        ("lw x7,0(x8) |", "add x8,x8,2 | ;lw x7,0(x8) |", 125, "9: P0 traps"),
         ("lw x7,0(x8) |", "lw x7,64(x8) |", 125, "9: P0 accesses memory outside"),
         ("li x5,1     |", "L: j L |", 124, "1: deadlock"),
         (SB, "", 125, "1: expected 'RISCV'"),
@@ -206,6 +206,15 @@ def test_acquire_and_release_become_the_manuals_fences_and_no_stronger(tmp_path)
     assert "in 1 tests lw.aq ran as" in result.stderr
     assert observe(SB.replace("lw ", "lw.aqrl "))[0] == "Never"
     assert observe(SB.replace("sw ", "sw.aq.rl "))[0] == "Never"
+
+
+def test_misaligned_accesses_run_a_byte_at_a_time(tmp_path):
+    lines = "j L; sh a1,5(a2); L: sw a1,1(a2); lw a0,1(a2); lh a3,3(a2); j E; nop; E: lhu a4,3(a2)"
+    path = write(tmp_path, one_thread(lines, "0:a0; 0:a3; 0:a4; x", "0:a1=0x81020304; 0:a2=x;"))
+    result = bulklitmus("--engine=model", "--runs=8", "--expect-sc", path)
+    state = f"0:x10={0x81020304 - 2**32}; 0:x13={0x8102 - 2**16}; 0:x14={0x8102}; x={0x02030400};"
+    assert histogram(result.stdout) == {state: 8}
+    assert "a byte at a time" in result.stdout and "a byte at a time" in result.stderr
 
 
 def test_indexes(tmp_path):

@@ -55,6 +55,7 @@ struct bulk_litmus_tally {
     size_t allowed, seen;                  // states
     size_t skipped_for[BULK_LITMUS_SKIPS];
     size_t mapped; // tests that ran with fences in place of lw.aq, sw.rl and their like
+    size_t split;  // tests whose misaligned accesses ran a byte at a time
     uint64_t cycles;
     int status; // 0, or the highest BULK_EXIT_ status
 };

@@ -83,18 +83,7 @@ static void choose_spares(struct builder *builder, const struct thread *thread)
             *spares[found++] = r;
 }
 
-// The registers that the code may change. The others are set once, unless they hold an address.
-static uint32_t written_registers(const struct thread *thread)
-{
-    uint32_t written = 0;
-    for (unsigned i = 0; i < thread->length; i++) {
-        uint32_t word = thread->code[i].word;
-        if (OPCODE(word) != OPCODE_STORE && OPCODE(word) != OPCODE_BRANCH)
-            written |= 1u << RD(word);
-    }
-    return written;
-}
-
+// A register is set for each run if the code may change it or it holds an address, and else once.
 static void emit_registers(struct builder *builder, const struct thread *thread, bool each_run)
 {
     uint32_t written = written_registers(thread);

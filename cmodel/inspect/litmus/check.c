@@ -79,6 +79,7 @@ static void run_test(struct check *check, const struct test *test, const struct 
             bulk_histogram_print_runs(&histogram, test, options->log);
         check->tally.ran++;
         check->tally.mapped += test->has_mapped_accesses && !options->enumerates;
+        check->tally.split += test->has_split_accesses && !options->enumerates;
         if (allowed)
             judge(check, &histogram, allowed);
     }
@@ -152,6 +153,7 @@ void bulk_litmus_tally_add(struct bulk_litmus_tally *total, const struct bulk_li
     for (size_t i = 0; i < BULK_LITMUS_SKIPS; i++)
         total->skipped_for[i] += part->skipped_for[i];
     total->mapped += part->mapped;
+    total->split += part->split;
     total->cycles += part->cycles;
     total->status = part->status > total->status ? part->status : total->status;
 }
@@ -178,6 +180,8 @@ void bulk_litmus_summarise(const struct bulk_litmus_options *options,
     if (total->mapped)
         fprintf(to, "%s: in %zu tests " MAPPED_ACCESSES ", as the ISA manual maps them\n",
                 options->tool, total->mapped);
+    if (total->split)
+        fprintf(to, "%s: in %zu tests " SPLIT_ACCESSES "\n", options->tool, total->split);
     for (size_t i = BULK_LITMUS_NOT_SKIPPED + 1; i < BULK_LITMUS_SKIPS; i++)
         if (total->skipped_for[i])
             fprintf(to, "%s: skipped %zu %s\n", options->tool, total->skipped_for[i], reasons[i]);

@@ -173,6 +173,8 @@ static void print_verdict(const struct histogram *histogram, const struct test *
     fputs(!from_runs ? ")\n" : valid ? ") is validated\n" : ") is NOT validated\n", to);
     if (from_runs && test->has_mapped_accesses)
         fputs("Mapping=" MAPPED_ACCESSES "\n", to);
+    if (from_runs && test->has_split_accesses)
+        fputs("Mapping=" SPLIT_ACCESSES "\n", to);
     fprintf(to, "Observation %s %s %" PRIu64 " %" PRIu64 "\n\n", test->name,
             !with[true]   ? "Never"
             : with[false] ? "Sometimes"

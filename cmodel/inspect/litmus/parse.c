@@ -2,6 +2,7 @@
 //
 //     [locations [LOCATION; ...]]  [filter PROPOSITION]  exists|~exists|forall PROPOSITION
 #include "assemble.h"
+#include "split.h"
 
 #include <bulk/memory.h>
 #include <bulk/system.h>
@@ -295,6 +296,8 @@ struct test *bulk_litmus_parse(const char *text, enum bulk_litmus_skip *skip,
         }
     }
     read_conditions(&parser);
+    for (int i = 0; i < parser.test->thread_count; i++)
+        parser.test->has_split_accesses |= bulk_litmus_split_misaligned(&parser.test->threads[i]);
     *skip = cursor->skip;
     if (!cursor->failed)
         return parser.test;

@@ -2,6 +2,7 @@
 #ifndef BULK_LITMUS_TEST_H
 #define BULK_LITMUS_TEST_H
 
+#include "encode.h"
 #include "tokens.h"
 
 #include <bulk/spec/map.h>
@@ -78,6 +79,7 @@ struct test {
         FORALL
     } quantifier;
     bool has_mapped_accesses; // see assemble.c
+    bool has_split_accesses;  // see split.c
     int condition, filter;    // nodes; the filter may be NONE
 };
 
@@ -87,8 +89,21 @@ struct test *bulk_litmus_parse(const char *text, enum bulk_litmus_skip *skip,
                                struct bulk_error *error);
 void bulk_litmus_free(struct test *test);
 
-// How acquire and release accesses run, for logs and messages.
+// How the accesses that the machine lacks are run, for logs and messages.
 #define MAPPED_ACCESSES "lw.aq ran as 'lw; fence r,rw' and sw.rl as 'fence rw,w; sw'"
+#define SPLIT_ACCESSES  "misaligned accesses ran a byte at a time"
+
+// The registers that the code may change.
+static inline uint32_t written_registers(const struct thread *thread)
+{
+    uint32_t written = 0;
+    for (unsigned i = 0; i < thread->length; i++) {
+        uint32_t word = thread->code[i].word;
+        if (OPCODE(word) != OPCODE_STORE && OPCODE(word) != OPCODE_BRANCH)
+            written |= 1u << RD(word);
+    }
+    return written;
+}
 
 // In memory each variable has a line of its own, from `base` up.
 static inline uint32_t variable_address(uint32_t base, int index)
