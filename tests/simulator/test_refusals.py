@@ -6,16 +6,9 @@ import re
 import pytest
 from tools import BUILD, bulksim, bulksim_stats, run, settings
 
+from simulator.bare_programs import IN_RAM, RV32, assemble
+
 GOOD = BUILD / "tests/isa/patch.elf"
-RV32 = ["-march=rv32ima_zicsr", "-mabi=ilp32"]
-IN_RAM = "-Wl,-Ttext=0x80000000"
-
-
-def assemble(folder, code, *flags):
-    source, elf = folder / "program.s", folder / "program.elf"
-    source.write_text(f".globl _start\n_start: {code}\n")
-    run("riscv64-unknown-elf-gcc", "-nostdlib", *(flags or [*RV32, IN_RAM]), source, "-o", elf)
-    return elf
 
 
 def assert_refused(folder, cause, *arguments):
@@ -57,6 +50,51 @@ def test_source_in_place_of_a_program(tmp_path):
 )
 def test_program_for_another_machine(tmp_path, flags, cause):
     assert_refused(tmp_path, cause, assemble(tmp_path, "nop", *flags))
+
+
+def stock_program(folder, *flags):
+    """A program with floating point and a CSR, built by Debian's gcc with its picolibc."""
+    (folder / "stock.c").write_text(
+        "volatile float half = 0.5;\n"
+        'int main(void) { __asm__ volatile("csrr t0,mhartid" ::: "t0"); return 14 * half; }\n'
+    )
+    libc = "--specs=picolibc.specs --oslib=semihost --crt0=semihost -misa-spec=2.2"
+    run("riscv64-unknown-elf-gcc", *libc.split(), *flags, "stock.c", cwd=folder)
+    return folder / "a.out"
+
+
+@pytest.mark.parametrize(
+    "flags", ["", "-march=rv32imac -mabi=ilp32", "-march=rv32imaf -mabi=ilp32f"]
+)
+def test_a_stock_program_runs_once_the_refusals_have_been_followed(tmp_path, flags):
+    def run_with(flags, status):
+        elf = stock_program(tmp_path, *flags)
+        return bulksim("--engine=model", "--harts=1", elf, status=status).stderr
+
+    instructions = re.findall(r"-m[\w=.-]+", run_with(flags.split(), 125).partition("build it")[2])
+    addresses = re.findall(r"-Wl,--defsym\S+", run_with(instructions, 125))
+    run_with(instructions + addresses, 7)
+
+
+@pytest.mark.parametrize("engine", ["model", "cosim"])
+@pytest.mark.parametrize("code", ["fadd.s f0,f0,f0", "csrwi fcsr,0"])
+def test_floating_point_that_the_header_does_not_show(tmp_path, engine, code):
+    flags = "-march=rv32imaf_zicsr", "-mabi=ilp32", IN_RAM
+    elf = assemble(tmp_path, f"nop; {code}", *flags)
+    errors = bulksim("--engine", engine, "--max-cycles=20000", elf, status=124).stderr
+    assert re.search(r"0x80000004 .* floating-point instruction.* -march=rv32ima ", errors)
+
+
+def test_a_program_beyond_ram_is_told_how_much_it_needs(tmp_path):
+    code = "li t0,0x100000; li t1,0x5555; sw t1,0(t0); 1: j 1b"
+    elf = assemble(tmp_path, code, *RV32, "-Wl,-n,-Ttext=0x86000000")
+    cure = re.search(r"--set \S+", bulksim("--engine=model", elf, status=125).stderr)[0]
+    bulksim("--engine=model", *cure.split(), elf)
+
+
+def test_a_program_for_another_ordering_is_told_which(race):
+    errors = bulksim("--engine=model", "--ordering=rc", race, status=125).stderr
+    bulksim("--engine=model", *re.search(r"--ordering \S+", errors)[0].split(), race, status=7)
 
 
 @pytest.mark.parametrize(

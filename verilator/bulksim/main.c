@@ -1,6 +1,7 @@
 // bulksim: runs one program on one machine.
 #include "options.h"
 #include "progress.h"
+#include "signals.h"
 
 #include <bulk/gdb.h>
 #include <bulk/replay.h>
@@ -21,9 +22,11 @@ struct run {
     struct bulk_output outputs[OUTPUTS];
     struct bulk_report *trace, *timeline, *squashes;
     struct bulk_stats *stats;
+    struct bulk_advice advice;
     struct bulk_recorder recorder;
     struct bulk_gdb *gdb;
     struct progress progress;
+    bool was_signalled;
     struct bulk_error error;
 };
 
@@ -75,6 +78,8 @@ static void start_observers(struct run *run)
         run->squashes = bulk_squashes_start(monitor, run->outputs[OUTPUT_SQUASHES].stream);
     if (run->outputs[OUTPUT_STATS].stream)
         run->stats = bulk_stats_start(monitor, run->program);
+    bulk_advice_start(&run->advice, monitor);
+    signals_catch();
     progress_start(&run->progress, run->engine, run->options.quiet || run->options.gdb);
 }
 
@@ -152,6 +157,18 @@ static enum bulk_outcome simulate(struct run *run)
     return outcome == BULK_RUNNING ? run_until(run, UINT64_MAX) : outcome;
 }
 
+// Whoever closes a pipe has seen enough, and wants no report.
+static int explain_signal(struct run *run)
+{
+    bulk_fail(&run->error, "interrupted in cycle %" PRIu64 " by %s", run->engine->monitor.cycle,
+              signals_caught_name());
+    bulk_monitor_locate_harts(&run->engine->monitor, &run->error);
+    if (signals_caught() != SIGPIPE)
+        fprintf(stderr, "bulksim: %s\n", run->error.message);
+    run->was_signalled = true;
+    return 128 + signals_caught();
+}
+
 static int explain(struct run *run, enum bulk_outcome outcome)
 {
     const struct bulk_monitor *monitor = &run->engine->monitor;
@@ -160,6 +177,9 @@ static int explain(struct run *run, enum bulk_outcome outcome)
         fputs("bulksim: killed from gdb\n", stderr);
         return 128 + SIGKILL;
     }
+    // A signal takes the program's streams away, so an exit that follows it means nothing.
+    if (signals_caught() && outcome != BULK_FAILED)
+        return explain_signal(run);
     if (outcome == BULK_EXITED) {
         if (!run->options.quiet && run->options.replay)
             fprintf(stderr,
@@ -175,16 +195,11 @@ static int explain(struct run *run, enum bulk_outcome outcome)
                   monitor->counters.instructions);
         bulk_monitor_locate_harts(monitor, &run->error);
     } else if (outcome == BULK_RUNNING) {
-        bulk_fail(&run->error,
-                  progress_signal() ? "interrupted in cycle %" PRIu64
-                                    : "reached the cycle limit of %" PRIu64,
-                  progress_signal() ? monitor->cycle : run->options.max_cycles);
+        bulk_fail(&run->error, "reached the cycle limit of %" PRIu64, run->options.max_cycles);
         bulk_monitor_locate_harts(monitor, &run->error);
     }
     fprintf(stderr, "bulksim: %s\n", run->error.message);
-    return outcome == BULK_FAILED ? BULK_EXIT_CHECK
-           : progress_signal()    ? 128 + progress_signal()
-                                  : BULK_EXIT_LIMIT;
+    return outcome == BULK_FAILED ? BULK_EXIT_CHECK : BULK_EXIT_LIMIT;
 }
 
 // What ended the run, unless the program did.
@@ -192,13 +207,15 @@ static const char *stopped_by(const struct run *run, enum bulk_outcome outcome)
 {
     if (bulk_gdb_killed(run->gdb))
         return "gdb";
+    if (run->was_signalled)
+        return signals_caught_name();
     if (outcome != BULK_RUNNING)
         return outcome == BULK_FAILED     ? "failed check"
                : outcome == BULK_DEADLOCK ? "deadlock"
                                           : NULL;
     if (run->options.replay && bulk_replay_ending(run->engine))
         return "end of the log";
-    return progress_signal() ? "signal" : "cycle limit";
+    return "cycle limit";
 }
 
 static bool write_outputs(struct run *run, enum bulk_outcome outcome, int status)
@@ -216,10 +233,16 @@ static bool write_outputs(struct run *run, enum bulk_outcome outcome, int status
     bulk_report_end(run->squashes);
     if (outputs[OUTPUT_RECORD].stream)
         bulk_recorder_end(&run->recorder, !ending.stopped_by, status);
+    // A signal may take the reader of a pipe or a terminal with it, and that is no further error.
     bool ok = true;
-    for (enum output i = 0; i < OUTPUTS; i++)
-        ok &= !outputs[i].stream || bulk_output_commit(&outputs[i], &run->error);
-    if (fflush(stdout) != 0 || ferror(stdout))
+    for (enum output i = 0; i < OUTPUTS; i++) {
+        bool is_stream = outputs[i].direct;
+        struct bulk_error error;
+        if (outputs[i].stream && !bulk_output_commit(&outputs[i], &error) &&
+            !(is_stream && run->was_signalled))
+            ok = bulk_fail(&run->error, "%s", error.message);
+    }
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !run->was_signalled)
         return bulk_fail(&run->error, "cannot write the program's output");
     return ok;
 }
@@ -242,6 +265,8 @@ int main(int argc, char **argv)
     bulk_monitor_finish(&run.engine->monitor);
     progress_end(&run.progress);
     int status = explain(&run, outcome);
+    if (status)
+        bulk_advice_print(&run.advice, "bulksim", stderr);
     if (run.options.gdb)
         bulk_gdb_end(run.gdb, outcome, status);
     if (outcome == BULK_FAILED && run.options.choice.engine != BULK_ENGINE_MODEL &&

@@ -1,24 +1,12 @@
 #include "progress.h"
+#include "signals.h"
 
-#include <signal.h>
 #include <time.h>
 #include <unistd.h>
 
 #define SECONDS_BEFORE_FIRST 3.0
 #define SECONDS_ON_TERMINAL  0.5
 #define SECONDS_IN_LOG       10.0
-
-static volatile sig_atomic_t caught;
-
-static void catch_signal(int number)
-{
-    caught = number;
-}
-
-int progress_signal(void)
-{
-    return caught;
-}
 
 static double now(void)
 {
@@ -62,7 +50,7 @@ static bool should_pause(void *context)
         progress->showing = progress->is_terminal;
         progress->due = time + (progress->is_terminal ? SECONDS_ON_TERMINAL : SECONDS_IN_LOG);
     }
-    return caught;
+    return signals_caught();
 }
 
 void progress_start(struct progress *progress, struct bulk_engine *engine, bool quiet)
@@ -77,11 +65,6 @@ void progress_start(struct progress *progress, struct bulk_engine *engine, bool 
     engine->pause_context = engine->host.options.context = progress;
     engine->host.options.before_output = before_output;
     engine->host.options.warn = warn;
-
-    // A second signal ends the process at once.
-    struct sigaction action = {.sa_handler = catch_signal, .sa_flags = SA_RESETHAND};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
 }
 
 void progress_end(struct progress *progress)

@@ -1,4 +1,4 @@
-// What the user sees of a long run, and the signals with which they end it.
+// What the user sees of a long run.
 #ifndef BULKSIM_PROGRESS_H
 #define BULKSIM_PROGRESS_H
 
@@ -16,7 +16,5 @@ struct progress {
 void progress_start(struct progress *progress, struct bulk_engine *engine, bool quiet);
 // Leaves the terminal at the start of an empty line.
 void progress_end(struct progress *progress);
-// The signal that asked the run to stop, or 0.
-int progress_signal(void);
 
 #endif

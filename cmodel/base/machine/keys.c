@@ -26,7 +26,7 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"harts", NUMBER(harts, 1, BULK_MAX_HARTS), "hardware threads"},
     {"ordering", WORD(ordering, orderings), "how accesses are ordered"},
     {"clock-frequency", NUMBER(clock_frequency, 1000, 4000000000), "hertz"},
-    {"memory-size", NUMBER(memory_size, 1 << 20, 1 << 30), "bytes of RAM"},
+    {"memory-size", NUMBER(memory_size, 1 << 20, BULK_MAX_MEMORY_BYTES), "bytes of RAM"},
     {"memory-latency", NUMBER(memory_latency, 1, 1000), "cycles"},
     {"l1-size", POWER_OF_TWO(l1_size, 64, 1 << 20), "bytes of each data cache"},
     {"l1-ways", POWER_OF_TWO(l1_ways, 1, 8), "its associativity"},

@@ -10,7 +10,9 @@
 #include <stdlib.h>
 
 enum {
-    ANY_ORDERING = 1 << BULK_ORDERING_BULK | 1 << BULK_ORDERING_SC | 1 << BULK_ORDERING_RC
+    ANY_ORDERING = 1 << BULK_ORDERING_BULK | 1 << BULK_ORDERING_SC | 1 << BULK_ORDERING_RC,
+    MEBIBYTE = 1 << 20,
+    SPARE_MEBIBYTES = 16, // beyond a program's segments, for its heap and stacks
 };
 
 static bool cut_short(struct bulk_error *error, const char *part, uint64_t end, size_t size)
@@ -29,7 +31,8 @@ static bool check_identity(const uint8_t *image, size_t size, struct bulk_error 
     if (size < sizeof(Elf32_Ehdr))
         return cut_short(error, "the ELF header", sizeof(Elf32_Ehdr), size);
     if (image[EI_CLASS] == ELFCLASS64)
-        return bulk_fail(error, "a 64-bit ELF; the machine is 32-bit RISC-V (RV32IMA)");
+        return bulk_fail(
+            error, "a 64-bit ELF; the machine is 32-bit RISC-V (RV32IMA): " BULK_HOW_TO_REBUILD);
     if (image[EI_DATA] == ELFDATA2MSB)
         return bulk_fail(error, "a big-endian ELF; the machine is little-endian RISC-V");
     if (image[EI_CLASS] != ELFCLASS32 || image[EI_DATA] != ELFDATA2LSB)
@@ -40,18 +43,23 @@ static bool check_identity(const uint8_t *image, size_t size, struct bulk_error 
 static bool check_header(const Elf32_Ehdr *header, size_t size, struct bulk_error *error)
 {
     if (header->e_machine != EM_RISCV)
-        return bulk_fail(error, "not a RISC-V ELF (its machine type is %u)", header->e_machine);
+        return bulk_fail(error, "not a RISC-V ELF (its machine type is %u); build it with bulkcc",
+                         header->e_machine);
     if (header->e_type != ET_EXEC)
-        return bulk_fail(error, "%s, not a statically linked executable",
-                         header->e_type == ET_REL   ? "an object file"
-                         : header->e_type == ET_DYN ? "a shared or position-independent object"
-                                                    : "another kind of ELF");
+        return bulk_fail(
+            error,
+            "%s, not a statically linked executable; link it with bulkcc, or with -static -no-pie",
+            header->e_type == ET_REL   ? "an object file"
+            : header->e_type == ET_DYN ? "a shared or position-independent object"
+                                       : "another kind of ELF");
     if (header->e_flags & EF_RISCV_RVC)
-        return bulk_fail(error, "built with compressed instructions, which the machine lacks; "
-                                "build with -march=rv32ima");
+        return bulk_fail(
+            error,
+            "built with compressed instructions, which the machine lacks; " BULK_HOW_TO_REBUILD);
     if (header->e_flags & EF_RISCV_FLOAT_ABI)
-        return bulk_fail(error, "built for floating-point hardware, which the machine lacks; "
-                                "build with -march=rv32ima -mabi=ilp32");
+        return bulk_fail(
+            error,
+            "built for floating-point hardware, which the machine lacks; " BULK_HOW_TO_REBUILD);
     if (header->e_phnum > BULK_MAX_SEGMENTS)
         return bulk_fail(error, "%u segments; the limit is %d", header->e_phnum, BULK_MAX_SEGMENTS);
     uint64_t segments_end = header->e_phoff + (uint64_t)header->e_phnum * sizeof(Elf32_Phdr);
@@ -87,7 +95,9 @@ static bool read_segments(struct bulk_program *program, size_t count, size_t siz
         if (!gelf_getphdr(program->elf, (int)i, &header))
             return bulk_fail(error, "the segment table is damaged: %s", elf_errmsg(-1));
         if (header.p_type == PT_INTERP)
-            return bulk_fail(error, "dynamically linked; the machine has no operating system");
+            return bulk_fail(
+                error,
+                "dynamically linked; the machine has no operating system, so build it with bulkcc");
         if (header.p_type != PT_LOAD)
             continue;
         if (header.p_filesz > header.p_memsz)
@@ -236,11 +246,28 @@ static bool refuse_ordering(const struct bulk_program *program, const struct bul
         if (program->orderings >> ordering & 1)
             snprintf(needed + strlen(needed), sizeof needed - strlen(needed), "%s%s",
                      needed[0] ? " or " : "", bulk_ordering_name(ordering));
+    bulk_fail(error,
+              "compiled for the ordering %s, but the machine's is %s; "
+              "bulkcc --sc=fences makes a program that runs on any",
+              needed[0] ? needed : "of a later release", bulk_ordering_name(machine->ordering));
+    if (needed[0])
+        bulk_fail(error, "%s, and bulksim --ordering %.*s runs this one", error->message,
+                  (int)strcspn(needed, " "), needed);
+    return false;
+}
+
+// Adds a cure to the error: more RAM if the largest machine would do, or else other addresses.
+static bool refuse_addresses(const struct bulk_program *program, bool is_below_ram,
+                             struct bulk_error *error)
+{
+    uint64_t mebibytes = (bulk_program_end(program) - BULK_RAM_BASE) / MEBIBYTE + SPARE_MEBIBYTES;
+    if (!is_below_ram && mebibytes * MEBIBYTE <= BULK_MAX_MEMORY_BYTES)
+        return bulk_fail(error, "%s; bulksim --set memory-size=%" PRIu64 "M gives it room",
+                         error->message, mebibytes);
     return bulk_fail(error,
-                     "compiled for the ordering %s, but the machine's is %s; "
-                     "bulkcc --sc=fences makes a program that runs on any",
-                     needed[0] ? needed : "of a later release",
-                     bulk_ordering_name(machine->ordering));
+                     "%s; link it there, with -Wl,-Ttext=0x%08x or, for picolibc's script, "
+                     "-Wl,--defsym=__flash=0x%08x,--defsym=__ram=0x%08x",
+                     error->message, BULK_RAM_BASE, BULK_RAM_BASE, BULK_RAM_BASE + 4 * MEBIBYTE);
 }
 
 bool bulk_program_fits(const struct bulk_program *program, const struct bulk_machine *machine,
@@ -253,23 +280,42 @@ bool bulk_program_fits(const struct bulk_program *program, const struct bulk_mac
     for (size_t i = 0; i < program->segment_count; i++) {
         const struct bulk_segment *segment = &program->segments[i];
         uint64_t end = (uint64_t)segment->address + segment->size;
-        if (segment->address < BULK_RAM_BASE || end > ram_end)
-            return bulk_fail(error,
-                             "the segment at 0x%08x-0x%08" PRIx64
-                             " lies outside RAM, which is 0x%08x-0x%08" PRIx64,
-                             segment->address, end - 1, BULK_RAM_BASE, ram_end - 1);
+        if (segment->address < BULK_RAM_BASE || end > ram_end) {
+            bulk_fail(error,
+                      "the segment at 0x%08x-0x%08" PRIx64
+                      " lies outside RAM, which is 0x%08x-0x%08" PRIx64,
+                      segment->address, end - 1, BULK_RAM_BASE, ram_end - 1);
+            return refuse_addresses(program, segment->address < BULK_RAM_BASE, error);
+        }
         if (segment->data_size &&
-            segment->address + segment->data_size > bulk_machine_devicetree_address(machine))
-            return bulk_fail(error,
-                             "the segment at 0x%08x reaches into the last 64 KiB of RAM, which "
-                             "hold the devicetree; raise memory-size",
-                             segment->address);
+            segment->address + segment->data_size > bulk_machine_devicetree_address(machine)) {
+            bulk_fail(error,
+                      "the segment at 0x%08x reaches into the last 64 KiB of RAM, which "
+                      "hold the devicetree",
+                      segment->address);
+            return refuse_addresses(program, false, error);
+        }
         holds_entry |= program->entry - segment->address < segment->size;
     }
     if (!holds_entry || program->entry % 4)
         return bulk_fail(error, "the entry point 0x%08x is %s", program->entry,
                          holds_entry ? "misaligned" : "outside the program's segments");
     return true;
+}
+
+bool bulk_program_has_section(const struct bulk_program *program, const char *prefix)
+{
+    size_t names;
+    if (!program || !program->elf || elf_getshdrstrndx(program->elf, &names))
+        return false;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(program->elf, section));) {
+        GElf_Shdr header;
+        const char *name =
+            gelf_getshdr(section, &header) ? elf_strptr(program->elf, names, header.sh_name) : NULL;
+        if (name && !strncmp(name, prefix, strlen(prefix)))
+            return true;
+    }
+    return false;
 }
 
 uint64_t bulk_program_end(const struct bulk_program *program)

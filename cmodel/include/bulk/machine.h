@@ -17,6 +17,7 @@ enum {
     BULK_MAX_DIRECTORIES = 4,
     BULK_MAX_COMMITS = 8,
     BULK_DIRECTORY_WAYS = 8,
+    BULK_MAX_MEMORY_BYTES = 1 << 30,
     BULK_MAX_DESCRIPTION_BYTES = 1 << 20,
     BULK_MAX_ARGUMENT_BYTES = 32 << 10, // the program's arguments, all together
 };

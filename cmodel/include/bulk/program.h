@@ -13,6 +13,11 @@ enum {
     BULK_MAX_SEGMENTS = 256,
 };
 
+// The cure for a program that was built for a RISC-V with other instructions.
+#define BULK_HOW_TO_REBUILD                                                                        \
+    "build it with bulkcc, or build it and its libraries with -march=rv32ima -mabi=ilp32 "         \
+    "(and for gcc, -misa-spec=2.2)"
+
 struct bulk_segment {
     uint32_t address;
     uint32_t size;      // in memory
@@ -54,6 +59,9 @@ uint64_t bulk_program_end(const struct bulk_program *program);
 
 // Copies a program that fits into memory that is all zeros.
 void bulk_program_load(const struct bulk_program *program, struct bulk_memory *memory);
+
+// Whether the name of any section begins with `prefix`. `program` may be NULL.
+bool bulk_program_has_section(const struct bulk_program *program, const char *prefix);
 
 // These return NULL if there is none. `program` may be NULL.
 const struct bulk_symbol *bulk_program_find(const struct bulk_program *program, const char *name);

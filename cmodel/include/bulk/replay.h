@@ -18,6 +18,11 @@ struct bulk_recorder {
 bool bulk_recorder_start(struct bulk_recorder *recorder, struct bulk_engine *engine,
                          const struct bulk_program *program, const struct bulk_boot *boot, FILE *to,
                          struct bulk_error *error);
+// The same without an engine. The caller gives each record and host write to the observer itself.
+bool bulk_recorder_open(struct bulk_recorder *recorder, const struct bulk_machine *machine,
+                        const struct bulk_program *program, const struct bulk_boot *boot, FILE *to,
+                        struct bulk_error *error);
+// Unless the program `exited`, the log is marked as cut short.
 void bulk_recorder_end(struct bulk_recorder *recorder, bool exited, int status);
 
 // An engine that has the log's machine and the program loaded, and counts a cycle for each step.

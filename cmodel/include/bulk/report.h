@@ -24,4 +24,15 @@ struct bulk_report *bulk_squashes_start(struct bulk_monitor *monitor, FILE *to);
 // Writes the rest of the file and frees the report, which may be NULL.
 void bulk_report_end(struct bulk_report *report);
 
+// Watches for what would explain a failed run, if the program was built for another machine.
+struct bulk_advice {
+    struct bulk_observer observer;
+    const struct bulk_monitor *monitor;
+    uint32_t floating_point_pc; // of the first such instruction that trapped, or 0
+};
+
+void bulk_advice_start(struct bulk_advice *advice, struct bulk_monitor *monitor);
+// Prints the cause and its cure, with `tool` at the start of the line, or nothing.
+void bulk_advice_print(const struct bulk_advice *advice, const char *tool, FILE *to);
+
 #endif

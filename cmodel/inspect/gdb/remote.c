@@ -5,6 +5,7 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -28,9 +29,17 @@ bool bulk_remote_listen(struct remote *remote, unsigned *port, struct bulk_error
     return true;
 }
 
+// Unlike accept() and recv(), poll() returns on a signal whatever its handler's flags.
+static bool wait_for(int descriptor)
+{
+    return descriptor >= 0 &&
+           poll(&(struct pollfd){.fd = descriptor, .events = POLLIN}, 1, -1) == 1;
+}
+
 void bulk_remote_accept(struct remote *remote)
 {
-    remote->socket = accept4(remote->listener, NULL, NULL, SOCK_CLOEXEC);
+    if (wait_for(remote->listener))
+        remote->socket = accept4(remote->listener, NULL, NULL, SOCK_CLOEXEC);
     setsockopt(remote->socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     close(remote->listener);
     remote->listener = -1;
@@ -45,7 +54,7 @@ void bulk_remote_close(struct remote *remote)
 
 static bool get(struct remote *remote, char *byte)
 {
-    return recv(remote->socket, byte, 1, 0) == 1;
+    return wait_for(remote->socket) && recv(remote->socket, byte, 1, 0) == 1;
 }
 
 static uint8_t checksum(const char *packet)

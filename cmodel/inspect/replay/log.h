@@ -37,6 +37,8 @@ enum entry_kind {
     ENTRY_END,        // the hash, then the exit status plus one, or 0 if the run was stopped
 };
 
+// A recorder that has written no header, and watches no engine.
+void bulk_recorder_init(struct bulk_recorder *recorder, unsigned harts, FILE *to);
 void bulk_log_header(struct bulk_recorder *recorder, enum log_source source,
                      const struct bulk_program *program, const void *devicetree, size_t size);
 // Their steps are the recorder's unwritten ones.

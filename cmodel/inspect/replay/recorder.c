@@ -61,21 +61,35 @@ static void note_host_write(struct bulk_observer *self, uint32_t address, const 
     fwrite(bytes, 1, size, recorder->to);
 }
 
+void bulk_recorder_init(struct bulk_recorder *recorder, unsigned harts, FILE *to)
+{
+    *recorder = (struct bulk_recorder){
+        {.after = note_record, .host_write = note_host_write}, .to = to, .harts = harts};
+}
+
+bool bulk_recorder_open(struct bulk_recorder *recorder, const struct bulk_machine *machine,
+                        const struct bulk_program *program, const struct bulk_boot *boot, FILE *to,
+                        struct bulk_error *error)
+{
+    size_t size;
+    if (machine->ordering == BULK_ORDERING_RC)
+        return bulk_fail(error, "a run under rc has no single order to record; "
+                                "give --ordering bulk or --ordering sc");
+    void *devicetree = bulk_machine_devicetree(machine, boot, &size, error);
+    if (!devicetree)
+        return false;
+    bulk_recorder_init(recorder, machine->harts, to);
+    bulk_log_header(recorder, SOURCE_SIMULATOR, program, devicetree, size);
+    free(devicetree);
+    return true;
+}
+
 bool bulk_recorder_start(struct bulk_recorder *recorder, struct bulk_engine *engine,
                          const struct bulk_program *program, const struct bulk_boot *boot, FILE *to,
                          struct bulk_error *error)
 {
-    size_t size;
-    if (engine->machine.ordering == BULK_ORDERING_RC)
-        return bulk_fail(error, "a run under rc has no single order to record; use bulk or sc");
-    void *devicetree = bulk_machine_devicetree(&engine->machine, boot, &size, error);
-    if (!devicetree)
+    if (!bulk_recorder_open(recorder, &engine->machine, program, boot, to, error))
         return false;
-    *recorder = (struct bulk_recorder){{.after = note_record, .host_write = note_host_write},
-                                       .to = to,
-                                       .harts = engine->machine.harts};
-    bulk_log_header(recorder, SOURCE_SIMULATOR, program, devicetree, size);
-    free(devicetree);
     bulk_monitor_observe(&engine->monitor, &recorder->observer);
     return true;
 }

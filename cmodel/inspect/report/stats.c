@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #define STATS_VERSION 1
+#define AUDIT_SECTION ".bulk.audit"
 
 struct bulk_stats {
     struct marks marks;
@@ -192,9 +193,20 @@ void bulk_stats_summarise(const struct bulk_monitor *monitor, const char *tool, 
     if (counters->lockstep_cycles)
         fprintf(to, "%s: lockstep: the RTL matched the C model in all %" PRIu64 " cycles\n", tool,
                 counters->lockstep_cycles);
-    if (counters->replayed_instructions)
-        fprintf(to, "%s: replay: all %" PRIu64 " instructions %s\n", tool,
-                counters->replayed_instructions,
-                machine->ordering == BULK_ORDERING_RC ? "kept to RVWMO"
-                                                      : "were sequentially consistent");
+    if (!monitor->checker) {
+        fprintf(to,
+                "%s: the run was not checked; --engine cosim checks it, as does --engine model "
+                "--check\n",
+                tool);
+        return;
+    }
+    fprintf(
+        to, "%s: replay: all %" PRIu64 " instructions %s\n", tool, counters->replayed_instructions,
+        machine->ordering == BULK_ORDERING_RC ? "kept to RVWMO" : "were sequentially consistent");
+    if (!bulk_program_has_section(monitor->program, AUDIT_SECTION))
+        fprintf(to,
+                "%s: this shows that the machine code %s; for the C source, build with bulkcc "
+                "--audit\n",
+                tool,
+                machine->ordering == BULK_ORDERING_RC ? "ran as the ISA allows" : "ran as SC");
 }
