@@ -44,3 +44,11 @@ bool assembly_may_call(LLVMValueRef call)
 {
     return !has_only(call, true);
 }
+
+// The CSR may be given by its number, or by an operand, so any write of one counts.
+bool assembly_may_set_trap_handler(LLVMValueRef call)
+{
+    size_t length;
+    const char *text = LLVMGetInlineAsmAsmString(LLVMGetCalledValue(call), &length);
+    return length && (strstr(text, "csrw") || strstr(text, "csrrw"));
+}

@@ -9,5 +9,6 @@
 bool assembly_is_harmless(LLVMValueRef call);
 // Whether the inline assembly may jump to other code.
 bool assembly_may_call(LLVMValueRef call);
+bool assembly_may_set_trap_handler(LLVMValueRef call);
 
 #endif

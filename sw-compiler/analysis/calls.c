@@ -20,6 +20,7 @@ static void call_unseen_code(struct points_to *analysis, struct call *call)
     if (call->targets.unknown)
         return;
     call->targets.unknown = true;
+    analysis->has_unseen_threads |= call->targets.spawns;
     FOR_EACH (argument, call->arguments)
         solver_copy(solver, &solver->outside, argument);
     if (call->result)
@@ -275,6 +276,8 @@ void calls_constrain(struct points_to *analysis, LLVMValueRef instruction)
         call->result = node_of(analysis, instruction);
     if (ir_is_asm(instruction)) {
         analysis->is_open |= assembly_may_call(instruction);
+        analysis->has_unseen_threads |=
+            assembly_may_call(instruction) || assembly_may_set_trap_handler(instruction);
         call_unseen_code(analysis, call);
     } else if (has_pointers || !callee || !LLVMGetIntrinsicID(callee)) {
         solver_call(solver, node_of(analysis, LLVMGetCalledValue(instruction)), call);

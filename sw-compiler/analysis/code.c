@@ -200,6 +200,45 @@ bool step_may_follow(const struct step *later, const struct step *earlier)
            later->block->index >= earlier->body->earliest[earlier->block->index];
 }
 
+// With a NULL `goal`, any return is the goal.
+static bool reaches(const struct step *from, const struct step *goal, const struct step *avoided)
+{
+    const struct body *body = from->body;
+    bool *seen = NEW_ARRAY(bool, body->cfg->blocks.count), found = false;
+    index_list queue = {0};
+    unsigned base = body->steps.items[0]->id;
+    PUSH(queue, from->id + 1 - base);
+    while (queue.count && !found) {
+        unsigned at = POP(queue);
+        const struct step *step = body->steps.items[at];
+        found = goal ? step == goal : LLVMIsAReturnInst(step->instruction) != NULL;
+        if (step == avoided)
+            continue;
+        if (step != LAST(body->steps_in[step->block->index])) {
+            PUSH(queue, at + 1);
+            continue;
+        }
+        FOR_EACH (next, step->block->successors) {
+            if (!seen[next->index])
+                PUSH(queue, body->steps_in[next->index].items[0]->id - base);
+            seen[next->index] = true;
+        }
+    }
+    free(queue.items);
+    free(seen);
+    return found;
+}
+
+bool step_reaches(const struct step *from, const struct step *goal, const struct step *avoided)
+{
+    return reaches(from, goal, avoided);
+}
+
+bool step_reaches_return(const struct step *from, const struct step *avoided)
+{
+    return reaches(from, NULL, avoided);
+}
+
 bool step_precedes_in_main(const struct code *code, const struct step *a, const struct step *b)
 {
     return !code->has_long_jump && (a->body == code->main ? a->id : a->body->until) <

@@ -55,6 +55,10 @@ bool step_calls(const struct step *step, const char *names);
 bool step_returns_twice(const struct step *step);
 // Whether, in one call of their body, `later` may run after `earlier`. It errs towards true.
 bool step_may_follow(const struct step *later, const struct step *earlier);
+// Whether a path leads from just after the call `from` to `goal`, or to a return, and does not pass
+// `avoided`, which may be NULL. All three are in one body.
+bool step_reaches(const struct step *from, const struct step *goal, const struct step *avoided);
+bool step_reaches_return(const struct step *from, const struct step *avoided);
 // Whether `a` runs only in the main thread, and always before `b` or the start of its thread.
 bool step_precedes_in_main(const struct code *code, const struct step *a, const struct step *b);
 bool step_runs_once(const struct step *step);

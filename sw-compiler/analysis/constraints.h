@@ -24,7 +24,7 @@ struct points_to {
     struct map calls;     // by instruction
     struct node thread_arguments, thread_results, thread_specific;
 
-    bool assumes_worst, is_open;
+    bool assumes_worst, is_open, has_unseen_threads;
     VECTOR(struct call *) tied_calls; // of functions with the trait MAY_BE_TIED
     value_list differences;           // subtractions of two addresses, not known to be harmless
     value_list numbered;              // pointers that became numbers

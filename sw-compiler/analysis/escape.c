@@ -4,8 +4,11 @@
 //
 // A function that unseen code calls may be a signal handler, which runs between any two accesses of
 // a thread. So the thread-local variables that it names are shared too.
+//
+// A program that can start neither a thread nor a handler shares nothing.
 #include "analysis/escape.h"
 
+#include "analysis/library.h"
 #include "support/map.h"
 
 struct search {
@@ -55,7 +58,7 @@ static void search_concurrent_code(struct search *search, LLVMModuleRef module)
     FOR_EACH_FUNCTION (function, module)
         if (points_to_has_unseen_callers(search->points_to, function))
             add_function(search, function);
-    search->may_interrupt = true;
+    search->may_interrupt = points_to_has_unseen_threads(search->points_to);
     search_functions(search, 0);
 
     unsigned first = search->functions.count;
@@ -78,6 +81,8 @@ bool escape_may_abandon_code(LLVMModuleRef module)
 
 void escape_analyse(LLVMModuleRef module, const struct points_to *points_to)
 {
+    if (!points_to_has_unseen_threads(points_to) && !ir_uses_any(module, library_starters))
+        return;
     struct search search = {.points_to = points_to};
     search_concurrent_code(&search, module);
     if (escape_may_abandon_code(module))

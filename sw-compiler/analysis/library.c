@@ -204,3 +204,15 @@ bool library_touches_external(LLVMValueRef call)
     }
     return false;
 }
+
+bool library_may_start_unseen_code(LLVMValueRef function)
+{
+    if (!LLVMIsDeclaration(function) || !is_one_of(ir_name(function), library_starters))
+        return false;
+    FOR_EACH_USE (use, function) {
+        LLVMValueRef user = LLVMGetUser(use);
+        if (!library_call(user) || use != LLVMGetOperandUse(user, LLVMGetNumOperands(user) - 1))
+            return true;
+    }
+    return false;
+}

@@ -1,7 +1,7 @@
 // What the analyses know of the C library, the firmware and LLVM's intrinsics.
 //
 // A function that is not listed may do anything: keep its arguments, touch whatever is external,
-// call back, start threads, pass on a thread's result, or tie a stream to the program's memory.
+// call back, pass on a thread's result, or tie a stream to the program's memory.
 #ifndef BULKCC_ANALYSIS_LIBRARY_H
 #define BULKCC_ANALYSIS_LIBRARY_H
 
@@ -76,6 +76,10 @@ struct library_function {
 // Ends with an entry that has no names.
 extern const struct library_function library_table[];
 
+// The only functions of the firmware and picolibc through which a program can get to a new thread
+// or a signal handler, separated by spaces.
+extern const char library_starters[];
+
 // Call once, before the others. The table is not trusted for the interned names in `replaced`,
 // which native code defines or the linker redirects.
 void library_start(LLVMModuleRef module, const struct map *replaced);
@@ -87,5 +91,7 @@ bool library_call_is(LLVMValueRef value, enum library_role role);
 enum library_use library_use_of(LLVMValueRef call, unsigned argument);
 // Whether this call of a listed function may read and write any external object.
 bool library_touches_external(LLVMValueRef call);
+// Whether the program uses `function`, a starter, in a way that no entry describes.
+bool library_may_start_unseen_code(LLVMValueRef function);
 
 #endif

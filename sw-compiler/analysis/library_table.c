@@ -5,6 +5,11 @@
 // does.
 #include "analysis/library.h"
 
+// tests/compiler/test_library.py derives this list from the libraries' object code.
+const char library_starters[] =
+    "pthread_create thrd_create bulk_run_tasks bulk_schedule timer_create "
+    "sigaction signal";
+
 const struct library_function library_table[] = {
     // Intrinsics that take pointers.
     {"llvm.lifetime. llvm.objectsize. llvm.prefetch. llvm.invariant. llvm.va_end. "
@@ -105,8 +110,7 @@ const struct library_function library_table[] = {
     {"setjmp", ROLE_PLAIN, "w", 0},
     {"longjmp", ROLE_PLAIN, "r-", 0},
 
-    // Of these it is known only that they finish their work in the calling thread before they
-    // return, and tie nothing to a stream.
+    // Of these it is known only that they call nothing back, and tie nothing to a stream.
     {"getenv strtok strtok_r strsep strerror getopt getopt_long localtime localtime_r gmtime "
      "gmtime_r mktime ctime asctime strftime basename dirname getcwd munmap",
      ROLE_PLAIN, "k*", TOUCHES_EXTERNAL},

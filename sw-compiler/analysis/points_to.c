@@ -1,6 +1,7 @@
 // Turns the program's values and instructions into rules, and answers questions from the result.
 #include "analysis/constraints.h"
 
+#include "analysis/library.h"
 #include "ir/target.h"
 
 static bool type_holds(LLVMTypeRef type, bool pointers)
@@ -207,6 +208,7 @@ static void constrain_symbol(struct points_to *analysis, LLVMValueRef symbol,
         solver_copy(solver, &solver->outside, node);
     // The table describes direct calls only, and the library itself may call through the pointer.
     analysis->is_open |= is_pointed_to && LLVMIsDeclaration(symbol);
+    analysis->has_unseen_threads |= is_function && library_may_start_unseen_code(symbol);
     // Another definition may take the place of a weak alias.
     if (LLVMIsAGlobalAlias(symbol) && ir_may_be_replaced(symbol))
         solver_copy(solver, node, &solver->outside);
@@ -250,7 +252,7 @@ static void solve(struct points_to *analysis, LLVMModuleRef module, bool main_ha
 struct points_to *points_to_solve(LLVMModuleRef module, struct surroundings surroundings)
 {
     struct points_to *analysis = NEW(struct points_to);
-    analysis->is_open = surroundings.has_foreign_code;
+    analysis->is_open = analysis->has_unseen_threads = surroundings.has_foreign_code;
     solve(analysis, module, surroundings.main_has_other_callers);
     return analysis;
 }
@@ -258,7 +260,7 @@ struct points_to *points_to_solve(LLVMModuleRef module, struct surroundings surr
 struct points_to *points_to_assume_worst(LLVMModuleRef module)
 {
     struct points_to *analysis = NEW(struct points_to);
-    analysis->assumes_worst = analysis->is_open = true;
+    analysis->assumes_worst = analysis->is_open = analysis->has_unseen_threads = true;
     solve(analysis, module, true);
     return analysis;
 }
@@ -266,6 +268,11 @@ struct points_to *points_to_assume_worst(LLVMModuleRef module)
 bool points_to_is_open(const struct points_to *analysis)
 {
     return analysis->is_open;
+}
+
+bool points_to_has_unseen_threads(const struct points_to *analysis)
+{
+    return analysis->has_unseen_threads;
 }
 
 place_list points_to_places(const struct points_to *analysis, LLVMValueRef pointer)

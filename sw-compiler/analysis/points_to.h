@@ -30,9 +30,11 @@ struct points_to *points_to_solve(LLVMModuleRef module, struct surroundings surr
 struct points_to *points_to_assume_worst(LLVMModuleRef module);
 
 // Whether code may run of which nothing is known: a function that the library's table does not
-// list, native code, or whatever calls the program's functions from outside. Such code may start
-// threads of its own.
+// list, native code, or whatever calls the program's functions from outside.
 bool points_to_is_open(const struct points_to *analysis);
+// Whether code may run at the same time as the program's, other than in the threads and tasks that
+// points_to_targets() shows: a signal handler, a timer's thread, or whatever native code starts.
+bool points_to_has_unseen_threads(const struct points_to *analysis);
 
 // Never empty: a pointer for which nothing was found has the unknown place, as has the NULL
 // `pointer` of an access.

@@ -6,6 +6,7 @@
 #include "analysis/escape.h"
 #include "analysis/library.h"
 #include "analysis/locksets.h"
+#include "analysis/owners.h"
 #include "analysis/phases.h"
 #include "analysis/schedule.h"
 #include "analysis/slices.h"
@@ -25,10 +26,12 @@ enum proof {
     PROOF_PHASES = 1 << 4,
     PROOF_SLICES = 1 << 5,
     PROOF_SCHEDULE = 1 << 6,
+    PROOF_OWNERS = 1 << 7,
 };
 
 static const char *const proof_names[] = {
-    "points-to", "escape", "thread structure", "locks", "barrier phases", "slices", "task schedule",
+    "points-to",      "escape", "thread structure", "locks",
+    "barrier phases", "slices", "task schedule",    "owners",
 };
 
 struct verdict {
@@ -45,6 +48,7 @@ struct touch {
     const struct place *place;
     struct access access;
     struct slice slice;
+    struct owner owner;
     bool only_waits;
 };
 
@@ -56,6 +60,7 @@ struct search {
     const struct phases *phases;
     const struct schedule *schedule; // NULL if tasks count as unordered
     struct slices *slices;
+    struct owners *owners;
     touch_list *reads, *writes; // by object
     bool sees_every_thread;
     int64_t work_left;
@@ -103,6 +108,8 @@ static enum proof why_apart(const struct search *search, const struct touch *a,
     enum proof proof = why_not_concurrent(search, a->step, b->step);
     if (proof)
         return proof;
+    if (owners_disjoint(a->owner, b->owner))
+        return PROOF_OWNERS;
     // Slices are offsets, which say nothing across objects.
     bool in_one_object = a->place->object == b->place->object;
     return in_one_object && slices_disjoint(a->slice, b->slice) ? PROOF_SLICES : PROOF_NONE;
@@ -145,7 +152,11 @@ static void add_touches(struct search *search, const struct step *step, struct a
         return;
     }
     place_list places = points_to_places(search->races->code->points_to, access.pointer);
-    struct touch touch = {step, NULL, access, slice_of(search->slices, step, access),
+    struct touch touch = {step,
+                          NULL,
+                          access,
+                          slice_of(search->slices, step, access),
+                          owner_of(search->owners, step, access.pointer),
                           only_waits(step, access)};
     FOR_EACH (place, places) {
         const struct object *object = place->object;
@@ -175,13 +186,20 @@ static void search_rivals(struct races *races, bool is_closed)
         .phases = phases_analyse(races->threads),
         .schedule = races->level == ANALYSIS_FULL ? schedule_analyse(code) : NULL,
         .slices = slices_start(races->threads),
+        .owners = owners_start(races->threads),
         .reads = NEW_ARRAY(touch_list, objects),
         .writes = NEW_ARRAY(touch_list, objects),
-        .sees_every_thread = is_closed && !points_to_is_open(code->points_to),
+        .sees_every_thread = is_closed && !points_to_has_unseen_threads(code->points_to),
         .work_left = WORK_ALLOWANCE + (int64_t)WORK_PER_STEP * code->steps.count,
     };
-    FOR_EACH (body, code->bodies)
-        search.sees_every_thread &= !(races->threads->of_body[body->id] & ANY_THREAD);
+    // The library runs a callback in the thread that called it, or before or after main. So even
+    // such code does not run while the main thread is alone, unless it starts threads itself.
+    FOR_EACH (step, code->steps) {
+        bool is_followed =
+            threads_team_of(races->threads, step) || step_calls(step, "bulk_schedule");
+        if (step->spawned.count && (!is_followed || threads_of(races->threads, step) & ANY_THREAD))
+            search.sees_every_thread = false;
+    }
     FOR_EACH (step, code->steps)
         FOR_EACH (access, step->accesses)
             add_touches(&search, step, access);
@@ -238,13 +256,11 @@ bool races_is_unreachable(const struct races *races, const struct step *step)
     return races->is_reached && !races->is_reached[step->id];
 }
 
-static bool has_unknown_place(const struct points_to *points_to, struct access access)
+// Even a lone thread may be polling a device there.
+static bool is_at_fixed_address(struct access access)
 {
-    place_list places = points_to_places(points_to, access.pointer);
-    FOR_EACH (place, places)
-        if (place->object->kind == OBJECT_UNKNOWN)
-            return true;
-    return false;
+    LLVMValueRef base = access.pointer ? ir_base_of(access.pointer) : NULL;
+    return base && LLVMIsAConstant(base) && !LLVMIsAGlobalValue(base);
 }
 
 bool races_can_free(const struct races *races, LLVMValueRef instruction)
@@ -255,8 +271,7 @@ bool races_can_free(const struct races *races, LLVMValueRef instruction)
         races_kinds(races, step))
         return false;
     FOR_EACH (access, step->accesses) {
-        // Even a lone thread may be polling a device through an address that it made up.
-        if (has_unknown_place(points_to, access) ||
+        if (is_at_fixed_address(access) ||
             (access.synchronizes && escape_is_shared(points_to, access)))
             return false;
     }

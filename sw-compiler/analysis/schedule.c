@@ -86,40 +86,10 @@ static int variable_of(const struct task *task, LLVMValueRef value)
     return NO_SITE;
 }
 
-// Whether a path from `from` gets to `goal`, or returns if `or_return`, without passing `avoided`.
-static bool reaches(const struct step *from, const struct step *goal, bool or_return,
-                    const struct step *avoided)
-{
-    const struct body *body = from->body;
-    bool *seen = NEW_ARRAY(bool, body->cfg->blocks.count), found = false;
-    index_list queue = {0};
-    unsigned base = body->steps.items[0]->id;
-    PUSH(queue, from->id + 1 - base);
-    while (queue.count && !found) {
-        unsigned at = POP(queue);
-        const struct step *step = body->steps.items[at];
-        found = step == goal || (or_return && LLVMIsAReturnInst(step->instruction));
-        if (step == avoided)
-            continue;
-        if (step != LAST(body->steps_in[step->block->index])) {
-            PUSH(queue, at + 1);
-            continue;
-        }
-        FOR_EACH (next, step->block->successors) {
-            if (!seen[next->index])
-                PUSH(queue, body->steps_in[next->index].items[0]->id - base);
-            seen[next->index] = true;
-        }
-    }
-    free(queue.items);
-    free(seen);
-    return found;
-}
-
 // Whether `second` runs after each run of `first`, before its next one.
 static bool always_follows(const struct step *second, const struct step *first)
 {
-    return !reaches(first, first, true, second);
+    return !step_reaches(first, first, second) && !step_reaches_return(first, second);
 }
 
 // Whether `value` is the task that `site` made in the previous round of its only loop.
@@ -134,11 +104,11 @@ static bool is_previous(const struct site *site, LLVMValueRef value)
         const struct step *edge = from ? LAST(body->steps_in[from->index]) : NULL;
         if (edge &&
             (loop_contains(loop, from) ? LLVMGetIncomingValue(value, i) != site->step->instruction
-                                       : reaches(site->step, edge, false, NULL)))
+                                       : step_reaches(site->step, edge, NULL)))
             return false;
     }
     const struct step *round = LAST(body->steps_in[loop->header->index]);
-    return !reaches(site->step, site->step, false, round);
+    return !step_reaches(site->step, site->step, round);
 }
 
 static void add_edge(struct task *task, const struct step *call)
@@ -164,7 +134,7 @@ static bool exists_with(const struct task *task, unsigned middle, unsigned end)
     if (end == LATER)
         return false;
     const struct step *made = task->sites.items[middle].step, *given = task->sites.items[end].step;
-    return step_dominates(made, given) || !reaches(given, NULL, true, made);
+    return step_dominates(made, given) || !step_reaches_return(given, made);
 }
 
 static void find_order(struct task *task)
@@ -185,10 +155,10 @@ static void find_order(struct task *task)
         for (unsigned i = 0; i < task->own_sites; i++) {
             struct site *site = &task->sites.items[i];
             uint64_t old = site->before;
-            FOR_EACH_BIT(middle, old & ~BIT(LATER))
-            FOR_EACH_BIT(end, task->sites.items[middle].before)
-            if ((implies[i] | (end == LATER ? 0 : implies[end])) & BIT(middle))
-                site->before |= BIT(end);
+            FOR_EACH_BIT (middle, old & ~BIT(LATER))
+                FOR_EACH_BIT (end, task->sites.items[middle].before)
+                    if ((implies[i] | (end == LATER ? 0 : implies[end])) & BIT(middle))
+                        site->before |= BIT(end);
             again |= site->before != old;
         }
     }
@@ -197,8 +167,8 @@ static void find_order(struct task *task)
 static uint64_t subtasks_of(const struct schedule *schedule, uint64_t tasks, bool only_loose)
 {
     uint64_t all = 0;
-    FOR_EACH_BIT(n, tasks)
-    all |= only_loose ? schedule->tasks.items[n].loose : schedule->tasks.items[n].subtasks;
+    FOR_EACH_BIT (n, tasks)
+        all |= only_loose ? schedule->tasks.items[n].loose : schedule->tasks.items[n].subtasks;
     return all;
 }
 
@@ -236,10 +206,10 @@ static void find_subtasks(struct schedule *schedule)
 
 static void add_parallel(struct schedule *schedule, uint64_t some, uint64_t others)
 {
-    FOR_EACH_BIT(n, some)
-    schedule->parallel[n] |= others;
-    FOR_EACH_BIT(n, others)
-    schedule->parallel[n] |= some;
+    FOR_EACH_BIT (n, some)
+        schedule->parallel[n] |= others;
+    FOR_EACH_BIT (n, others)
+        schedule->parallel[n] |= some;
 }
 
 static void compare_sites(struct schedule *schedule, const struct task *task, unsigned i,
@@ -255,7 +225,7 @@ static void compare_sites(struct schedule *schedule, const struct task *task, un
         add_parallel(schedule, all_a, all_b);
     } else if (b->before & BIT(i)) {
         add_parallel(schedule, not_before(schedule, task, b, i), all_a);
-    } else if (reaches(a->step, b->step, false, NULL) || reaches(b->step, a->step, false, NULL)) {
+    } else if (step_reaches(a->step, b->step, NULL) || step_reaches(b->step, a->step, NULL)) {
         add_parallel(schedule, not_before(schedule, task, a, j), all_b);
     }
 }
@@ -292,8 +262,8 @@ struct schedule *schedule_analyse(const struct code *code)
 
 bool schedule_parallel(const struct schedule *schedule, const struct step *a, const struct step *b)
 {
-    FOR_EACH_BIT(n, schedule->tasks_of[a->body->id])
-    if (schedule->parallel[n] & schedule->tasks_of[b->body->id])
-        return true;
+    FOR_EACH_BIT (n, schedule->tasks_of[a->body->id])
+        if (schedule->parallel[n] & schedule->tasks_of[b->body->id])
+            return true;
     return schedule->gave_up;
 }

@@ -1,8 +1,10 @@
 // A thread's number is the counter of the loop that starts it, which reaches it as its argument, or
-// as the index of the element that its argument points to. The main thread may join in, with a
-// number below the loop's first.
+// as the index of the element that its argument points to, or in a word that it is handed. The main
+// thread may join in, with a number below the loop's first. In the round that starts or joins a
+// thread, it may also use that thread's slice.
 #include "analysis/slices.h"
 
+#include "analysis/handover.h"
 #include "analysis/ranges.h"
 
 #define MAX_DEPTH 64
@@ -10,8 +12,8 @@
 
 struct slices {
     const struct threads *threads;
-    struct map known;           // by value
-    const struct team *handing; // while its argument is evaluated, its counter is `id`
+    struct map known;     // by value
+    struct round handing; // while its values are evaluated, its counter is `id`
     unsigned depth;
 };
 
@@ -66,18 +68,45 @@ static struct slice either(struct slice a, struct slice b)
     return a;
 }
 
-static struct slice handed_argument(struct slices *slices, const struct step *start)
+static struct slice evaluate_in_round(const struct slices *slices, struct round round,
+                                      LLVMValueRef value)
 {
-    FOR_EACH_BIT (n, slices->threads->all) {
-        const struct team *team = &slices->threads->teams[n];
-        if (team->start != start || !team->has_loop || !team->is_one_batch)
-            continue;
-        struct slices inner = {slices->threads, .handing = team, .depth = slices->depth};
-        struct slice argument = evaluate(&inner, LLVMGetOperand(start->instruction, 3));
-        map_free(&inner.known);
-        return argument;
-    }
-    return unknown;
+    struct slices inner = {slices->threads, .handing = round, .depth = slices->depth};
+    struct slice slice = evaluate(&inner, value);
+    map_free(&inner.known);
+    return slice;
+}
+
+// What `value` is at a step that uses it.
+static struct slice evaluate_at(struct slices *slices, const struct step *step, LLVMValueRef value)
+{
+    struct round round = handover_round_of(slices->threads, step);
+    struct slice slice = round.team ? evaluate_in_round(slices, round, value) : unknown;
+    return slice.is_known && slice.team ? slice : evaluate(slices, value);
+}
+
+// A value that the main thread computes in the round that starts one of the team's threads.
+static struct slice handed_value(const struct slices *slices, const struct team *team,
+                                 LLVMValueRef value)
+{
+    if (!team || !team->has_loop || !team->is_one_batch)
+        return unknown;
+    return evaluate_in_round(slices, (struct round){team, team->loop.counter}, value);
+}
+
+static struct slice handed_argument(const struct slices *slices, const struct step *start)
+{
+    return handed_value(slices, threads_team_of(slices->threads, start),
+                        LLVMGetOperand(start->instruction, SPAWN_ARGUMENT));
+}
+
+static struct slice handed_word(const struct slices *slices, LLVMValueRef load)
+{
+    struct handed_word word = handover_word_of(slices->threads, load);
+    // A value that main has loaded after one join says nothing of the thread that it starts next.
+    if (slices->handing.team && slices->handing.team != word.team)
+        return unknown;
+    return handed_value(slices, word.team, word.value);
 }
 
 // Whether `given` is what `form` would be for a number that the team's loop skips.
@@ -94,10 +123,8 @@ static bool is_spare_number(struct slice form, struct slice given)
 static struct slice parameter(struct slices *slices, LLVMValueRef value)
 {
     const struct body *body = map_get(&slices->threads->code->body_of, LLVMGetParamParent(value));
-    unsigned index = 0;
-    while (LLVMGetParam(body->function, index) != value)
-        index++;
-    if (body->has_unseen_callers || slices->handing || body->spawners.count > (index == 0))
+    unsigned index = ir_parameter_index(value);
+    if (body->has_unseen_callers || slices->handing.team || body->spawners.count > (index == 0))
         return unknown;
     struct slice all = unknown;
     if (body->spawners.count)
@@ -105,7 +132,7 @@ static struct slice parameter(struct slices *slices, LLVMValueRef value)
     FOR_EACH (call, body->callers) {
         if (call->calls_back || index >= LLVMGetNumArgOperands(call->instruction))
             return unknown;
-        struct slice given = evaluate(slices, LLVMGetOperand(call->instruction, index));
+        struct slice given = evaluate_at(slices, call, LLVMGetOperand(call->instruction, index));
         if (threads_of(slices->threads, call) == MAIN_THREAD && is_spare_number(all, given))
             continue;
         all = call_at || body->spawners.count ? either(all, given) : given;
@@ -116,8 +143,8 @@ static struct slice parameter(struct slices *slices, LLVMValueRef value)
 static struct slice counter(struct slices *slices, LLVMValueRef phi)
 {
     const struct code *code = slices->threads->code;
-    if (slices->handing && phi == slices->handing->loop.counter)
-        return (struct slice){.is_known = true, .team = slices->handing, .per_thread = 1};
+    if (phi == slices->handing.counter)
+        return (struct slice){.is_known = true, .team = slices->handing.team, .per_thread = 1};
     struct count count;
     if (!count_of_counter(code, phi, &count))
         return unknown;
@@ -208,6 +235,8 @@ static struct slice compute(struct slices *slices, LLVMValueRef value)
         slice = parameter(slices, value);
     else if (opcode == LLVMPHI)
         slice = counter(slices, value);
+    else if (opcode == LLVMLoad)
+        slice = handed_word(slices, value);
     else if (opcode == LLVMGetElementPtr)
         slice = element(slices, value);
     else if (opcode == LLVMIntToPtr || opcode == LLVMPtrToInt)
@@ -244,7 +273,7 @@ struct slice slice_of(struct slices *slices, const struct step *step, struct acc
 {
     if (!access.pointer || !access.size)
         return unknown;
-    struct slice slice = plus(evaluate(slices, access.pointer), range(0, access.size - 1));
+    struct slice slice = plus(evaluate_at(slices, step, access.pointer), range(0, access.size - 1));
     slice.is_mains = threads_of(slices->threads, step) == MAIN_THREAD;
     return slice;
 }

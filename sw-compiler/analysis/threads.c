@@ -12,15 +12,21 @@ uint64_t threads_of(const struct threads *threads, const struct step *step)
     return threads->of_body[step->body->id];
 }
 
+const struct team *threads_team_of(const struct threads *threads, const struct step *start)
+{
+    FOR_EACH_BIT (n, threads->all)
+        if (threads->teams[n].start == start)
+            return &threads->teams[n];
+    return NULL;
+}
+
 static uint64_t team_started_by(const struct threads *threads, const struct step *step)
 {
     uint64_t runners = threads_of(threads, step);
     if (step_calls(step, "bulk_schedule"))
         return runners & (threads->task_runs | ANY_THREAD);
-    FOR_EACH_BIT (n, threads->all)
-        if (threads->teams[n].start == step)
-            return BIT(n) | (runners & ANY_THREAD);
-    return ANY_THREAD;
+    const struct team *team = threads_team_of(threads, step);
+    return team ? team->bit | (runners & ANY_THREAD) : ANY_THREAD;
 }
 
 static void add_runners(struct threads *threads, body_list *queue, struct body *body, uint64_t set)

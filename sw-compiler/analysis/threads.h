@@ -10,6 +10,9 @@
 #define MAIN_THREAD BIT(0)
 #define ANY_THREAD  BIT(1) // unseen code's, or a team's past the 62nd: concurrent with everything
 
+// The operand of pthread_create that the new thread is handed.
+#define SPAWN_ARGUMENT 3
+
 // The threads that one call of pthread_create starts, or the tasks of one bulk_run_tasks.
 struct team {
     const struct step *start;
@@ -37,6 +40,8 @@ struct threads {
 struct threads *threads_analyse(const struct code *code);
 
 uint64_t threads_of(const struct threads *threads, const struct step *step);
+// NULL unless the step starts a team.
+const struct team *threads_team_of(const struct threads *threads, const struct step *start);
 // Whether two threads may be at these steps at once. Two tasks of one bulk_run_tasks do not count.
 bool threads_concurrent(const struct threads *threads, const struct step *a, const struct step *b);
 // Whether the main thread alone runs the step, while there is no other thread that it knows of.

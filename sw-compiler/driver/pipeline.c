@@ -20,7 +20,9 @@
 
 static void analyse(struct program *program)
 {
-    struct surroundings surroundings = {program->main_has_other_callers, program->has_foreign_code};
+    // Another board's library is as unknown as any native code.
+    struct surroundings surroundings = {program->main_has_other_callers,
+                                        program->has_foreign_code || !program->has_firmware};
     program->points_to = options_analysis(program->options) == ANALYSIS_NONE
                              ? points_to_assume_worst(program->module)
                              : points_to_solve(program->module, surroundings);

@@ -64,6 +64,14 @@ LLVMValueRef ir_function_of(LLVMValueRef instruction)
     return LLVMGetBasicBlockParent(LLVMGetInstructionParent(instruction));
 }
 
+unsigned ir_parameter_index(LLVMValueRef parameter)
+{
+    unsigned index = 0;
+    while (LLVMGetParam(LLVMGetParamParent(parameter), index) != parameter)
+        index++;
+    return index;
+}
+
 unsigned ir_instruction_count(LLVMValueRef function)
 {
     unsigned count = 0;

@@ -38,6 +38,7 @@ bool ir_may_be_replaced(LLVMValueRef symbol);
 // Whether the module has a use of any of the functions with these space-separated names.
 bool ir_uses_any(LLVMModuleRef module, const char *names);
 LLVMValueRef ir_function_of(LLVMValueRef instruction);
+unsigned ir_parameter_index(LLVMValueRef parameter);
 unsigned ir_instruction_count(LLVMValueRef function);
 
 // The opcode of an instruction or a constant expression; 0 for any other value.

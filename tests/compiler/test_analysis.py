@@ -9,7 +9,9 @@ PRELUDE = """\
 #include <bulk/task.h>
 #include <pthread.h>
 #include <setjmp.h>
+#include <signal.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 #define THREAD(name) static void *name(void *arg)
@@ -31,6 +33,8 @@ static int x, y, z, n, a[256];
 static pthread_t t, u, team[64];
 static pthread_mutex_t m, other;
 static pthread_barrier_t bar;
+#define GIVE(i, p) pthread_create(&team[i], 0, f, p)
+static struct job { int id, sum, *own; } jobs[64];
 """
 
 THREADS = {
@@ -204,6 +208,100 @@ SLICES = {
         int main(void) { while (rand()) START_ALL(0, 4); }""",
 }
 
+HANDOVERS = {
+    "an element, filled before the start and read after the join": """
+        THREAD(f) { struct job *job = arg; job->sum += job->id; return 0; }
+        int main(void) { n = rand();
+            FOR(i, 0, n) { jobs[i].id = rand(); GIVE(i, &jobs[i]); }
+            FOR(i, 0, n) { JOIN(team[i]); x += jobs[i].sum; } }""",
+    "an element that is filled too late": """
+        THREAD(f) { return (void *)((struct job *)arg)->id; } // racy
+        int main(void) { FOR(i, 0, 4) { GIVE(i, &jobs[i]);
+            jobs[i].id = 1; } } // racy""",
+    "an element that is read too early": """
+        THREAD(f) { ((struct job *)arg)->sum = 1; return 0; } // racy
+        int main(void) { FOR(i, 0, 4) GIVE(i, &jobs[i]); FOR(i, 0, 4) {
+            x += jobs[i].sum; // racy
+            JOIN(team[i]); } }""",
+    "the element of an earlier round": """
+        THREAD(f) { return (void *)((struct job *)arg)->id; } // racy
+        int main(void) { FOR(i, 1, 4) {
+            jobs[i - 1].id = 1; // racy
+            GIVE(i, &jobs[i]); } }""",
+    "a number in the element": """
+        THREAD(f) { a[((struct job *)arg)->id]++; return 0; }
+        int main(void) { FOR(i, 0, 4) { jobs[i].id = i; GIVE(i, &jobs[i]); } JOIN_ALL(0, 4); }""",
+    "a number that the thread changes": """
+        THREAD(f) { struct job *job = arg; job->id /= 2;
+            a[job->id]++; return 0; } // racy
+        int main(void) { FOR(i, 0, 4) { jobs[i].id = i; GIVE(i, &jobs[i]); } JOIN_ALL(0, 4); }""",
+    "one number for all": """
+        THREAD(f) { a[*(int *)arg]++; return 0; } // racy
+        int main(void) { FOR(i, 0, 4) {
+            x = i; // racy
+            GIVE(i, &x); } JOIN_ALL(0, 4); }""",
+    "a new object for each thread": """
+        THREAD(f) { struct job *job = arg; job->sum++; job->own[rand()]++; return 0; }
+        int main(void) { while (rand()) { struct job *job = calloc(1, sizeof *job);
+            job->own = malloc(999); job->own[0] = 1; GIVE(0, job); } }""",
+    "a new object that its creator goes on using": """
+        THREAD(f) { ++*(int *)arg; return 0; } // racy
+        int main(void) { while (rand()) { int *own = malloc(4); *own = 0; GIVE(0, own);
+            *own = 1; } } // racy""",
+    "a new object for two threads": """
+        THREAD(f) { ++*(int *)arg; return 0; } // racy
+        int main(void) { int *own = calloc(1, 4);
+            FOR(i, 0, n + 2) GIVE(i, own); }""",
+    "one buffer in every new object": """
+        THREAD(f) { int *own = ((struct job *)arg)->own;
+            ++*own; return 0; } // racy
+        int main(void) { int *own = calloc(1, 4);
+            while (rand()) { struct job *job = malloc(sizeof *job);
+                job->own = own; GIVE(0, job); } }""",
+    "what a thread makes, and publishes for after its join": """
+        APART int *make(void) { return calloc(9, 4); }
+        THREAD(f) { int *own = make(); own[rand()]++; jobs[(int)arg].own = own; return 0; }
+        int main(void) { TEAM(4); return *jobs[0].own; }""",
+    "what a thread makes, and publishes at once": """
+        THREAD(f) { int *own = malloc(4); // racy
+            jobs[0].own = own; // racy
+            ++*own; // racy
+            return (void *)*jobs[n].own; } // racy
+        int main(void) { TEAM(4); }""",
+}
+
+UNSEEN_CODE = {
+    "no thread at all": """
+        static int order(const void *p, const void *q) { return x++; }
+        int main(void) { int *p = (int *)((uintptr_t)calloc(9, 9) & ~3); atexit((void *)order);
+            return ++*p + x; }""",
+    "an unlisted call while main is alone": """
+        THREAD(f) { return (void *)x; }
+        int main(void) { tmpnam((char *)&x); x++; TEAM(4); x++; }""",
+    "a handler": """
+        static void handler(int number) { x = 1; } // racy
+        int main(void) { signal(SIGINT, handler); // racy
+            return x; } // racy""",
+    "a thread that a callback starts": """
+        THREAD(f) { return (void *)x; } // racy
+        __attribute__((constructor)) static void early(void) { START(t, f); } // racy
+        int main(void) { x = 1; } // racy""",
+    "a bounded index stays in its member": """
+        static struct { int row[8], after; } s;
+        THREAD(f) { s.row[rand() & 7] = 1; FOR(i, 0, 8) s.row[i] = 0; return 0; }
+        int main(void) { START(t, f); return s.after; }""",
+    "any other may leave it": """
+        static struct { int row[8], after; } s;
+        THREAD(f) { s.row[rand() & 15] = 1; return 0; } // racy
+        int main(void) { START(t, f); return s.after; } // racy""",
+    "a barrier whose team may be empty": """
+        THREAD(f) { WAIT; return 0; }
+        THREAD(g) { int seen = x; // racy
+            WAIT; return (void *)seen; }
+        int main(void) { n = rand(); COUNT(n); START(t, g); START_ALL(2, n); WAIT;
+            x = 1; } // racy""",
+}
+
 WRITER_AND_READER = """
     TASK(nothing) {}
     TASK(writer) { x = 1; } %s
@@ -283,7 +381,7 @@ def marked_lines(text):
     return {number for number, line in enumerate(text.split("\n"), 1) if "// racy" in line}
 
 
-PROGRAMS = THREADS | LOCKS | PHASES | SLICES | TASKS
+PROGRAMS = THREADS | LOCKS | PHASES | SLICES | HANDOVERS | UNSEEN_CODE | TASKS
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
