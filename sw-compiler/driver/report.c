@@ -2,7 +2,26 @@
 
 #include "support/files.h"
 
+#include <llvm-c/DebugInfo.h>
+
 #define REPORT_VERSION 1
+
+// Inlining will leave little of them.
+static json_t *list_functions(LLVMModuleRef module)
+{
+    json_t *list = json_array();
+    FOR_EACH_FUNCTION (function, module) {
+        unsigned length;
+        const char *file = LLVMGetDebugLocFilename(function, &length);
+        if (!LLVMGetSubprogram(function) || !length)
+            continue;
+        json_array_append_new(list, json_pack("{so si so}", "file",
+                                              report_text(format("%.*s", (int)length, file)),
+                                              "line", LLVMGetDebugLocLine(function), "function",
+                                              report_text(ir_name(function))));
+    }
+    return list;
+}
 
 void report_start(struct program *program)
 {
@@ -10,6 +29,8 @@ void report_start(struct program *program)
                                 options_setting(program->options, SETTING_SC), "analysis",
                                 options_setting(program->options, SETTING_ANALYSIS), "regions", 0,
                                 "fences", 0, "region_list", "fence_list", "shared_locals");
+    if (program->options->report)
+        json_object_set_new(program->report, "function_list", list_functions(program->module));
 }
 
 json_t *report_text(const char *text)

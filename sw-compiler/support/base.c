@@ -3,9 +3,11 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+const char *tool_name = "bulkcc";
+
 static void say(const char *severity, const char *pattern, va_list arguments)
 {
-    fprintf(stderr, "bulkcc: %s: ", severity);
+    fprintf(stderr, "%s: %s: ", tool_name, severity);
     vfprintf(stderr, pattern, arguments);
     fputc('\n', stderr);
 }

@@ -16,6 +16,8 @@
 #define MIN(a, b)    ((a) < (b) ? (a) : (b))
 #define MAX(a, b)    ((a) > (b) ? (a) : (b))
 
+// What messages start with.
+extern const char *tool_name;
 _Noreturn void fatal(const char *pattern, ...) PRINTF_LIKE;
 void warn(const char *pattern, ...) PRINTF_LIKE;
 

@@ -243,7 +243,7 @@ HANDOVERS = {
     "a new object for each thread": """
         THREAD(f) { struct job *job = arg; job->sum++; job->own[rand()]++; return 0; }
         int main(void) { while (rand()) { struct job *job = calloc(1, sizeof *job);
-            job->own = malloc(999); job->own[0] = 1; GIVE(0, job); } }""",
+            int *own = malloc(999); own[0] = 1; job->own = own; GIVE(0, job); } }""",
     "a new object that its creator goes on using": """
         THREAD(f) { ++*(int *)arg; return 0; } // racy
         int main(void) { while (rand()) { int *own = malloc(4); *own = 0; GIVE(0, own);

@@ -20,7 +20,7 @@ struct run {
     struct bulk_host host;
     struct bulk_engine *engine;
     struct bulk_output outputs[OUTPUTS];
-    struct bulk_report *trace, *timeline, *squashes;
+    struct bulk_report *trace, *timeline, *squashes, *hotspots;
     struct bulk_stats *stats;
     struct bulk_advice advice;
     struct bulk_recorder recorder;
@@ -76,6 +76,9 @@ static void start_observers(struct run *run)
         run->timeline = bulk_timeline_start(monitor, run->outputs[OUTPUT_TIMELINE].stream);
     if (run->outputs[OUTPUT_SQUASHES].stream)
         run->squashes = bulk_squashes_start(monitor, run->outputs[OUTPUT_SQUASHES].stream);
+    if (run->outputs[OUTPUT_HOTSPOTS].stream)
+        run->hotspots =
+            bulk_hotspots_start(monitor, run->program, run->outputs[OUTPUT_HOTSPOTS].stream);
     if (run->outputs[OUTPUT_STATS].stream)
         run->stats = bulk_stats_start(monitor, run->program);
     bulk_advice_start(&run->advice, monitor);
@@ -231,6 +234,7 @@ static bool write_outputs(struct run *run, enum bulk_outcome outcome, int status
     bulk_report_end(run->trace);
     bulk_report_end(run->timeline);
     bulk_report_end(run->squashes);
+    bulk_report_end(run->hotspots);
     if (outputs[OUTPUT_RECORD].stream)
         bulk_recorder_end(&run->recorder, !ending.stopped_by, status);
     // A signal may take the reader of a pipe or a terminal with it, and that is no further error.

@@ -25,6 +25,7 @@ static const struct option known[] = {
     {"wave", required_argument, NULL, OUTPUT + OUTPUT_WAVE},
     {"timeline", required_argument, NULL, OUTPUT + OUTPUT_TIMELINE},
     {"squashes", required_argument, NULL, OUTPUT + OUTPUT_SQUASHES},
+    {"hotspots", required_argument, NULL, OUTPUT + OUTPUT_HOTSPOTS},
     {"record", required_argument, NULL, OUTPUT + OUTPUT_RECORD},
     {"replay", required_argument, NULL, REPLAY},
     {"gdb", required_argument, NULL, GDB},
@@ -46,6 +47,7 @@ static void print_help(void)
          "  --trace FILE         writes every committed instruction, in the global order\n"
          "  --timeline FILE      writes each hart's chunks and waits, for Perfetto\n"
          "  --squashes FILE      ranks the variables and source lines that caused squashes\n"
+         "  --hotspots FILE      writes the cycles of each source line, as JSON\n"
          "  --record LOG         writes what it takes to repeat the run\n"
          "  --replay LOG         repeats that run, with its machine, arguments and input\n"
          "  --gdb PORT           waits for gdb on 127.0.0.1; port 0 is any free one\n"
@@ -88,9 +90,9 @@ static bool check_replay(const struct options *options, struct bulk_error *error
         return bulk_fail(error,
                          "--replay takes the machine, the arguments and the input from its log");
     if (outputs[OUTPUT_WAVE] || outputs[OUTPUT_TIMELINE] || outputs[OUTPUT_SQUASHES] ||
-        outputs[OUTPUT_RECORD])
+        outputs[OUTPUT_HOTSPOTS] || outputs[OUTPUT_RECORD])
         return bulk_fail(error, "--replay repeats only the committed instructions, so it cannot go "
-                                "with --wave, --timeline, --squashes or --record");
+                                "with --wave, --timeline, --squashes, --hotspots or --record");
     return true;
 }
 

@@ -20,6 +20,9 @@ struct bulk_report *bulk_trace_start(struct bulk_monitor *monitor, FILE *to);
 struct bulk_report *bulk_timeline_start(struct bulk_monitor *monitor, FILE *to);
 // A ranking of the variables and source lines whose squashes cost the most work.
 struct bulk_report *bulk_squashes_start(struct bulk_monitor *monitor, FILE *to);
+// The cycles and instructions of each source line, as JSON.
+struct bulk_report *bulk_hotspots_start(struct bulk_monitor *monitor,
+                                        const struct bulk_program *program, FILE *to);
 
 // Writes the rest of the file and frees the report, which may be NULL.
 void bulk_report_end(struct bulk_report *report);
