@@ -3,7 +3,7 @@
 #define BULKCC_ANALYSIS_RACES_H
 
 #include "analysis/code.h"
-#include "driver/options.h"
+#include "analysis/level.h"
 
 enum {
     KIND_READ = 1,

@@ -19,14 +19,6 @@ enum {
     FIELD_COUNT = FIELD_SETTINGS + SETTING_COUNT
 };
 
-const char *firmware_file(const char *name)
-{
-    const char *path = format("%s/%s", path_installed("lib/openbulk"), name);
-    if (access(path, R_OK))
-        fatal("the firmware is not installed: %s: %s", path, strerror(errno));
-    return path;
-}
-
 static void add_words(string_list *command, const char *words)
 {
     for (char *rest = format("%s", words); rest;)

@@ -2,11 +2,8 @@
 #ifndef BULKCC_DRIVER_FRONT_END_H
 #define BULKCC_DRIVER_FRONT_END_H
 
-#include "driver/options.h"
 #include "ir/ir.h"
-
-// A file of the firmware's, such as "firmware.o". It exists.
-const char *firmware_file(const char *name);
+#include "job/options.h"
 
 // In these, `target` is the file that the user asked for, which -MD names.
 LLVMModuleRef front_end_compile(const struct options *options, struct input input,

@@ -3,7 +3,7 @@
 #define BULKCC_DRIVER_LD_H
 
 #include "driver/objects.h"
-#include "driver/options.h"
+#include "job/options.h"
 #include "support/map.h"
 
 struct ld_job {

@@ -2,7 +2,7 @@
 #ifndef BULKCC_DRIVER_LIMITS_H
 #define BULKCC_DRIVER_LIMITS_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 // Needs the races.
 void limits_warn(struct program *program);

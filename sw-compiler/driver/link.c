@@ -8,9 +8,10 @@
 #include "driver/front_end.h"
 #include "driver/ld.h"
 #include "driver/pipeline.h"
-#include "driver/report.h"
 #include "driver/resolve.h"
 #include "ir/target.h"
+#include "job/program.h"
+#include "job/report.h"
 #include "transform/prepare.h"
 
 // The firmware provides these, whether or not they are asked for.

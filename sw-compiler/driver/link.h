@@ -2,7 +2,7 @@
 #ifndef BULKCC_DRIVER_LINK_H
 #define BULKCC_DRIVER_LINK_H
 
-#include "driver/options.h"
+#include "job/options.h"
 #include "support/map.h"
 
 void link_program(struct options *options, const char *output);

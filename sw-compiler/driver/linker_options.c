@@ -3,6 +3,7 @@
 // other options are not. The table lists both kinds. An option that it lacks is refused.
 #include "driver/linker_options.h"
 
+#include "driver/command_line.h"
 #include "support/files.h"
 
 #include <sys/stat.h>

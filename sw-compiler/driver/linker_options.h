@@ -2,7 +2,7 @@
 #ifndef BULKCC_DRIVER_LINKER_OPTIONS_H
 #define BULKCC_DRIVER_LINKER_OPTIONS_H
 
-#include "driver/options.h"
+#include "job/options.h"
 
 struct linker_parser {
     struct options *options;

@@ -1,13 +1,15 @@
 // bulkcc stands in for cc. An object is unoptimised bitcode, and the real work is done on the whole
 // program when it is linked: see pipeline.c.
+#include "driver/command_line.h"
 #include "driver/front_end.h"
 #include "driver/ld.h"
 #include "driver/link.h"
 #include "driver/object_writer.h"
 #include "driver/objects.h"
 #include "driver/pipeline.h"
-#include "driver/report.h"
 #include "ir/target.h"
+#include "job/program.h"
+#include "job/report.h"
 
 #include <llvm-c/BitWriter.h>
 #include <stdio.h>

@@ -3,7 +3,7 @@
 #define BULKCC_DRIVER_RESOLVE_H
 
 #include "driver/objects.h"
-#include "driver/options.h"
+#include "job/options.h"
 #include "support/map.h"
 
 // The sets hold interned names.

@@ -162,6 +162,14 @@ const char *path_installed(const char *relative)
     return format("%s/%s", root, relative);
 }
 
+const char *firmware_file(const char *name)
+{
+    const char *path = format("%s/%s", path_installed("lib/openbulk"), name);
+    if (access(path, R_OK))
+        fatal("the firmware is not installed: %s: %s", path, strerror(errno));
+    return path;
+}
+
 string_list file_read_words(const char *path)
 {
     string_list words = {0};

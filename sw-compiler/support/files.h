@@ -26,6 +26,8 @@ const char *path_suffix(const char *path);
 const char *path_with_suffix(const char *path, const char *suffix);
 // A path in the installation that bulkcc runs from, such as "lib/openbulk".
 const char *path_installed(const char *relative);
+// A file of the firmware's, such as "firmware.o". It exists.
+const char *firmware_file(const char *name);
 
 // The words of a response file, quoted as for GCC.
 string_list file_read_words(const char *path);

@@ -6,7 +6,7 @@
 
 #include "analysis/library.h"
 #include "analysis/values.h"
-#include "driver/report.h"
+#include "job/report.h"
 #include "transform/placement.h"
 
 // The value of LLVM's attribute memory(inaccessiblemem: readwrite). With it a fence keeps its place

@@ -2,7 +2,7 @@
 #ifndef BULKCC_TRANSFORM_FENCES_H
 #define BULKCC_TRANSFORM_FENCES_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 // Needs program->races, and the functions as they were when it was computed.
 void fences_insert(struct program *program);

@@ -4,7 +4,6 @@
 #include "transform/locks.h"
 
 #include "analysis/library.h"
-#include "driver/front_end.h"
 #include "ir/target.h"
 #include "support/files.h"
 #include "transform/order.h"

@@ -2,7 +2,7 @@
 #ifndef BULKCC_TRANSFORM_LOCKS_H
 #define BULKCC_TRANSFORM_LOCKS_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 // The name of the acquisition at `call` in bulksim's statistics: its file and line, then those of
 // the calls that it was inlined through. Interned.

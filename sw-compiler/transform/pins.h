@@ -6,7 +6,7 @@
 #ifndef BULKCC_TRANSFORM_PINS_H
 #define BULKCC_TRANSFORM_PINS_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 // Pins every access, but those of constants and of locals whose address stays in the function.
 void pins_place(struct program *program);

@@ -2,7 +2,7 @@
 #ifndef BULKCC_TRANSFORM_PREPARE_H
 #define BULKCC_TRANSFORM_PREPARE_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 // Adds to a set of interned names each word of `text` that could be a symbol.
 void add_names_in(struct map *names, const char *text);

@@ -4,7 +4,7 @@
 // large for that come last.
 #include "transform/region_plan.h"
 
-#include "driver/profile.h"
+#include "job/profile.h"
 #include "transform/locks.h"
 #include "transform/order.h"
 

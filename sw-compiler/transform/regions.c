@@ -1,9 +1,9 @@
 #include "transform/regions.h"
 
 #include "analysis/library.h"
-#include "driver/profile.h"
-#include "driver/report.h"
 #include "ir/target.h"
+#include "job/profile.h"
+#include "job/report.h"
 #include "transform/locks.h"
 #include "transform/region_build.h"
 #include "transform/region_locks.h"

@@ -2,7 +2,7 @@
 #ifndef BULKCC_TRANSFORM_REGIONS_H
 #define BULKCC_TRANSFORM_REGIONS_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 // The original code becomes the Safe Version and keeps its pins. The copies in a region are freed.
 void regions_insert(struct program *program);

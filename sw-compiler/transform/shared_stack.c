@@ -3,8 +3,8 @@
 // those returns, so the pointer is also put back after every setjmp.
 #include "transform/shared_stack.h"
 
-#include "driver/report.h"
 #include "ir/edit.h"
+#include "job/report.h"
 #include "transform/order.h"
 
 #define STACK_ALIGNMENT 16

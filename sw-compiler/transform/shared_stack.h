@@ -3,7 +3,7 @@
 #ifndef BULKCC_TRANSFORM_SHARED_STACK_H
 #define BULKCC_TRANSFORM_SHARED_STACK_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 void shared_stack_move_locals(struct program *program);
 

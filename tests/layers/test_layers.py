@@ -12,7 +12,7 @@ from tools import BUILD, ROOT, run
 
 LAYERS = {
     "cmodel": ["base", "units", "engine", "check", "inspect"],
-    "sw-compiler": ["support", "ir", "analysis", "transform", "audit", "driver", "compare"],
+    "sw-compiler": ["support", "ir", "analysis", "job", "transform", "audit", "driver", "compare"],
 }
 PUBLIC = ROOT / "cmodel/include"
 

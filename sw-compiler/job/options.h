@@ -1,7 +1,8 @@
-// The command line.
-#ifndef BULKCC_DRIVER_OPTIONS_H
-#define BULKCC_DRIVER_OPTIONS_H
+// What the user has asked for.
+#ifndef BULKCC_JOB_OPTIONS_H
+#define BULKCC_JOB_OPTIONS_H
 
+#include "analysis/level.h"
 #include "support/base.h"
 
 enum stage {
@@ -15,12 +16,6 @@ enum sc_mode {
     SC_ORDER,
     SC_FENCES,
     SC_OFF
-};
-enum analysis_level {
-    ANALYSIS_NONE,
-    ANALYSIS_ESCAPE,
-    ANALYSIS_DELAY,
-    ANALYSIS_FULL
 };
 
 enum region_policy {
@@ -92,13 +87,10 @@ struct options {
     struct link_options link;
 };
 
-struct options options_parse(int argc, char **argv);
-
-// Whether an input file of this name is a linker script.
-bool is_script_name(const char *path);
-
 // The option that gives a setting, such as "--sc".
 const char *setting_name(enum setting setting);
+// The lasting copy of a value, or the default for NULL. It refuses a value that the setting lacks.
+const char *setting_value(enum setting setting, const char *value);
 enum sc_mode options_sc_mode(const struct options *options);
 enum analysis_level options_analysis(const struct options *options);
 enum region_policy options_region_policy(const struct options *options);

@@ -1,8 +1,8 @@
 // --report: what the passes did, as JSON.
-#ifndef BULKCC_DRIVER_REPORT_H
-#define BULKCC_DRIVER_REPORT_H
+#ifndef BULKCC_JOB_REPORT_H
+#define BULKCC_JOB_REPORT_H
 
-#include "driver/pipeline.h"
+#include "job/program.h"
 
 void report_start(struct program *program);
 // Appends {file, line, column, function, reason} to one of the report's lists, and returns it.

@@ -1,6 +1,6 @@
 // --profile: the lock contention that `bulksim --stats` measured.
-#ifndef BULKCC_DRIVER_PROFILE_H
-#define BULKCC_DRIVER_PROFILE_H
+#ifndef BULKCC_JOB_PROFILE_H
+#define BULKCC_JOB_PROFILE_H
 
 #include "support/map.h"
 

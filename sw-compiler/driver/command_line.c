@@ -1,5 +1,5 @@
 // bulkcc's own options are checked here. Those of `cc` are sorted into clang's and the linker's.
-#include "driver/options.h"
+#include "driver/command_line.h"
 
 #include "driver/gcc_options.h"
 #include "driver/linker_options.h"
@@ -35,16 +35,6 @@ static const char usage[] =
     "As for cc: -c -S -E -o -I -D -U -O -g -std= -W -f -M -MD -x -L -l -Wl, -T -nostdlib @FILE.\n"
     "FILES are C, assembly, objects and archives.\n";
 
-// In the order of each setting's enumeration.
-static const struct {
-    const char *option, *values[5];
-    unsigned usual;
-} settings[SETTING_COUNT] = {
-    [SETTING_SC] = {"--sc", {"regions", "order", "fences", "off"}, SC_REGIONS},
-    [SETTING_ANALYSIS] = {"--analysis", {"none", "escape", "delay", "full"}, ANALYSIS_FULL},
-    [SETTING_REGIONS] = {"--regions", {"profitable", "all", "safe", "elide-only"}, 0},
-};
-
 struct parser {
     struct options *options;
     string_list words;
@@ -54,43 +44,6 @@ struct parser {
     struct linker_parser linker;
     unsigned response_files;
 };
-
-const char *setting_name(enum setting setting)
-{
-    return settings[setting].option;
-}
-
-static unsigned setting_index(enum setting setting, const char *value)
-{
-    const char *const *values = settings[setting].values;
-    if (!value)
-        return settings[setting].usual;
-    for (unsigned i = 0; values[i]; i++)
-        if (equal(value, values[i]))
-            return i;
-    fatal("unknown value '%s' for %s: choose %s, %s, %s or %s", value, setting_name(setting),
-          values[0], values[1], values[2], values[3]);
-}
-
-enum sc_mode options_sc_mode(const struct options *options)
-{
-    return setting_index(SETTING_SC, options->settings[SETTING_SC]);
-}
-
-enum analysis_level options_analysis(const struct options *options)
-{
-    return setting_index(SETTING_ANALYSIS, options->settings[SETTING_ANALYSIS]);
-}
-
-enum region_policy options_region_policy(const struct options *options)
-{
-    return setting_index(SETTING_REGIONS, options->settings[SETTING_REGIONS]);
-}
-
-const char *options_setting(const struct options *options, enum setting setting)
-{
-    return settings[setting].values[setting_index(setting, options->settings[setting])];
-}
 
 static void expand(const char *word, string_list *words, unsigned *files_read)
 {
@@ -140,7 +93,7 @@ static bool parse_own(struct parser *parser)
     const char *word = parser->word, *value;
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++) {
         if ((value = value_of(parser, setting_name(setting)))) {
-            options->settings[setting] = settings[setting].values[setting_index(setting, value)];
+            options->settings[setting] = setting_value(setting, value);
             return true;
         }
     }

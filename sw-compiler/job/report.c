@@ -1,4 +1,4 @@
-#include "driver/report.h"
+#include "job/report.h"
 
 #include "support/files.h"
 

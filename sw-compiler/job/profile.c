@@ -1,4 +1,4 @@
-#include "driver/profile.h"
+#include "job/profile.h"
 
 #include "support/files.h"
 
