@@ -81,5 +81,6 @@ SECTIONS
     } :symbols
 
     .bulk.locks 0 (INFO) : { KEEP(*(.bulk.locks)) }
+    .bulk.audit 0 (INFO) : { KEEP(*(.bulk.audit)) KEEP(*(.bulk.probes)) }
     /DISCARD/ : { *(.eh_frame .eh_frame_hdr .note.GNU-stack) }
 }

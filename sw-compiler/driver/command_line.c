@@ -20,6 +20,8 @@ static const char usage[] =
     "  --analysis=LEVEL  none, escape, delay or full (default)\n"
     "  --regions=WHERE   profitable (default); all; safe, which forces the Safe Versions;\n"
     "                    elide-only, which removes locks but optimises no shared access\n"
+    "  --audit           have bulksim check the analyses' claims as the program runs\n"
+    "  -fsanitize=thread have bulksim report the program's data races\n"
     "  --profile=FILE    lock contention, from bulksim --stats\n"
     "  --l1-size=BYTES, --l1-ways=N\n"
     "                    the cache that regions must fit (16384, 4)\n"
@@ -111,6 +113,10 @@ static bool parse_own(struct parser *parser)
         options->l1_size = power_of_two("--l1-size", value, 64, 1 << 24);
     else if ((value = value_of(parser, "--l1-ways")))
         options->l1_ways = power_of_two("--l1-ways", value, 1, 64);
+    else if (equal(word, "--audit"))
+        options->audits = true;
+    else if (is_one_of(word, "-fsanitize=thread -fno-sanitize=thread -fno-sanitize=all"))
+        options->finds_races = equal(word, "-fsanitize=thread");
     else if (equal(word, "--no-private-stacks"))
         options->no_private_stacks = true;
     else if (is_one_of(word, "-Rpass -Rpass=regions -Rpass=.*"))

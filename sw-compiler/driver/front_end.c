@@ -9,14 +9,16 @@
 #include <unistd.h>
 
 // Named metadata, to which each object adds one tuple of texts: the format's version, "-g" or "",
-// then each setting's value or "".
+// then each setting's value or "", then "--audit" or "" and "-fsanitize=thread" or "".
 #define RECORD         "bulk.object"
 #define RECORD_VERSION "1"
 enum {
     FIELD_VERSION,
     FIELD_DEBUG,
     FIELD_SETTINGS,
-    FIELD_COUNT = FIELD_SETTINGS + SETTING_COUNT
+    FIELD_AUDIT = FIELD_SETTINGS + SETTING_COUNT,
+    FIELD_RACES,
+    FIELD_COUNT
 };
 
 static void add_words(string_list *command, const char *words)
@@ -84,6 +86,8 @@ static void record_settings(LLVMModuleRef module, const struct options *options)
 {
     const char *texts[FIELD_COUNT] = {RECORD_VERSION, options->debug_info ? "-g" : NULL};
     memcpy(&texts[FIELD_SETTINGS], options->settings, sizeof options->settings);
+    texts[FIELD_AUDIT] = options->audits ? "--audit" : NULL;
+    texts[FIELD_RACES] = options->finds_races ? "-fsanitize=thread" : NULL;
     LLVMValueRef fields[FIELD_COUNT];
     for (unsigned i = 0; i < FIELD_COUNT; i++)
         fields[i] = texts[i] ? LLVMMDString(texts[i], strlen(texts[i])) : LLVMMDString("", 0);
@@ -171,6 +175,8 @@ void front_end_recall_settings(LLVMModuleRef module, struct options *options)
         if (!version || !equal(version, RECORD_VERSION))
             fatal("an object was made by a later bulkcc: compile it again");
         options->debug_info |= field_of(records[i], FIELD_DEBUG) != NULL;
+        options->audits |= field_of(records[i], FIELD_AUDIT) != NULL;
+        options->finds_races |= field_of(records[i], FIELD_RACES) != NULL;
     }
     for (enum setting setting = 0; setting < SETTING_COUNT; setting++)
         if (!options->settings[setting])

@@ -3,6 +3,7 @@
 
 #include "analysis/escape.h"
 #include "analysis/races.h"
+#include "audit/audit.h"
 #include "driver/limits.h"
 #include "ir/target.h"
 #include "job/report.h"
@@ -101,9 +102,24 @@ static void optimize(struct program *program)
     target_run_passes(program->module, "default<O2>");
 }
 
+// A checked build has probes for the audit or the race detector.
+static bool is_checked(const struct program *program)
+{
+    const struct options *options = program->options;
+    if (options->stage != STAGE_LINK || !(options->audits || options->finds_races))
+        return false;
+    if (!program->has_firmware)
+        fatal("%s needs the firmware, which -nostdlib and -nostartfiles leave out",
+              options->audits ? "--audit" : "-fsanitize=thread");
+    return true;
+}
+
 #define IN(mode) (1U << (mode))
 #define WITH_SC  (IN(SC_REGIONS) | IN(SC_ORDER) | IN(SC_FENCES))
 #define ALWAYS   (WITH_SC | IN(SC_OFF))
+// Beside the modes: the pass is left out of one kind of build.
+#define IF_CHECKED   IN(SC_OFF + 1)
+#define IF_UNCHECKED IN(SC_OFF + 2)
 
 static const struct pass {
     const char *name;
@@ -118,11 +134,12 @@ static const struct pass {
     {"find-races", find_races, WITH_SC, false},
     {"warn", limits_warn, WITH_SC, false},
     {"free-all", pins_free_all, IN(SC_OFF), false},
+    {"audit", audit_instrument, ALWAYS | IF_CHECKED, true},
     {"fences", fences_insert, IN(SC_FENCES), true},
-    {"regions", regions_insert, IN(SC_REGIONS), true},
+    {"regions", regions_insert, IN(SC_REGIONS) | IF_UNCHECKED, true},
     {"pin", pins_finish, WITH_SC, false},
     {"shared-stack", shared_stack_move_locals, ALWAYS, false},
-    {"locks", locks_link, ALWAYS, true},
+    {"locks", locks_link, ALWAYS | IF_UNCHECKED, true},
     {"note", add_ordering_note, ALWAYS, false},
     {"optimize", optimize, ALWAYS, false},
 };
@@ -141,8 +158,10 @@ void pipeline_run(struct program *program)
     const char *dump_after = program->options->dump_after;
     check_dump_option(dump_after);
     report_start(program);
+    unsigned left_out = is_checked(program) ? IF_UNCHECKED : IF_CHECKED;
     for (const struct pass *pass = passes; pass < passes + COUNT(passes); pass++) {
-        bool runs = pass->modes & IN(options_sc_mode(program->options));
+        bool runs =
+            pass->modes & IN(options_sc_mode(program->options)) && !(pass->modes & left_out);
         if (runs)
             pass->run(program);
         if (dump_after && equal(dump_after, pass->name))

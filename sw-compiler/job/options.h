@@ -80,6 +80,7 @@ struct options {
     const char *optimization; // what followed the last -O, or NULL
     unsigned l1_size, l1_ways;
     bool debug_info, remarks, missed_remarks, verbose, no_private_stacks;
+    bool audits, finds_races; // --audit, -fsanitize=thread
     bool writes_dependencies, names_dependency_file, names_dependency_target;
     bool only_asks; // a question for clang, such as -dumpmachine
 

@@ -3,6 +3,7 @@
 #include "progress.h"
 #include "signals.h"
 
+#include <bulk/audit.h>
 #include <bulk/gdb.h>
 #include <bulk/replay.h>
 #include <bulk/report.h>
@@ -23,6 +24,8 @@ struct run {
     struct bulk_report *trace, *timeline, *squashes, *hotspots;
     struct bulk_stats *stats;
     struct bulk_advice advice;
+    struct bulk_audit *audit;
+    struct bulk_audit_watch audit_watch;
     struct bulk_recorder recorder;
     struct bulk_gdb *gdb;
     struct progress progress;
@@ -67,6 +70,20 @@ static bool make_engine(struct run *run, struct bulk_start *start)
             bulk_recorder_start(&run->recorder, run->engine, run->program, &boot, log, error));
 }
 
+// Under gdb a replay may go backwards, which the clocks cannot.
+static bool start_audit(struct run *run)
+{
+    if (run->options.replay && run->options.gdb)
+        return true;
+    if (!bulk_audit_open(run->program, &run->engine->machine, &run->audit, &run->error))
+        return bulk_fail(&run->error, "%s: %s", run->options.argv[0], run->error.message);
+    if (run->audit) {
+        bulk_audit_start(run->audit, stderr);
+        bulk_audit_watch(&run->audit_watch, run->audit, &run->engine->monitor);
+    }
+    return true;
+}
+
 static void start_observers(struct run *run)
 {
     struct bulk_monitor *monitor = &run->engine->monitor;
@@ -105,7 +122,7 @@ static bool prepare(struct run *run)
     struct bulk_start start = {.seed = options->choice.seed};
     if (!bulk_host_init(&run->host, &host, error) || !open_outputs(run) ||
         (options->gdb && !(run->gdb = bulk_gdb_listen(&options->gdb_port, error))) ||
-        !make_engine(run, &start))
+        !make_engine(run, &start) || !start_audit(run))
         return false;
 
     run->engine->host = run->host;
@@ -191,7 +208,13 @@ static int explain(struct run *run, enum bulk_outcome outcome)
                     monitor->counters.instructions);
         else if (!run->options.quiet)
             bulk_stats_summarise(monitor, "bulksim", stderr);
-        return run->engine->host.status;
+        if (!run->options.quiet && run->audit)
+            bulk_audit_summarise(run->audit, "bulksim", stderr);
+        uint64_t races = monitor->counters.data_races;
+        if (races)
+            fprintf(stderr, "bulksim: reported %" PRIu64 " data race%s\n", races,
+                    races == 1 ? "" : "s");
+        return races && !run->engine->host.status ? BULK_EXIT_RACE : run->engine->host.status;
     }
     if (ending) {
         bulk_fail(&run->error, "%s; replayed %" PRIu64 " instructions", ending,
@@ -274,11 +297,12 @@ int main(int argc, char **argv)
     if (run.options.gdb)
         bulk_gdb_end(run.gdb, outcome, status);
     if (outcome == BULK_FAILED && run.options.choice.engine != BULK_ENGINE_MODEL &&
-        !run.options.replay)
+        !run.options.replay && !(run.audit && bulk_audit_verdict(run.audit)->false_claim))
         options_print_wave_command(argc, argv, &run.options, run.engine->monitor.failed_cycle);
     if (!write_outputs(&run, outcome, status))
         return refuse(&run);
     bulk_engine_free(run.engine);
+    bulk_audit_free(run.audit);
     bulk_gdb_free(run.gdb);
     bulk_program_free(run.program);
     return status;

@@ -48,6 +48,7 @@ struct bulk_counters {
     uint64_t safe_version_runs;
     uint64_t fence_stall_cycles, sleep_cycles, skipped_cycles;
     uint64_t replayed_instructions;
+    uint64_t audited_accesses, data_races; // the audit counts these
 
     // The engine counts these. The first four are indexed by the bits of bulk_events.vh.
     uint64_t cache[BULK_CACHE_EVENTS];

@@ -50,6 +50,8 @@ static const struct {
     NAMED(instructions),
     NAMED(replayed_instructions),
     NAMED(lockstep_cycles),
+    NAMED(audited_accesses),
+    NAMED(data_races),
     NAMED(sleep_cycles),
     NAMED(skipped_cycles),
     NAMED(loads),
