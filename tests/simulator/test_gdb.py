@@ -2,29 +2,13 @@
 
 import re
 import socket
-import subprocess
 
 import pytest
-from tools import BIN, BUILD, bulksim, run, settings
+from tools import BUILD, bulksim, settings
+
+from .debugger import debug
 
 RACY = settings(chunk_size=3, jitter=20)
-
-
-def debug(elf, options, *commands):
-    """Returns what gdb printed, what the program printed, and bulksim's status."""
-    words = [BIN / "bulksim", "--gdb=0", *options, elf]
-    pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen(words, text=True, **pipes) as simulator:
-        try:
-            target = next(line for line in simulator.stderr if "waiting for gdb" in line)
-            script = [target.split("gdb: ")[1].strip(), *commands]
-            gdb = run(
-                "gdb-multiarch", "-nx", "-batch", elf, *(f"-ex={c}" for c in script), status=None
-            )
-            output = simulator.communicate(timeout=300)[0]
-        finally:
-            simulator.kill()
-    return gdb.stdout + gdb.stderr, output, simulator.returncode
 
 
 @pytest.mark.parametrize("engine", ["cosim", "model", "replay"])

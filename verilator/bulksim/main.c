@@ -133,6 +133,8 @@ static bool prepare(struct run *run)
     if (options->gdb) {
         fprintf(stderr, "bulksim: waiting for gdb: target remote 127.0.0.1:%u\n",
                 options->gdb_port);
+        if (options->replay)
+            return bulk_gdb_start_replay(run->gdb, run->engine, options->max_cycles, error);
         bulk_gdb_start(run->gdb, run->engine);
     }
     return true;

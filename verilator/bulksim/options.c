@@ -77,7 +77,7 @@ static bool parse_port(struct options *options, const char *text, struct bulk_er
     uint64_t port;
     if (!bulk_parse_number(text, &port) || port > UINT16_MAX)
         return bulk_fail(error, "bad value '%.100s' for --gdb, which takes a port", text);
-    options->gdb = options->choice.checks_model = true;
+    options->gdb = true;
     options->gdb_port = port;
     return true;
 }
@@ -143,6 +143,7 @@ bool options_parse(struct options *options, int argc, char **argv, struct bulk_e
     bool wave = options->choice.rtl.waveforms = options->outputs[OUTPUT_WAVE] != NULL;
     if (options->replay && !check_replay(options, error))
         return false;
+    options->choice.checks_model |= options->gdb && !options->replay;
     if (options->gdb && !options->replay && options->choice.engine == BULK_ENGINE_RTL)
         return bulk_fail(error, "--gdb shows the replay check's state, which --engine rtl lacks");
     if (wave && options->choice.engine == BULK_ENGINE_MODEL)

@@ -19,7 +19,10 @@
 #include <stdint.h>
 
 enum {
+    BULK_REG_RA = 1,
     BULK_REG_SP = 2,
+    BULK_REG_GP = 3,
+    BULK_REG_TP = 4,
     BULK_REG_A0 = 10,
     BULK_REG_A1 = 11
 };

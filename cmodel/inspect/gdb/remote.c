@@ -102,3 +102,14 @@ bool bulk_remote_interrupted(struct remote *remote)
     ssize_t size = recv(remote->socket, &byte, 1, MSG_DONTWAIT);
     return size == 0 || (size == 1 && byte == CONTROL_C);
 }
+
+unsigned bulk_remote_numbers(const char *text, uint32_t *numbers, unsigned most)
+{
+    unsigned count = 0;
+    for (char *end; *text && count < most; text = end, count++) {
+        numbers[count] = strtoul(text + 1, &end, 16);
+        if (end == text + 1)
+            break;
+    }
+    return count;
+}

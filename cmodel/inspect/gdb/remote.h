@@ -4,6 +4,9 @@
 
 #include <bulk/error.h>
 
+#include <stdint.h>
+#include <string.h>
+
 enum {
     MAX_PACKET = 4096
 };
@@ -22,5 +25,13 @@ bool bulk_remote_receive(struct remote *remote, char packet[MAX_PACKET + 1]);
 void bulk_remote_send(struct remote *remote, const char *packet);
 // Whether gdb has sent its Ctrl-C, or gone. Does not wait.
 bool bulk_remote_interrupted(struct remote *remote);
+
+// Reads hexadecimal numbers, each after one separating character. Returns how many there were.
+unsigned bulk_remote_numbers(const char *text, uint32_t *numbers, unsigned most);
+
+static inline bool starts(const char *packet, const char *prefix)
+{
+    return !strncmp(packet, prefix, strlen(prefix));
+}
 
 #endif

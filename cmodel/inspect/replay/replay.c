@@ -1,8 +1,7 @@
 // The engine that follows a log. The program's output is made again from the replayed memory; its
 // input comes from the log, so a replay reads and changes no file.
-#include "log.h"
+#include "replay.h"
 
-#include <bulk/replay.h>
 #include <bulk/system.h>
 
 #include <errno.h>
@@ -15,30 +14,10 @@ enum {
     UART_DIVISOR_LATCH = 0x80,
 };
 
-struct header {
-    uint64_t version, source, devicetree_size;
-};
-
-struct entry {
-    uint64_t steps, operands[2];
-    enum entry_kind kind;
-    uint8_t bytes[BULK_LINE_BYTES];
-};
-
-struct replay {
-    struct bulk_engine engine;
-    FILE *log;
-    long first_entry;
-    struct header header;
-    struct entry entry; // what is left of it
-    const char *ending;
-
-    struct bulk_hart harts[BULK_MAX_HARTS];
-    unsigned current, region_depth;
-    uint64_t hash;
-    uint32_t digest; // of a board's chunk
-    bool in_chunk, wrote_tohost, divisor_latched;
-};
+static bool is_repeating(const struct replay *replay)
+{
+    return replay->steps < replay->engine.monitor.cycle;
+}
 
 static bool get(FILE *log, uint64_t *number)
 {
@@ -122,6 +101,8 @@ static void repeat_host_call(struct replay *replay, const struct bulk_hart *hart
 
 static void write_device(struct replay *replay, const struct bulk_step *step)
 {
+    if (is_repeating(replay))
+        return;
     if (step->address == UART_CONTROL)
         replay->divisor_latched = step->data & UART_DIVISOR_LATCH;
     if (step->address == BULK_UART_BASE && !replay->divisor_latched)
@@ -197,7 +178,8 @@ static void take_step(struct replay *replay, enum entry_kind kind, uint32_t valu
         kind == ENTRY_VALUE && step.kind == BULK_STEP_TRAP && step.cause == BULK_TRAP_BREAKPOINT;
     bool goes_safe = kind == ENTRY_DETOUR && step.kind == BULK_STEP_BEGIN_ATOMIC, fits = true;
     if (calls) {
-        repeat_host_call(replay, hart, value);
+        if (!is_repeating(replay))
+            repeat_host_call(replay, hart, value);
         step = (struct bulk_step){step.pc, step.instruction, step.pc + 4, value, .rd = BULK_REG_A0};
     } else if (goes_safe) {
         step.next_pc = step.address;
@@ -217,8 +199,21 @@ static void take_step(struct replay *replay, enum entry_kind kind, uint32_t valu
     record.kind = calls       ? BULK_RECORD_HOST_CALL
                   : goes_safe ? BULK_RECORD_SAFE_VERSION
                               : record.kind;
+    replay->last.hart = replay->current;
+    replay->last.tp = hart->x[BULK_REG_TP];
+    replay->last.record = record;
     bulk_hart_retire(hart, &step);
-    publish(replay, &step, &record);
+    if (!is_repeating(replay))
+        publish(replay, &step, &record);
+    replay->steps++;
+}
+
+static void note_host_write(struct replay_step *step, uint32_t address, uint32_t size)
+{
+    if (!step->host_end || address < step->host_first)
+        step->host_first = address;
+    if (address + size > step->host_end)
+        step->host_end = address + size;
 }
 
 // The host's first write after a request in `tohost` is where it served the request.
@@ -226,6 +221,11 @@ static void write_for_host(struct replay *replay, const struct entry *entry)
 {
     struct bulk_engine *engine = &replay->engine;
     struct bulk_guest guest = {&engine->memory, guest_read, ignore_write};
+    note_host_write(&replay->last, entry->operands[0], entry->operands[1]);
+    if (is_repeating(replay)) {
+        bulk_memory_write(&engine->memory, entry->operands[0], entry->bytes, entry->operands[1]);
+        return;
+    }
     if (replay->wrote_tohost)
         bulk_host_tohost(&engine->host, &guest, engine->start.program->tohost, 0);
     replay->wrote_tohost = false;
@@ -245,7 +245,10 @@ static void finish_entry(struct replay *replay)
 {
     struct entry entry = replay->entry;
     replay->entry.kind = ENTRY_ORDINARY;
-    if (entry.kind == ENTRY_SWITCH || entry.kind == ENTRY_CHECK || entry.kind == ENTRY_END)
+    if (is_repeating(replay) && entry.kind == ENTRY_CHECK)
+        return;
+    if (!is_repeating(replay) &&
+        (entry.kind == ENTRY_SWITCH || entry.kind == ENTRY_CHECK || entry.kind == ENTRY_END))
         end_chunk(replay);
     if (entry.kind == ENTRY_SWITCH)
         replay->current = entry.operands[0];
@@ -261,19 +264,39 @@ static void finish_entry(struct replay *replay)
         replay->ending = "the recorded run was stopped before the program's end";
 }
 
+static inline void follow_log(struct replay *replay)
+{
+    if (replay->entry.steps) {
+        replay->entry.steps--;
+        take_step(replay, ENTRY_ORDINARY, 0);
+    } else if (replay->entry.kind != ENTRY_ORDINARY) {
+        finish_entry(replay);
+    } else {
+        read_entry(replay);
+    }
+}
+
+static bool has_ended(const struct replay *replay)
+{
+    return replay->ending || bulk_engine_stopped(&replay->engine);
+}
+
 static void advance(struct bulk_engine *engine, uint64_t cycle)
 {
     struct replay *replay = (struct replay *)engine;
-    while (engine->monitor.cycle < cycle && !replay->ending && !bulk_engine_stopped(engine)) {
-        if (replay->entry.steps) {
-            replay->entry.steps--;
-            take_step(replay, ENTRY_ORDINARY, 0);
-        } else if (replay->entry.kind != ENTRY_ORDINARY) {
-            finish_entry(replay);
-        } else {
-            read_entry(replay);
-        }
-    }
+    while (engine->monitor.cycle < cycle && !has_ended(replay))
+        follow_log(replay);
+}
+
+// A step that was taken once can be taken again, unless the log's file has changed meanwhile.
+bool bulk_replay_step(struct replay *replay)
+{
+    uint64_t steps = replay->steps;
+    replay->last.host_first = replay->last.host_end = 0;
+    while (replay->steps == steps &&
+           (is_repeating(replay) ? !feof(replay->log) && !ferror(replay->log) : !has_ended(replay)))
+        follow_log(replay);
+    return replay->steps > steps;
 }
 
 static void reset(struct bulk_engine *engine, const struct bulk_start *start)

@@ -2,6 +2,7 @@
 #include "locks.h"
 #include "marks.h"
 
+#include <bulk/claims.h>
 #include <bulk/stats.h>
 #include <bulk/system.h>
 
@@ -9,7 +10,6 @@
 #include <stdlib.h>
 
 #define STATS_VERSION 1
-#define AUDIT_SECTION ".bulk.audit"
 
 struct bulk_stats {
     struct marks marks;
@@ -205,7 +205,7 @@ void bulk_stats_summarise(const struct bulk_monitor *monitor, const char *tool, 
     fprintf(
         to, "%s: replay: all %" PRIu64 " instructions %s\n", tool, counters->replayed_instructions,
         machine->ordering == BULK_ORDERING_RC ? "kept to RVWMO" : "were sequentially consistent");
-    if (!bulk_program_has_section(monitor->program, AUDIT_SECTION))
+    if (!bulk_program_has_section(monitor->program, BULK_CLAIMS_SECTION))
         fprintf(to,
                 "%s: this shows that the machine code %s; for the C source, build with bulkcc "
                 "--audit\n",
