@@ -1,4 +1,5 @@
 // bulksim: runs one program on one machine.
+#include "explore.h"
 #include "options.h"
 #include "progress.h"
 #include "signals.h"
@@ -287,7 +288,11 @@ static int refuse(struct run *run)
 int main(int argc, char **argv)
 {
     static struct run run;
-    if (!options_parse(&run.options, argc, argv, &run.error) || !prepare(&run))
+    if (!options_parse(&run.options, argc, argv, &run.error))
+        return refuse(&run);
+    if (run.options.schedules)
+        return explore(&run.options);
+    if (!prepare(&run))
         return refuse(&run);
 
     enum bulk_outcome outcome = simulate(&run);

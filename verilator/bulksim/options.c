@@ -1,5 +1,6 @@
 #include "options.h"
 
+#include <bulk/explore.h>
 #include <bulk/system.h>
 
 #include <inttypes.h>
@@ -11,6 +12,10 @@ enum {
     GDB,
     WAVE_CYCLES,
     FILES,
+    EXPLORE,
+    JOBS,
+    MAX_STALL,
+    LENIENT,
     QUIET,
     HELP,
     VERSION,
@@ -31,6 +36,10 @@ static const struct option known[] = {
     {"gdb", required_argument, NULL, GDB},
     {"wave-cycles", required_argument, NULL, WAVE_CYCLES},
     {"files", required_argument, NULL, FILES},
+    {"explore", required_argument, NULL, EXPLORE},
+    {"jobs", required_argument, NULL, JOBS},
+    {"max-stall", required_argument, NULL, MAX_STALL},
+    {"lenient", no_argument, NULL, LENIENT},
     {"quiet", no_argument, NULL, QUIET},
     {"help", no_argument, NULL, HELP},
     {"version", no_argument, NULL, VERSION},
@@ -50,6 +59,10 @@ static void print_help(void)
          "  --hotspots FILE      writes the cycles of each source line, as JSON\n"
          "  --record LOG         writes what it takes to repeat the run\n"
          "  --replay LOG         repeats that run, with its machine, arguments and input\n"
+         "  --explore N          tries up to N schedules, and explains the first that fails\n"
+         "    --jobs N           on this many processors, not all\n"
+         "    --max-stall MS     lets timers of up to MS milliseconds overtake the other threads\n"
+         "    --lenient          allows a use after free and a division by zero\n"
          "  --gdb PORT           waits for gdb on 127.0.0.1; port 0 is any free one\n"
          "  --wave FILE.fst      writes a waveform of the RTL\n"
          "  --wave-cycles A:B    limits it to these cycles\n"
@@ -96,6 +109,28 @@ static bool check_replay(const struct options *options, struct bulk_error *error
     return true;
 }
 
+static bool parse_bounded(const char *option, const char *text, uint64_t least, uint64_t most,
+                          uint64_t *value, struct bulk_error *error)
+{
+    return (bulk_parse_number(text, value) && *value >= least && *value <= most) ||
+           bulk_fail(error, "bad value '%.100s' for %s, which takes %" PRIu64 " to %" PRIu64, text,
+                     option, least, most);
+}
+
+static bool check_explore(const struct options *options, struct bulk_error *error)
+{
+    if (!options->schedules)
+        return (!options->jobs && !options->lenient &&
+                options->max_stall == BULK_EXPLORE_AUTOMATIC) ||
+               bulk_fail(error, "--jobs, --max-stall and --lenient need --explore");
+    bool has_other_output = options->gdb || options->replay;
+    for (enum output i = 0; i < OUTPUTS; i++)
+        has_other_output |= i != OUTPUT_RECORD && options->outputs[i];
+    return !has_other_output ||
+           bulk_fail(error, "--explore makes many runs, and can only --record the one that fails; "
+                            "then give --gdb, --trace or --stats to its --replay");
+}
+
 static bool take(struct options *options, int option, char **argv, struct bulk_error *error)
 {
     if (option >= OUTPUT) {
@@ -112,6 +147,15 @@ static bool take(struct options *options, int option, char **argv, struct bulk_e
         return parse_port(options, optarg, error);
     case WAVE_CYCLES:
         return parse_range(options, optarg, error);
+    case EXPLORE:
+        return parse_bounded("--explore", optarg, 1, UINT32_MAX, &options->schedules, error);
+    case JOBS:
+        return parse_bounded("--jobs", optarg, 1, BULK_MAX_EXPLORE_JOBS, &options->jobs, error);
+    case MAX_STALL:
+        return parse_bounded("--max-stall", optarg, 0, UINT32_MAX, &options->max_stall, error);
+    case LENIENT:
+        options->lenient = true;
+        return true;
     case FILES:
         options->files = optarg;
         return true;
@@ -133,15 +177,17 @@ static bool take(struct options *options, int option, char **argv, struct bulk_e
 
 bool options_parse(struct options *options, int argc, char **argv, struct bulk_error *error)
 {
-    *options = (struct options){
-        .choice.rtl.tool = "bulksim", .max_cycles = UINT64_MAX, .wave_to = UINT64_MAX};
+    *options = (struct options){.choice.rtl.tool = "bulksim",
+                                .max_cycles = UINT64_MAX,
+                                .max_stall = BULK_EXPLORE_AUTOMATIC,
+                                .wave_to = UINT64_MAX};
     for (int option; (option = getopt_long(argc, argv, "+:hq", known, NULL)) != -1;)
         if (!take(options, option, argv, error))
             return false;
     options->argc = argc - optind;
     options->argv = argv + optind;
     bool wave = options->choice.rtl.waveforms = options->outputs[OUTPUT_WAVE] != NULL;
-    if (options->replay && !check_replay(options, error))
+    if (!check_explore(options, error) || (options->replay && !check_replay(options, error)))
         return false;
     options->choice.checks_model |= options->gdb && !options->replay;
     if (options->gdb && !options->replay && options->choice.engine == BULK_ENGINE_RTL)

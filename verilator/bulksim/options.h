@@ -21,6 +21,9 @@ struct options {
     const char *outputs[OUTPUTS], *files, *replay;
     unsigned gdb_port;
     bool gdb, quiet;
+    // For --explore. Without it `schedules` is 0.
+    uint64_t schedules, jobs, max_stall;
+    bool lenient;
     int argc; // the program's own, its name first
     char **argv;
 };

@@ -1,6 +1,7 @@
 #include "progress.h"
 #include "signals.h"
 
+#include <stdarg.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -36,31 +37,48 @@ static void warn(void *context, const char *message)
     fprintf(stderr, "bulksim: %s\n", message);
 }
 
+void progress_init(struct progress *progress, bool quiet)
+{
+    *progress =
+        (struct progress){.quiet = quiet, .is_terminal = isatty(STDERR_FILENO), .start = now()};
+    progress->due =
+        progress->start + (progress->is_terminal ? SECONDS_BEFORE_FIRST : SECONDS_IN_LOG);
+}
+
+bool progress_is_due(const struct progress *progress)
+{
+    return !progress->quiet && !progress->mid_line && now() >= progress->due;
+}
+
+void progress_show(struct progress *progress, const char *format, ...)
+{
+    va_list arguments;
+    erase(progress);
+    fputs("bulksim: ", stderr);
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    fputs(progress->is_terminal ? "" : "\n", stderr);
+    progress->showing = progress->is_terminal;
+    progress->due = now() + (progress->is_terminal ? SECONDS_ON_TERMINAL : SECONDS_IN_LOG);
+}
+
 static bool should_pause(void *context)
 {
     struct progress *progress = context;
+    double cycles = (double)progress->monitor->cycle;
     fflush(stdout);
-    double time = now();
-    if (!progress->quiet && time >= progress->due && !progress->mid_line) {
-        double cycles = (double)progress->monitor->cycle;
-        erase(progress);
-        fprintf(stderr, "bulksim: %.1f M cycles, %.1f M instructions, %.0f k cycles/s%s",
-                cycles / 1e6, (double)progress->monitor->counters.instructions / 1e6,
-                cycles / (time - progress->start) / 1e3, progress->is_terminal ? "" : "\n");
-        progress->showing = progress->is_terminal;
-        progress->due = time + (progress->is_terminal ? SECONDS_ON_TERMINAL : SECONDS_IN_LOG);
-    }
+    if (progress_is_due(progress))
+        progress_show(progress, "%.1f M cycles, %.1f M instructions, %.0f k cycles/s", cycles / 1e6,
+                      (double)progress->monitor->counters.instructions / 1e6,
+                      cycles / (now() - progress->start) / 1e3);
     return signals_caught();
 }
 
 void progress_start(struct progress *progress, struct bulk_engine *engine, bool quiet)
 {
-    *progress = (struct progress){.monitor = &engine->monitor,
-                                  .quiet = quiet,
-                                  .is_terminal = isatty(STDERR_FILENO),
-                                  .start = now()};
-    progress->due =
-        progress->start + (progress->is_terminal ? SECONDS_BEFORE_FIRST : SECONDS_IN_LOG);
+    progress_init(progress, quiet);
+    progress->monitor = &engine->monitor;
     engine->should_pause = should_pause;
     engine->pause_context = engine->host.options.context = progress;
     engine->host.options.before_output = before_output;

@@ -68,6 +68,9 @@ static char *join(const struct bulk_host *host, const char *start, const char *n
 {
     if (is_within(BULK_HOST_MOUNT, name))
         return bulk_format("%s%s", host->folder, name + strlen(BULK_HOST_MOUNT));
+    const char *alias = host->options.alias;
+    if (alias && is_within(alias, name) && !is_within(host->folder, name))
+        return bulk_format("%s%s", host->folder, name + strlen(alias));
     if (name[0] == '/')
         return bulk_format("%s", name);
     if (!start)
@@ -127,6 +130,6 @@ char *bulk_host_program_name(const struct bulk_host *host, const char *path)
 
 bool bulk_host_is_ancestor(const struct bulk_host *host, const char *name)
 {
-    return host->folder && name[0] == '/' && strcmp(name, host->folder) != 0 &&
-           is_within(name, host->folder);
+    const char *folder = host->options.alias ? host->options.alias : host->folder;
+    return folder && name[0] == '/' && strcmp(name, folder) != 0 && is_within(name, folder);
 }

@@ -28,6 +28,9 @@ struct bulk_host_options {
     // Optional. Called before the program's output goes to a stream.
     void (*before_output)(void *context, FILE *stream, const uint8_t *bytes, size_t size);
     void *context;
+    // Optional. The folder of which `folder` is a copy, with no symbolic link in its path. Absolute
+    // names under it lead into the copy.
+    const char *alias;
 };
 
 enum {
