@@ -37,8 +37,9 @@ host_flags = $(eval build/obj/$(1) build/san/$(1) build/tidy/$(1): HOST_FLAGS +=
 tidy = $(eval lint-all: $(patsubst %,build/tidy/%.ok,$(1)))
 
 # The constants in rtl/include/bulk_NAME.vh, for C and assembly, as <bulk/spec/NAME.h>.
+VERILOG_ONLY := $(addprefix rtl/include/bulk_,assert.vh bundles.vh riscv.vh)
 SPEC_HEADERS := $(patsubst rtl/include/bulk_%.vh,build/include/bulk/spec/%.h, \
-                           $(wildcard rtl/include/bulk_*.vh))
+                           $(filter-out $(VERILOG_ONLY),$(wildcard rtl/include/bulk_*.vh)))
 
 build/include/bulk/spec/%.h: rtl/include/bulk_%.vh .make/vh-to-h.awk
 	@mkdir -p $(@D)

@@ -7,7 +7,8 @@ BULKSIM_SOURCES := $(wildcard verilator/bulksim/*.c)
 HARNESS_HEADERS := build/gen/harness/ports.h build/gen/harness/probe.h
 SIMULATOR := build/share/openbulk/simulator
 SIMULATOR_FILES := $(addprefix $(SIMULATOR)/,bulk_probe.v bulk_probe.vh bulk_samples.vh \
-                                             simulator.h simulator.cpp simulator.mk simulator.vlt)
+                                             simulator.h simulator.cpp simulator.mk simulator.vh \
+                                             simulator.vlt)
 
 tools: build/bin/bulksim $(SIMULATOR_FILES)
 $(call host_flags,verilator/%,-Iverilator -Iverilator/rtl -Ibuild/gen/harness)

@@ -3,6 +3,15 @@
 //
 // It serves one request at a time, and stays with it while R is fetched. Claimed by the G-arbiter,
 // it votes instead of deciding. It never waits for the directory: with no free slot it denies.
+//
+//   State   Does                                          Goes on to
+//   IDLE    takes a waiting hart, or a claim              TAKE_W
+//   TAKE_W  intersects W, and loads it into a free slot   TAKE_R if R comes with it, or else SETTLE
+//   TAKE_R  intersects R                                  SETTLE
+//   SETTLE  waits for the last slice's intersection       DECIDE
+//   DECIDE  gives the verdict, or the vote                IDLE; TAKE_R if it needs R; VOTED if claimed
+//   VOTED   waits for the G-arbiter's verdict             IDLE, or TAKE_R
+`include "bulk_assert.vh"
 `include "bulk_message.vh"
 
 module bulk_arbiter #(
@@ -91,6 +100,13 @@ module bulk_arbiter #(
     wire       acts      = claimed_o ? state_q == VOTED && command_valid_i : decides;
     wire [1:0] outcome   = claimed_o ? command_i : verdict;
     wire       grants    = acts && outcome == `BULK_VERDICT_GRANT && writes_q;
+
+    // Hazard 3.
+    `BULK_ASSERT(acts && outcome == `BULK_VERDICT_GRANT && !claimed_o && reads_q && foreign != 0,
+                 has_r_q && (foreign & meets_r) == 0,
+                 "a chunk's R must be checked against every committing W, even if its own is empty")
+    // Hazard 12.
+    `BULK_ASSERT(grants && !claimed_o, !outranked, "only the holder of the token may commit a write")
 
     assign taking_o = state_q == TAKE_W || state_q == TAKE_R;
     assign load_o   = loading != 0;

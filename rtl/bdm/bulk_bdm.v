@@ -1,9 +1,18 @@
 // The Bulk Disambiguation Module: what a hart's chunks have read and written, whether a remote
-// commit conflicts with them, and their own commits. cmodel/units/bdm/ is its twin; docs/bdm.md
-// describes the ports. Every output comes from registers.
+// commit conflicts with them, and their own commits. cmodel/units/bdm/ is its twin, docs/bdm.md
+// describes it, and bulk_bundles.vh gives the timing of the ports.
 //
-// There are two slots. One holds the running chunk, the other the closed one, if there is one.
+// It keeps everything twice, for chunks 0 and 1. One of them is the running chunk and the other
+// the closed one, if there is one; a cut swaps their parts. A two-bit mask has a bit for each.
+//
+//   A chunk is   Until                          And then is
+//   running      a cut                          closed
+//   closed       the arbiter grants it          cleared
+//   either       a conflict or an abort         a victim, for the one cycle of order SQUASH
+//   squashed     its writes have been undone    cleared
 `include "bulk_access.vh"
+`include "bulk_assert.vh"
+`include "bulk_bundles.vh"
 `include "bulk_events.vh"
 `include "bulk_message.vh"
 
@@ -12,66 +21,24 @@ module bulk_bdm #(
     parameter WAYS        = 4,
     parameter BITS        = 2048,
     parameter DIRECTORIES = 1,
-    parameter STRIPE      = 11,
-    parameter SET_W       = $clog2(SETS)
+    parameter STRIPE      = 11
 ) (
     input  wire                        clk_i,
     input  wire                        rst_i,
     input  wire [`BULK_OPTIONS_W-1:0]  options_i,
 
     // The core.
-    input  wire                        cut_i,
-    input  wire                        abort_i,
-    input  wire                        alone_i,
-    input  wire                        empty_i,
-    output reg                         closed_o,
-    output reg                         commit_o,
-    output wire                        squash_o,
-    output wire                        squash_all_o,
-    output wire [19:0]                 limit_o,
-    output wire                        hurry_o,
-    output wire                        collided_o,
-    output wire                        starving_o,
+    input  wire [`BULK_CHUNK_W-1:0]    chunk_i,
+    output wire [`BULK_ORDER_W-1:0]    order_o,
 
-    // The L1's asks.
-    input  wire [SET_W-1:0]            set_i,
-    output wire [WAYS-1:0]             running_ways_o,
-    output wire [WAYS-1:0]             closed_ways_o,
-    output wire                        room_o,
-    input  wire [3:0]                  ask_i,
-    input  wire [`BULK_LINE_W-1:0]     line_i,
-    input  wire [WAYS-1:0]             way_i,
-    input  wire [2:0]                  word_i,
-    input  wire [31:0]                 old_i,
-    input  wire                        exclusive_i,
-    input  wire                        dirty_i,
-    input  wire                        ranged_i,
+    // The L1.
+    input  wire [`BULK_STATUS_W-1:0]   status_i,
+    input  wire [`BULK_QUERY_W-1:0]    query_i,
     input  wire [`BULK_SLICE_W-1:0]    slice_i,
-    output wire                        hit_o,
-    output wire                        backed_o,
-    output wire [1:0]                  saved_o,
-    output wire [63:0]                 saved_data_o,
-    output wire                        set_valid_o,
-    output wire                        sets_done_o,
-    output wire [`BULK_LINE_W-1:0]     low_o,
+    output wire [`BULK_RESULT_W-1:0]   result_o,
+    output wire [`BULK_UNDO_W-1:0]     undo_o,
 
-    // The L1's state.
-    input  wire                        snooping_i,
-    input  wire                        unsettled_i,
-    input  wire                        waiting_i,
-    input  wire                        urge_i,
-    output wire                        requesting_o,
-
-    // The undo.
-    output wire                        recovering_o,
-    input  wire                        undo_i,
-    output wire                        drop_o,
-    output reg                         restore_o,    // write the saved words
-    output wire [SET_W-1:0]            undo_set_o,
-    output wire [WAYS-1:0]             undo_way_o,
-    output reg  [1:0]                  undo_beat_o,
-
-    // The arbiter.
+    // The arbiter. A flit moves when request_o and link_room_i are both high.
     output wire                        request_o,
     output wire                        sends_r_o,
     output wire [`BULK_COMMIT_W-1:0]   flit_o,
@@ -82,88 +49,134 @@ module bulk_bdm #(
     output reg  [`BULK_BDM_EVENTS-1:0] events_o
 );
     localparam WORDS       = BITS / 64;
+    localparam SET_W       = $clog2(SETS);
     localparam WAY_W       = $clog2(WAYS);
-    localparam PLACE_W     = SET_W + WAY_W;
-    localparam OWNER_WORDS = (SETS * WAYS + 15) / 16;
-    localparam OWNER_W     = OWNER_WORDS > 1 ? $clog2(OWNER_WORDS) : 1;
+    localparam FRAME_W     = SET_W + WAY_W;
+    localparam FRAME_WORDS = (SETS * WAYS + 15) / 16;   // of speculative bits
+    localparam INDEX_W     = FRAME_WORDS > 1 ? $clog2(FRAME_WORDS) : 1;
 
-    reg       running_q, conflict_q;
-    reg [1:0] victims_q, doomed_q;
+    // ---- The inputs, by name
+    wire [1:0] private_modes = options_i[`BULK_OPTION_PRIVATE];
+    wire       cut           = chunk_i[`BULK_CHUNK_CUT];
 
-    wire [1:0] running = running_q ? 2'b10 : 2'b01;
-    wire [1:0] modes   = options_i[`BULK_OPTION_PRIVATE];
-    wire       granted, denied, started, sent_r, undoing, undo_slot, undone, restores, restored;
-    wire [1:0] clear = rst_i ? 2'b11 : (granted ? ~running : 2'b00) | {undone && undo_slot, undone && !undo_slot};
+    wire [15:0]             set_field = query_i[`BULK_QUERY_SET];
+    wire [7:0]              way_field = query_i[`BULK_QUERY_WAY];
+    wire [WAYS-1:0]         way       = way_field[WAYS-1:0];
+    wire [3:0]              ask       = query_i[`BULK_QUERY_ASK];
+    wire [`BULK_LINE_W-1:0] line      = query_i[`BULK_QUERY_LINE];
+    wire [2:0]              word      = query_i[`BULK_QUERY_WORD];
+    wire                    exclusive = query_i[`BULK_QUERY_EXCLUSIVE];
 
-    // ---- What an ask means for the signatures, the owner bits and the Private Buffer
-    wire [WAYS-1:0] ways [0:1];
-    wire [1:0]      owners = {(ways[1] & way_i) != 0, (ways[0] & way_i) != 0};
-    wire            older  = owners[!running_q] ? !running_q : running_q;
+    // ---- The two chunks
+    reg       running_q;   // the number of the running chunk
+    reg       has_closed_q, commit_q;
+    reg [1:0] victims_q, squashed_q;
+    reg       conflict_q;  // the victims are not just an abort's
 
-    wire merges      = ask_i == `BULK_ASK_MERGE || ask_i == `BULK_ASK_MERGE_CLOSED;
-    wire shares      = ask_i == `BULK_ASK_SHARE;
-    wire writes      = ask_i == `BULK_ASK_WRITE;
-    wire marks       = merges || writes && !owners[running_q];
-    wire slot        = shares ? older : running_q ^ (ask_i == `BULK_ASK_MERGE_CLOSED);
-    wire is_static   = exclusive_i && modes[`BULK_PRIVATE_STATIC] && ranged_i;
-    wire is_private  = is_static || exclusive_i && modes[`BULK_PRIVATE_DYNAMIC];
-    wire [1:0] slots = slot ? 2'b10 : 2'b01;
+    wire       closed       = !running_q;
+    wire [1:0] running_mask = 2'b01 << running_q;
+    wire       squash       = victims_q != 0;
+    wire       squash_all   = has_closed_q && victims_q[closed];
+    wire       recovering   = squash || squashed_q != 0;
 
-    assign running_ways_o = ways[running_q];
-    assign closed_ways_o  = ways[!running_q];
+    wire       granted, undoing, undone, undo_chunk;
+    wire [1:0] undo_mask = undo_chunk ? 2'b10 : 2'b01;
+    wire [1:0] clear     = rst_i ? 2'b11 : (granted ? ~running_mask : 2'b00) | (undone ? undo_mask : 2'b00);
 
-    wire [OWNER_W-1:0]     walk_index;
-    wire [15:0]            owner_words [0:1];
-    wire [OWNER_WORDS-1:0] owner_used [0:1];
+    // ---- What an ask means for the signatures, the speculative bits and the Private Buffer
+    wire [WAYS-1:0] written_ways [0:1];
+    wire [1:0]      writers      = {(written_ways[1] & way) != 0, (written_ways[0] & way) != 0};
+    wire            first_writer = writers[closed] ? closed : running_q;
 
-    genvar s;
-    generate for (s = 0; s < 2; s = s + 1) begin : chunks
-        bulk_owners #(.SETS(SETS), .WAYS(WAYS)) owner_bits (
-            .clk_i(clk_i), .clear_i(clear[s]), .set_i(set_i), .ways_o(ways[s]),
-            .mark_i(marks && slots[s] ? way_i : {WAYS{1'b0}}), .walking_i(undoing),
-            .walk_index_i(walk_index), .word_o(owner_words[s]), .used_o(owner_used[s])
+    wire is_write = ask == `BULK_ASK_WRITE;
+    wire is_merge = ask == `BULK_ASK_MERGE || ask == `BULK_ASK_MERGE_CLOSED;
+    wire is_share = ask == `BULK_ASK_SHARE;
+
+    // Only a chunk's first write to a line has to be recorded.
+    wire first_write = is_merge || is_write && !writers[running_q];
+
+    // The chunk that the ask is about. A SHARE has given away the version before both chunks'.
+    wire       chunk      = is_share ? first_writer : running_q ^ (ask == `BULK_ASK_MERGE_CLOSED);
+    wire [1:0] chunk_mask = 2'b01 << chunk;
+
+    // Nobody else has an exclusive line, so a write to it can conflict with nothing until a SHARE.
+    wire is_static  = exclusive && private_modes[`BULK_PRIVATE_STATIC] && query_i[`BULK_QUERY_PRIVATE_RANGE];
+    wire is_private = is_static || exclusive && private_modes[`BULK_PRIVATE_DYNAMIC];
+    wire joins_r    = ask == `BULK_ASK_READ && !is_static;
+    wire joins_w    = is_share || first_write && !is_private;
+
+    wire [INDEX_W-1:0]     walk_index;
+    wire [15:0]            walk_words [0:1];
+    wire [FRAME_WORDS-1:0] walk_used [0:1];
+
+    genvar c;
+    generate for (c = 0; c < 2; c = c + 1) begin : chunks
+        bulk_speculative #(.SETS(SETS), .WAYS(WAYS)) speculative (
+            .clk_i(clk_i), .clear_i(clear[c]), .set_i(set_field[SET_W-1:0]), .ways_o(written_ways[c]),
+            .mark_i(first_write && chunk_mask[c] ? way : {WAYS{1'b0}}), .walking_i(undoing),
+            .walk_index_i(walk_index), .word_o(walk_words[c]), .used_o(walk_used[c])
         );
     end endgenerate
 
-    wire [PLACE_W-1:0] undo_place;
-    wire [11:0]        counts;
+    // ---- The Private Buffer. It reads for the L1's frame, or else for the undo's.
+    wire [FRAME_W-1:0] undo_frame;
+    wire [11:0]        backed_counts;
     wire [15:0]        saved_words;
     wire [1:0]         backed, undo_beat;
     wire [2:0]         way_number;
+    wire               restores;
 
-    bulk_encode #(.WIDTH(WAYS), .INDEX_W(3)) encode (.one_hot_i(way_i), .index_o(way_number));
+    bulk_encode #(.WIDTH(WAYS), .INDEX_W(3)) encode (.one_hot_i(way), .index_o(way_number));
 
-    wire [31:0] place = {{32 - SET_W{1'b0}}, line_i[SET_W-1:0]} << WAY_W | {29'd0, way_number};
-    wire [31:0] undo_way = {{32 - PLACE_W{1'b0}}, undo_place} % WAYS;
+    wire [31:0] frame = {{32 - SET_W{1'b0}}, line[SET_W-1:0]} << WAY_W | {29'd0, way_number};
 
-    // The owners of the place that the Private Buffer's entries now describe.
-    reg [1:0] owners_q;
-    reg       older_q;
+    // About the last cycle's frame, whose entries the Private Buffer now shows.
+    reg [1:0] writers_q;
+    reg       first_writer_q;
 
-    bulk_private_buffer #(.PLACES(SETS * WAYS)) buffer (
-        .clk_i(clk_i), .rst_i(rst_i), .clear_i(clear), .counts_o(counts),
-        .place_i(undoing ? undo_place : place[PLACE_W-1:0]), .write_i(writes || merges || shares),
-        .slot_i(slot), .renew_i(marks || shares), .backs_i(writes && (dirty_i || owners[!running_q])),
-        .word_i(word_i), .old_i(old_i), .backed_o(backed), .words_o(saved_words),
-        .slots_i(!undoing ? owners_q : {restores && undo_slot, restores && !undo_slot}),
-        .older_i(older_q), .beat_i(undoing ? undo_beat : word_i[2:1]),
-        .saved_o(saved_o), .data_o(saved_data_o)
+    bulk_private_buffer #(.FRAMES(SETS * WAYS)) buffer (
+        .clk_i(clk_i), .rst_i(rst_i), .clear_i(clear), .counts_o(backed_counts),
+        .frame_i(undoing ? undo_frame : frame[FRAME_W-1:0]),
+        .write_i(is_write || is_merge || is_share), .chunk_i(chunk), .renew_i(first_write || is_share),
+        .backs_i(is_write && (query_i[`BULK_QUERY_DIRTY] || writers[closed])),
+        .word_i(word), .old_i(query_i[`BULK_QUERY_OLD]), .backed_o(backed), .words_o(saved_words),
+        .chunks_i(!undoing ? writers_q : restores ? undo_mask : 2'b00), .older_i(first_writer_q),
+        .beat_i(undoing ? undo_beat : word[2:1]),
+        .saved_o(result_o[`BULK_RESULT_SAVED]), .data_o(result_o[`BULK_RESULT_SAVED_DATA])
     );
 
-    assign room_o   = counts[6*running_q +: 6] < options_i[`BULK_OPTION_PRIVATE_LINES];
-    assign backed_o = owners_q != 0 && backed[older_q];
+    wire has_room = backed_counts[6*running_q +: 6] < options_i[`BULK_OPTION_PRIVATE_LINES];
 
-    bulk_undo #(.PLACES(SETS * WAYS)) undo (
-        .clk_i(clk_i), .rst_i(rst_i), .go_i(undo_i), .doomed_i(doomed_q), .running_i(running_q),
-        .active_o(undoing), .slot_o(undo_slot), .finished_o(undone),
-        .used_i(owner_used[undo_slot]), .index_o(walk_index), .word_i(owner_words[undo_slot]),
-        .place_o(undo_place), .backed_i(backed[undo_slot]), .words_i(saved_words[8*undo_slot +: 8]),
-        .drop_o(drop_o), .restore_o(restores), .beat_o(undo_beat), .restored_o(restored)
+    assign result_o[`BULK_RESULT_RUNNING_WAYS] = {{8 - WAYS{1'b0}}, written_ways[running_q]};
+    assign result_o[`BULK_RESULT_CLOSED_WAYS]  = {{8 - WAYS{1'b0}}, written_ways[closed]};
+    assign result_o[`BULK_RESULT_ROOM]         = has_room;
+    assign result_o[`BULK_RESULT_BACKED]       = writers_q != 0 && backed[first_writer_q];
+
+    `BULK_ASSERT(is_write && first_write && (query_i[`BULK_QUERY_DIRTY] || writers[closed]), has_room,
+                 "a line that needs a backup must find room in the Private Buffer")
+
+    // ---- The undo. A RESTORE waits a cycle for the Private Buffer's data.
+    wire      restored;
+    reg       restore_q;
+    reg [1:0] restore_beat_q;
+
+    bulk_undo #(.FRAMES(SETS * WAYS)) undo (
+        .clk_i(clk_i), .rst_i(rst_i), .go_i(status_i[`BULK_STATUS_UNDOING]), .squashed_i(squashed_q),
+        .running_i(running_q), .active_o(undoing), .chunk_o(undo_chunk), .finished_o(undone),
+        .used_i(walk_used[undo_chunk]), .index_o(walk_index), .word_i(walk_words[undo_chunk]),
+        .frame_o(undo_frame), .backed_i(backed[undo_chunk]), .words_i(saved_words[8*undo_chunk +: 8]),
+        .drop_o(undo_o[`BULK_UNDO_DROP]), .restore_o(restores), .beat_o(undo_beat), .restored_o(restored)
     );
 
-    assign undo_set_o = undo_place[WAY_W +: SET_W];
-    assign undo_way_o = 1 << undo_way;
+    wire [31:0]     undo_way_number = {{32 - FRAME_W{1'b0}}, undo_frame} % WAYS;
+    wire [WAYS-1:0] undo_way        = 1 << undo_way_number;
 
+    assign undo_o[`BULK_UNDO_SET]     = {{16 - SET_W{1'b0}}, undo_frame[WAY_W +: SET_W]};
+    assign undo_o[`BULK_UNDO_WAY]     = {{8 - WAYS{1'b0}}, undo_way};
+    assign undo_o[`BULK_UNDO_BEAT]    = restore_beat_q;
+    assign undo_o[`BULK_UNDO_RESTORE] = restore_q;
+
+    // ---- The signatures
     wire [4*WORDS-1:0] r_used, w_used;
     wire [WORDS-1:0]   remote_used;
     wire [63:0]        scan_words;
@@ -175,77 +188,100 @@ module bulk_bdm #(
     wire               evicted;
 
     bulk_footprints #(.BITS(BITS), .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE)) footprints (
-        .clk_i(clk_i), .rst_i(rst_i), .clear_i(clear), .ask_i(ask_i), .line_i(line_i),
-        .slice_i(slice_i), .into_r_i(ask_i == `BULK_ASK_READ && !is_static ? running : 2'b00),
-        .into_w_i(shares || marks && !is_private ? slots : 2'b00), .owners_i(owners),
-        .inserting_o(inserting), .hit_o(hit_o), .victims_o(victims), .evicted_o(evicted),
-        .closed_slot_i(!running_q), .scanning_i(request_o), .scans_r_i(sends_r_o),
+        .clk_i(clk_i), .rst_i(rst_i), .clear_i(clear), .ask_i(ask), .line_i(line), .slice_i(slice_i),
+        .into_r_i(joins_r ? running_mask : 2'b00), .into_w_i(joins_w ? chunk_mask : 2'b00),
+        .writers_i(writers), .inserting_o(inserting), .hit_o(result_o[`BULK_RESULT_HIT]),
+        .victims_o(victims), .evicted_o(evicted),
+        .closed_i(closed), .scanning_i(request_o), .scans_r_i(sends_r_o),
         .scan_indexes_i(scan_indexes), .scan_words_o(scan_words), .r_used_o(r_used),
         .w_used_o(w_used), .reads_o(read_ranges), .writes_o(written_ranges),
         .remote_index_i(remote_index), .remote_word_o(remote_word), .remote_used_o(remote_used)
     );
 
     bulk_expander #(.BITS(BITS), .SETS(SETS)) expander (
-        .clk_i(clk_i), .rst_i(rst_i), .start_i(ask_i == `BULK_ASK_EXPAND), .used_i(remote_used),
-        .index_o(remote_index), .word_i(remote_word), .valid_o(set_valid_o), .low_o(low_o),
-        .next_i(ask_i == `BULK_ASK_NEXT_SET), .done_o(sets_done_o)
+        .clk_i(clk_i), .rst_i(rst_i), .start_i(ask == `BULK_ASK_EXPAND), .used_i(remote_used),
+        .index_o(remote_index), .word_i(remote_word), .valid_o(result_o[`BULK_RESULT_SET_VALID]),
+        .low_o(result_o[`BULK_RESULT_LOW]), .next_i(ask == `BULK_ASK_NEXT_SET),
+        .done_o(result_o[`BULK_RESULT_SETS_DONE])
     );
 
-    // ---- Commit and squash
+    // ---- The commit. The closed chunk's signatures must be complete: its last access has been
+    // inserted, and its posted stores have merged.
+    wire complete = has_closed_q && !inserting[closed] && !status_i[`BULK_STATUS_CLOSED_POSTED];
+    wire requesting, started, denied, sent_r;
+
     bulk_requester #(.BITS(BITS)) requester (
         .clk_i(clk_i), .rst_i(rst_i), .rsig_i(options_i[`BULK_OPTION_RSIG]),
-        .may_start_i(closed_o && !inserting[!running_q] && !unsettled_i && !snooping_i
-                     && !recovering_o),
+        .may_start_i(complete && !status_i[`BULK_STATUS_SNOOPING] && !recovering),
         .scanning_o(request_o), .scans_r_o(sends_r_o), .indexes_o(scan_indexes), .words_i(scan_words),
         .r_used_i(r_used), .w_used_i(w_used), .reads_i(read_ranges), .writes_i(written_ranges),
         .flit_o(flit_o), .room_i(link_room_i), .verdict_valid_i(verdict_valid_i),
-        .verdict_i(verdict_i), .requesting_o(requesting_o), .started_o(started),
+        .verdict_i(verdict_i), .requesting_o(requesting), .started_o(started),
         .granted_o(granted), .denied_o(denied), .sent_r_o(sent_r)
     );
 
+    assign result_o[`BULK_RESULT_REQUESTING] = requesting;
+
+    // Hazard 2.
+    `BULK_ASSERT(requesting, has_closed_q && !squash_all,
+                 "a chunk must not be squashed while the arbiter judges it")
+    // Hazard 7.
+    `BULK_ASSERT(requesting, !inserting[closed], "a signature must not grow after its request has started")
+
+    // ---- The chunk's limit, and starvation
+    wire starving;
+
     bulk_progress progress (
         .clk_i(clk_i), .rst_i(rst_i), .size_i(options_i[`BULK_OPTION_CHUNK_SIZE]),
-        .linger_i(options_i[`BULK_OPTION_LINGER]), .collided_i(conflict_q), .committed_i(commit_o),
-        .alone_i(alone_i), .waiting_i(closed_o || waiting_i),
-        .restarts_i(cut_i || squash_o || empty_i && !writes),
-        .shares_i(slot == running_q && (shares || marks && !exclusive_i)),
-        .urge_i(urge_i || !room_o),
-        .limit_o(limit_o), .hurry_o(hurry_o), .collided_o(collided_o), .starving_o(starving_o)
+        .linger_i(options_i[`BULK_OPTION_LINGER]), .conflict_i(conflict_q), .committed_i(commit_q),
+        .alone_i(chunk_i[`BULK_CHUNK_ALONE]), .waiting_i(has_closed_q || status_i[`BULK_STATUS_WAITING]),
+        .restarts_i(cut || squash || chunk_i[`BULK_CHUNK_EMPTY] && !is_write),
+        .writes_shared_i(chunk == running_q && (is_share || first_write && !exclusive)),
+        .must_hurry_i(status_i[`BULK_STATUS_NACKED] || !has_room),
+        .limit_o(order_o[`BULK_ORDER_LIMIT]), .hurry_o(order_o[`BULK_ORDER_HURRY]),
+        .contended_o(order_o[`BULK_ORDER_CONTENDED]), .starving_o(starving)
     );
 
-    assign squash_o     = victims_q != 0;
-    assign squash_all_o = closed_o && victims_q[!running_q];
-    assign recovering_o = squash_o || doomed_q != 0;
+    assign order_o[`BULK_ORDER_CLOSED]      = has_closed_q;
+    assign order_o[`BULK_ORDER_COMMIT]      = commit_q;
+    assign order_o[`BULK_ORDER_SQUASH]      = squash;
+    assign order_o[`BULK_ORDER_SQUASH_ALL]  = squash_all;
+    assign order_o[`BULK_ORDER_RECOVERING]  = recovering;
+    assign order_o[`BULK_ORDER_STARVING]    = starving;
+    assign order_o[`BULK_ORDER_FENCE_STALL] = 1'b0;
 
     always @(posedge clk_i) begin
-        victims_q   <= victims | (abort_i ? running : 2'b00);
-        conflict_q  <= victims != 0;
-        doomed_q    <= doomed_q & ~clear | (squash_all_o ? 2'b11 : squash_o ? running : 2'b00);
-        commit_o    <= granted;
-        closed_o    <= cut_i || closed_o && !granted && !squash_all_o;
-        running_q   <= running_q ^ cut_i;
-        owners_q    <= owners & ~clear;
-        older_q     <= older;
-        undo_beat_o <= undo_beat;
-        restore_o   <= restores;
+        victims_q  <= victims | (chunk_i[`BULK_CHUNK_ABORT] ? running_mask : 2'b00);
+        conflict_q <= victims != 0;
+        // The running chunk may have used the closed one's results, so it never outlives it.
+        squashed_q <= squashed_q & ~clear | (squash_all ? 2'b11 : squash ? running_mask : 2'b00);
 
-        events_o[`BULK_BDM_SHARED_WRITE]        <= marks && !is_private;
-        events_o[`BULK_BDM_PRIVATE_WRITE]       <= marks && is_private;
-        events_o[`BULK_BDM_SECOND_WRITER]       <= marks && writes && owners[!running_q];
+        commit_q     <= granted;
+        has_closed_q <= cut || has_closed_q && !granted && !squash_all;
+        running_q    <= running_q ^ cut;
+
+        writers_q      <= writers & ~clear;
+        first_writer_q <= first_writer;
+        restore_q      <= restores;
+        restore_beat_q <= undo_beat;
+
+        events_o[`BULK_BDM_SHARED_WRITE]        <= first_write && !is_private;
+        events_o[`BULK_BDM_PRIVATE_WRITE]       <= first_write && is_private;
+        events_o[`BULK_BDM_SECOND_WRITER]       <= first_write && is_write && writers[closed];
         events_o[`BULK_BDM_REQUEST]             <= started;
         events_o[`BULK_BDM_DENIED]              <= denied;
         events_o[`BULK_BDM_EMPTY_COMMIT]        <= granted && written_ranges == 0;
         events_o[`BULK_BDM_COMMIT_WITH_R]       <= granted && sent_r;
-        events_o[`BULK_BDM_SIGNATURE_RECEIVED]  <= ask_i == `BULK_ASK_LAST_SLICE;
+        events_o[`BULK_BDM_SIGNATURE_RECEIVED]  <= ask == `BULK_ASK_LAST_SLICE;
         events_o[`BULK_BDM_CONFLICT_SQUASH]     <= victims != 0 && !evicted;
         events_o[`BULK_BDM_DISPLACEMENT_SQUASH] <= victims != 0 && evicted;
-        events_o[`BULK_BDM_YOUNGER_SQUASH]      <= squash_o && closed_o && !squash_all_o;
+        events_o[`BULK_BDM_YOUNGER_SQUASH]      <= squash && has_closed_q && !squash_all;
         events_o[`BULK_BDM_RESTORE]             <= restored;
-        events_o[`BULK_BDM_PREARBITRATION]      <= starving_o && commit_o;
+        events_o[`BULK_BDM_PREARBITRATION]      <= starving && commit_q;
 
         if (rst_i)
-            {victims_q, conflict_q, doomed_q, commit_o, closed_o, running_q, events_o} <= 0;
+            {victims_q, conflict_q, squashed_q, commit_q, has_closed_q, running_q, events_o} <= 0;
     end
 
-    wire unused = &{1'b0, options_i, place};
+    wire unused = &{1'b0, options_i, status_i, set_field, way_field, frame};
 endmodule

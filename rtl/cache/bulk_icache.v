@@ -1,5 +1,13 @@
 // A direct-mapped instruction cache. It is not kept coherent: fence.i empties it, and a miss gets
 // the line from whichever data cache owns it.
+//
+//   State    Does                                Goes on to
+//   READY    looks addresses up                  FLUSH after a reset or a fence.i; REQUEST on a miss
+//   REQUEST  waits for the up link               FILL
+//   FILL     writes four beats, then the tag     REREAD
+//   FLUSH    invalidates one line a cycle        REREAD
+//   REREAD   lets the RAMs show what was written READY
+`include "bulk_assert.vh"
 `include "bulk_message.vh"
 
 module bulk_icache #(
@@ -8,12 +16,14 @@ module bulk_icache #(
     input  wire                    clk_i,
     input  wire                    rst_i,
 
+    // An address in one cycle; hit_o and word_o in the next.
     input  wire [31:2]             address_i,
     input  wire                    wanted_i,     // the last cycle's address is worth a miss
-    input  wire                    empty_i,
+    input  wire                    flush_i,
     output wire                    hit_o,
     output wire [31:0]             word_o,
 
+    // The links, through the data cache.
     output wire                    request_o,
     output reg  [`BULK_LINE_W-1:0] line_o,
     input  wire                    sent_i,
@@ -22,19 +32,20 @@ module bulk_icache #(
 );
     localparam SET_W = $clog2(LINES);
     localparam TAG_W = `BULK_LINE_W - SET_W;
-    localparam [2:0] READY = 0, ASK = 1, FILL = 2, SWEEP = 3, SETTLE = 4;
+    localparam [2:0] READY = 0, REQUEST = 1, FILL = 2, FLUSH = 3, REREAD = 4;
 
     reg [2:0]  state_q;
     reg [1:0]  beat_q;
     reg [31:5] address_q;
-    reg        stale_q;
+    reg        must_flush_q;   // kept until READY, so that a fill under way is flushed too
 
-    wire [TAG_W:0] tag;
-    wire           filled = beat_i && beat_q == 3;
+    wire [TAG_W-1:0] tag;
+    wire             valid;
+    wire             filled = beat_i && &beat_q;
 
     bulk_ram #(.WIDTH(TAG_W + 1), .DEPTH(LINES)) tags (
-        .clk_i(clk_i), .read_i(1'b1), .read_address_i(address_i[5 +: SET_W]), .data_o(tag),
-        .write_i(filled || state_q == SWEEP), .write_address_i(line_o[SET_W-1:0]),
+        .clk_i(clk_i), .read_i(1'b1), .read_address_i(address_i[5 +: SET_W]), .data_o({valid, tag}),
+        .write_i(filled || state_q == FLUSH), .write_address_i(line_o[SET_W-1:0]),
         .data_i({filled, line_o[SET_W +: TAG_W]})
     );
     bulk_code_ram #(.WORDS(8 * LINES)) words (
@@ -42,37 +53,43 @@ module bulk_icache #(
         .write_i(beat_i), .write_address_i({line_o[SET_W-1:0], beat_q}), .data_i(data_i)
     );
 
-    assign hit_o     = state_q == READY && !stale_q && address_q[31]
-                       && tag == {1'b1, address_q[30 -: TAG_W]};
-    assign request_o = state_q == ASK;
+    wire in_ram = address_q[31];
+
+    assign hit_o     = state_q == READY && !must_flush_q && in_ram && valid
+                       && tag == address_q[30 -: TAG_W];
+    assign request_o = state_q == REQUEST;
 
     always @(posedge clk_i) begin
         address_q <= address_i[31:5];
         case (state_q)
             READY: begin
-                line_o  <= stale_q ? 0 : address_q[30:5];
-                stale_q <= 1'b0;
-                state_q <= stale_q ? SWEEP : wanted_i && !hit_o ? ASK : READY;
+                line_o       <= must_flush_q ? 0 : address_q[30:5];
+                must_flush_q <= 1'b0;
+                state_q      <= must_flush_q ? FLUSH : wanted_i && !hit_o ? REQUEST : READY;
             end
-            ASK:
+            REQUEST:
                 if (sent_i)
                     state_q <= FILL;
             FILL:
                 if (filled)
-                    state_q <= SETTLE;
-            SWEEP: begin
+                    state_q <= REREAD;
+            FLUSH: begin
                 line_o[SET_W-1:0] <= line_o[SET_W-1:0] + 1'b1;
                 if (&line_o[SET_W-1:0])
-                    state_q <= SETTLE;
+                    state_q <= REREAD;
             end
             default:
                 state_q <= READY;
         endcase
         if (beat_i)
             beat_q <= beat_q + 1'b1;
-        if (empty_i || rst_i)
-            stale_q <= 1'b1;
-        if (rst_i)
-            {state_q, beat_q} <= {READY, 2'd0};
+        if (flush_i || rst_i)
+            must_flush_q <= 1'b1;
+        if (rst_i) begin
+            state_q <= READY;
+            beat_q  <= 0;
+        end
     end
+
+    `BULK_ASSERT(beat_i, state_q == FILL, "code must arrive only after it was requested")
 endmodule

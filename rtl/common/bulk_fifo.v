@@ -1,4 +1,6 @@
 // A queue in distributed RAM. What is pushed in one cycle is at the head in the next at the earliest.
+`include "bulk_assert.vh"
+
 module bulk_fifo #(
     parameter WIDTH = 8,
     parameter DEPTH = 4,  // a power of two, from 2
@@ -23,6 +25,9 @@ module bulk_fifo #(
     reg [POINTER_W:0]   count_q;
 
     assign data_o = places_q[head_q];
+
+    `BULK_ASSERT(push_i && !pop_i, !count_q[POINTER_W], "a full queue must not be pushed")
+    `BULK_ASSERT(pop_i, valid_o, "an empty queue must not be popped")
 
     always @(posedge clk_i) begin
         if (push_i) begin

@@ -1,279 +1,364 @@
-// An in-order RV32IMA_Zicsr_Zifencei core of five stages, F D X M W, with two checkpoints.
+// An in-order RV32IMA_Zicsr_Zifencei core with two checkpoints. docs/core.md has a picture and
+// examples, and bulk_bundles.vh the timing of the ports.
 //
-// A data access gives its address in X and gets its word in M. It takes effect only in W, and
-// only if retry_i is low; otherwise the core fetches it again. So the L1 never stalls M or W, and
-// a squash only has to empty the pipeline.
+//   Stage    Prefix  Where
+//   fetch    f_      here, with bulk_predictor
+//   decode   d_      bulk_pipeline
+//   execute  x_      bulk_pipeline
+//   memory   m_      bulk_pipeline
+//   retire   ret_    its registers are here; bulk_retire and bulk_chunker decide
+//
+// Nothing takes effect before the retire stage, and an access that cannot take effect there is
+// fetched again. So the L1 never stalls the last two stages, and a squash only has to empty the
+// pipeline and restore a checkpoint.
 `include "bulk_access.vh"
+`include "bulk_assert.vh"
+`include "bulk_bundles.vh"
 `include "bulk_core.vh"
 `include "bulk_isa.vh"
+`include "bulk_riscv.vh"
 
 module bulk_core #(
     parameter ORDERING = `BULK_ORDERING_BULK
 ) (
-    input  wire                      clk_i,
-    input  wire                      rst_i,
-    input  wire [5:0]                hart_i,
-    input  wire [31:2]               entry_i,
-    input  wire [31:0]               devicetree_i,
-    input  wire [30:12]              ram_size_i,
-    input  wire [19:0]               chunk_size_i,
-    input  wire                      two_chunks_i,
-    input  wire [2:0]                interrupts_i,
-    input  wire [63:0]               time_i,
-    input  wire [31:0]               skip_i,
+    input  wire                       clk_i,
+    input  wire                       rst_i,
+    input  wire [5:0]                 hart_i,
+    input  wire [31:2]                entry_i,
+    input  wire [31:0]                devicetree_i,
+    input  wire [30:12]               ram_size_i,
+    input  wire [19:0]                chunk_size_i,
+    input  wire                       two_chunks_i,
+    input  wire [2:0]                 interrupts_i,     // {external, timer, software}
+    input  wire [63:0]                time_i,
+    input  wire [31:0]                skip_i,
+    input  wire                       hold_i,           // the host halts the core
 
-    // Instructions: an address in one cycle, its word in the next.
-    output wire [31:2]               fetch_o,
-    output wire                      fetch_wanted_o,
-    output wire                      fence_i_o,
-    input  wire                      fetched_i,
-    input  wire [31:0]               insn_i,
+    // The instruction cache: an address in one cycle; in the next its word, if fetched_i.
+    output wire [31:2]                fetch_o,
+    output wire                       fetch_wanted_o,   // the last address is worth a miss
+    output wire                       fence_i_o,
+    input  wire                       fetched_i,
+    input  wire [31:0]                insn_i,
 
-    // Data.
-    output wire                      x_access_o,
-    output wire [30:2]               x_address_o,
-    input  wire                      x_ready_i,
-    input  wire [31:0]               m_word_i,
-    output wire                      w_access_o,
-    output reg  [3:0]                w_op_o,
-    output reg  [3:0]                w_strobe_o,
-    output reg  [31:0]               w_data_o,      // for a fence, the instruction
-    output reg                       w_ranged_o,    // in [mprivbase, mprivlimit)
-    output wire                      w_release_o,
-    input  wire                      w_retry_i,
-    input  wire                      w_overflow_i,
-    input  wire                      w_failed_i,    // of an sc.w
-    input  wire [31:0]               w_stored_i,
+    // The L1, or under `rc` the fence unit.
+    output wire [`BULK_LOOKUP_W-1:0]  lookup_o,
+    input  wire                       ready_i,
+    input  wire [31:0]                word_i,
+    output wire [`BULK_ACCESS_W-1:0]  access_o,
+    input  wire [`BULK_OUTCOME_W-1:0] outcome_i,
+    input  wire                       quiet_i,          // every store has performed
 
-    // Chunks.
-    output wire                      cut_o,
-    output wire                      abort_o,
-    output wire                      alone_o,
-    output wire                      empty_o,
-    output wire [20:0]               closed_count_o,
-    input  wire                      closed_i,
-    input  wire                      commit_i,
-    input  wire                      squash_i,
-    input  wire                      squash_all_i,
-    input  wire                      pause_i,
-    input  wire                      quiet_i,       // every store has performed
-    input  wire [19:0]               limit_i,
-    input  wire                      hurry_i,
-    input  wire                      collided_i,
-    input  wire                      fence_cut_i,
-    input  wire                      fence_stall_i,
+    // The ordering unit.
+    output wire [`BULK_CHUNK_W-1:0]   chunk_o,
+    input  wire [`BULK_ORDER_W-1:0]   order_i,
+    output wire [20:0]                closed_count_o,   // instructions in the closed chunk
 
-    output wire                      device_o,
-    output wire [`BULK_DEVICE_W-1:0] device_request_o,
-    input  wire                      device_done_i,
-    input  wire                      device_fault_i,
-    input  wire [31:0]               device_data_i,
+    // The device bus; see bulk_core.vh.
+    output wire                       device_o,
+    output wire [`BULK_DEVICE_W-1:0]  device_request_o,
+    input  wire                       device_done_i,
+    input  wire                       device_fault_i,
+    input  wire [31:0]                device_data_i,
 
-    output wire [`BULK_TRACE_W-1:0]  trace_o
+    output wire [`BULK_TRACE_W-1:0]   trace_o
 );
-    // After a reset the registers are written one by one: a0 and a1, and zeros.
+    localparam BULK = ORDERING == `BULK_ORDERING_BULK;
+    localparam RC   = ORDERING == `BULK_ORDERING_RC;
+
+    wire closed     = order_i[`BULK_ORDER_CLOSED];
+    wire squash     = order_i[`BULK_ORDER_SQUASH];
+    wire recovering = order_i[`BULK_ORDER_RECOVERING];
+
+    // ---- Boot. The registers are block RAM, which has no reset, so they are written one by one.
+    // Then the first checkpoint is taken.
     reg  [5:0] boot_q;
     reg        booted_q;
     wire       booting = !boot_q[5];
+    wire [4:0] boot_rd = boot_q[4:0];
+
+    wire [31:0] boot_value = boot_rd == `BULK_RV_A0 ? {26'd0, hart_i}
+                           : boot_rd == `BULK_RV_A1 ? devicetree_i : 32'd0;
 
     always @(posedge clk_i) begin
         boot_q   <= rst_i ? 6'd0 : boot_q + {5'd0, booting};
-        booted_q <= boot_q == 31;
+        booted_q <= booting && &boot_rd;
     end
 
-    reg        w_valid_q, w_checks_stack_q;
-    reg [3:0]  w_kind_q;
-    reg [4:0]  w_cause_q, w_rd_q;
-    reg [31:0] w_insn_q, w_result_q, w_address_q, w_next_q;
-    reg [10:0] w_context_q, context_q;
+    // ---- What later stages tell earlier ones
+    wire                        halt, d_stall, ret_stall, x_mispredicted;
+    wire [31:2]                 ret_pc, x_correct_pc;
+    wire [`BULK_PATH_W-1:0]     x_correct_path;
+    reg  [`BULK_PATH_W-1:0]     retired_path_q;   // after the last step
+    wire                        m_trains, m_disagreed;
+    wire [`BULK_TRAINING_W-1:0] m_training;
 
-    wire        halt, holds, stall, x_wrong, m_valid, m_loads, m_train, m_disagreed;
-    wire [31:2] pc, x_next;
-    wire [17:2] m_pc;
-    wire [31:0] m_next, m_insn, m_address, m_data, m_result;
-    wire [12:0] m_lesson;
-    wire [10:0] x_context, m_context;
-    wire [4:0]  m_cause, m_rd;
-    wire [3:0]  m_kind, m_op;
+    // ---- Fetch. An address outside RAM goes down the pipeline as an instruction that traps.
+    reg  [31:2]                 f_pc_q;
+    wire [31:2]                 f_next_pc;
+    wire [`BULK_PATH_W-1:0]     f_path;
+    wire [`BULK_TRAINING_W-1:0] f_training;
+    wire                        f_taken;
 
-    // ---- F
-    reg  [31:2] f_pc_q;
-    wire [31:2] f_next;
-    wire [12:0] f_lesson;
-    wire [10:0] f_context;
-    wire        f_taken;
-    wire        f_fault = !f_pc_q[31] || f_pc_q[30:12] >= ram_size_i;
-    wire        f_valid = fetched_i || f_fault;
-    wire        jump    = halt || x_wrong;
+    wire f_fault    = !f_pc_q[31] || f_pc_q[30:12] >= ram_size_i;
+    wire f_advances = fetched_i && !d_stall;
+    wire redirect   = halt || x_mispredicted;
 
-    assign fetch_o = halt ? pc : x_wrong ? x_next : fetched_i && !stall ? f_next : f_pc_q;
-    assign fetch_wanted_o = !jump && !f_fault;
+    assign fetch_o = halt ? ret_pc : x_mispredicted ? x_correct_pc : f_advances ? f_next_pc : f_pc_q;
+    assign fetch_wanted_o = !redirect && !f_fault;
 
     always @(posedge clk_i)
         f_pc_q <= fetch_o;
 
     bulk_predictor predictor (
-        .clk_i(clk_i), .pc_i(f_pc_q), .insn_i(insn_i), .next_o(f_next), .taken_o(f_taken),
-        .context_o(f_context), .lesson_o(f_lesson), .advance_i(fetched_i && !stall),
-        .jump_i(jump), .jump_context_i(halt ? context_q : x_context), .fetch_i(fetch_o[12:2]),
-        .train_i(m_train), .lesson_i(m_lesson), .disagreed_i(m_disagreed)
+        .clk_i(clk_i), .pc_i(f_pc_q), .insn_i(insn_i), .next_pc_o(f_next_pc), .taken_o(f_taken),
+        .path_o(f_path), .training_o(f_training),
+        .advance_i(f_advances), .redirect_i(redirect),
+        .redirect_path_i(halt ? retired_path_q : x_correct_path), .fetch_i(fetch_o[12:2]),
+        .train_i(m_trains), .training_i(m_training), .disagreed_i(m_disagreed)
     );
 
-    // ---- D, X and M
-    wire [31:0] rs1_value, rs2_value, x_address, w_aligned;
-    wire        w_is_sc  = w_kind_q == `BULK_KIND_ACCESS && w_op_o == `BULK_OP_SC;
-    wire [31:0] w_quick  = {w_aligned[31:1], w_aligned[0] || w_is_sc && w_failed_i};
+    // ---- Decode, execute and memory
+    wire [31:0]             rs1_value, rs2_value, x_address, ret_forward;
+    wire                    x_access;
+    wire                    m_valid, m_is_access, m_adjusts_sp;
+    wire [17:2]             m_pc;
+    wire [31:0]             m_next_pc, m_insn, m_address, m_data, m_result;
+    wire [`BULK_PATH_W-1:0] m_path;
+    wire [4:0]              m_cause, m_rd;
+    wire [3:0]              m_kind, m_op;
 
-    bulk_align align (
-        .clk_i(clk_i), .m_passes_i(!holds), .m_loads_i(m_loads), .m_offset_i(m_address[1:0]),
-        .m_funct3_i(m_insn[14:12]), .word_i(w_result_q), .value_o(w_aligned)
-    );
-
-    assign x_address_o = x_address[30:2];
+    reg       ret_valid_q;
+    reg [4:0] ret_rd_q;
 
     bulk_pipeline #(.ORDERING(ORDERING)) pipeline (
         .clk_i(clk_i), .ram_size_i(ram_size_i), .halt_i(halt),
-        .f_valid_i(f_valid), .f_fault_i(f_fault), .f_pc_i(f_pc_q),
-        .f_insn_i(insn_i), .f_next_i(f_next), .f_taken_i(f_taken),
-        .f_context_i(f_context), .f_lesson_i(f_lesson), .stall_o(stall),
-        .rs1_i(rs1_value), .rs2_i(rs2_value),
-        .x_access_o(x_access_o), .x_address_o(x_address), .x_ready_i(x_ready_i),
-        .x_wrong_o(x_wrong), .x_next_o(x_next), .x_context_o(x_context),
-        .m_word_i(m_word_i), .m_valid_o(m_valid), .m_loads_o(m_loads), .m_train_o(m_train),
-        .m_disagreed_o(m_disagreed), .m_lesson_o(m_lesson), .m_context_o(m_context), .m_pc_o(m_pc),
-        .m_next_o(m_next), .m_insn_o(m_insn), .m_kind_o(m_kind), .m_cause_o(m_cause),
-        .m_op_o(m_op), .m_rd_o(m_rd), .m_address_o(m_address), .m_data_o(m_data),
-        .m_result_o(m_result), .w_rd_i(w_valid_q ? w_rd_q : 5'd0), .w_value_i(w_quick)
+        .f_valid_i(fetched_i || f_fault), .f_fault_i(f_fault), .f_pc_i(f_pc_q), .f_insn_i(insn_i),
+        .f_next_pc_i(f_next_pc), .f_taken_i(f_taken), .f_path_i(f_path), .f_training_i(f_training),
+        .d_rs1_i(rs1_value), .d_rs2_i(rs2_value), .d_stall_o(d_stall),
+        .x_access_o(x_access), .x_address_o(x_address), .x_ready_i(ready_i),
+        .x_mispredicted_o(x_mispredicted), .x_correct_pc_o(x_correct_pc),
+        .x_correct_path_o(x_correct_path),
+        .m_word_i(word_i), .m_valid_o(m_valid), .m_kind_o(m_kind), .m_cause_o(m_cause), .m_op_o(m_op),
+        .m_rd_o(m_rd), .m_insn_o(m_insn), .m_pc_o(m_pc), .m_next_pc_o(m_next_pc),
+        .m_value_o(m_address), .m_data_o(m_data), .m_result_o(m_result), .m_is_access_o(m_is_access),
+        .m_adjusts_sp_o(m_adjusts_sp), .m_path_o(m_path), .m_trains_o(m_trains),
+        .m_training_o(m_training), .m_disagreed_o(m_disagreed),
+        .ret_rd_i(ret_valid_q ? ret_rd_q : `BULK_RV_ZERO), .ret_value_i(ret_forward)
     );
 
-    // ---- W
-    wire        stays, passes, sleeping, step, chunked, slow, drain, blame, interrupted;
-    wire        blocked, refused, in_region, exhausted, region_ends, skips;
-    wire        checkpoint, rollback, to_older, closed_region, wake, interrupt;
-    wire [1:0]  did;
-    wire [2:0]  why;
-    wire [4:0]  cause, interrupt_cause;
-    wire [21:0] discarded;
-    wire [31:0] tval, stack_limit, csr_value;
-    wire [31:2] handler, mepc;
+    assign lookup_o[`BULK_LOOKUP_VALID]   = x_access;
+    assign lookup_o[`BULK_LOOKUP_ADDRESS] = x_address[30:2];
+
+    // ---- The retire stage's registers
+    reg                    ret_adjusts_sp_q, ret_private_range_q;
+    reg [3:0]              ret_kind_q, ret_op_q, ret_strobe_q;
+    reg [4:0]              ret_cause_q;
+    reg [31:0]             ret_insn_q, ret_result_q, ret_address_q, ret_data_q, ret_next_pc_q;
+    reg [`BULK_PATH_W-1:0] ret_path_q;
+
+    wire        ret_stays, ret_accepts, step, multicycle, interrupted;
     wire [31:5] private_base, private_limit;
 
+    wire m_is_word = m_insn[`BULK_RV_WORD_BIT];
+    wire m_is_half = m_insn[`BULK_RV_HALF_BIT];
+
     always @(posedge clk_i) begin
-        w_valid_q <= !rst_i && (m_valid && passes || stays);
-        if (!holds) begin
-            w_kind_q         <= m_kind;
-            w_cause_q        <= m_cause;
-            w_rd_q           <= m_kind == `BULK_KIND_EBREAK ? 5'd10 : m_rd;
-            w_insn_q         <= m_insn;
-            w_result_q       <= m_result;
-            w_address_q      <= m_address;
-            w_next_q         <= m_next;
-            w_context_q      <= m_context;
-            w_checks_stack_q <= m_rd == 2 && {m_insn[6], m_insn[4:2]} == 4'b0100;
-            w_op_o           <= m_op;
-            w_ranged_o       <= m_address[31:5] >= private_base && m_address[31:5] < private_limit;
-            w_strobe_o       <= m_insn[13] ? 4'b1111 : {2'd0, m_insn[12], 1'b1} << m_address[1:0];
-            w_data_o         <= m_op == `BULK_OP_FENCE && ORDERING == `BULK_ORDERING_RC ? m_insn
-                              : m_insn[13] ? m_data
-                              : m_insn[12] ? {2{m_data[15:0]}} : {4{m_data[7:0]}};
+        ret_valid_q <= !rst_i && (m_valid && ret_accepts || ret_stays);
+        if (!ret_stall) begin
+            ret_kind_q          <= m_kind;
+            ret_cause_q         <= m_cause;
+            ret_op_q            <= m_op;
+            ret_insn_q          <= m_insn;
+            ret_result_q        <= m_result;
+            ret_address_q       <= m_address;
+            ret_next_pc_q       <= m_next_pc;
+            ret_path_q          <= m_path;
+            ret_adjusts_sp_q    <= m_adjusts_sp;
+            ret_private_range_q <= m_address[31:5] >= private_base && m_address[31:5] < private_limit;
+            ret_strobe_q        <= m_is_word ? 4'b1111 : {2'd0, m_is_half, 1'b1} << m_address[1:0];
+            ret_data_q          <= RC && m_op == `BULK_OP_FENCE ? m_insn
+                                 : m_is_word ? m_data
+                                 : m_is_half ? {2{m_data[15:0]}} : {4{m_data[7:0]}};
+            // An ebreak that turns out to be a semihosting call returns its result in a0.
+            ret_rd_q            <= m_kind == `BULK_KIND_EBREAK ? `BULK_RV_A0 : m_rd;
         end
         if (device_done_i)
-            w_result_q <= device_data_i;
+            ret_result_q <= device_data_i;
+
+        // An interrupt's handler starts with an empty path, whatever it interrupted.
         if (step || rst_i)
-            context_q <= rst_i || interrupted && slow ? 11'd0 : w_context_q;
+            retired_path_q <= rst_i || interrupted && multicycle ? {`BULK_PATH_W{1'b0}} : ret_path_q;
     end
 
-    assign w_release_o = w_insn_q[25];
+    // The value for rd, unless that is a CSR's. The pipeline gives an sc.w the result 0.
+    wire [31:0] ret_aligned;
+    wire        sc_failed = ret_kind_q == `BULK_KIND_ACCESS && ret_op_q == `BULK_OP_SC
+                            && outcome_i[`BULK_OUTCOME_SC_FAILED];
+
+    bulk_align align (
+        .clk_i(clk_i), .m_advances_i(!ret_stall), .m_is_access_i(m_is_access),
+        .m_offset_i(m_address[1:0]), .m_is_word_i(m_is_word), .m_is_half_i(m_is_half),
+        .m_zero_extends_i(m_insn[`BULK_RV_ZERO_EXTEND_BIT]),
+        .ret_word_i(ret_result_q), .ret_value_o(ret_aligned)
+    );
+
+    assign ret_forward = {ret_aligned[31:1], ret_aligned[0] || sc_failed};
+
+    // ---- Retirement
+    wire        access, joins_chunk, alone, sleeping, drain, aborts, region_failed;
+    wire [1:0]  did;
+    wire [4:0]  cause;
+    wire [31:0] tval;
+
+    // From the chunker and the fallback table.
+    wire        cut, empty, blocked, begin_waits, in_region, region_too_big, region_ends, skip_region;
+    wire        checkpoint, rollback, to_older, closed_has_region;
+    wire [2:0]  why;
+    wire [21:0] discarded;
+
+    // From the CSRs.
+    wire        wake, interrupt;
+    wire [4:0]  interrupt_cause;
+    wire [31:0] stack_limit, csr_value;
+    wire [31:2] handler, mepc;
+
+    wire overflow = outcome_i[`BULK_OUTCOME_OVERFLOW];
+    wire drained  = empty && !closed && quiet_i && !recovering;
 
     bulk_retire retire (
         .clk_i(clk_i), .rst_i(rst_i), .entry_i(entry_i),
-        .valid_i(w_valid_q), .kind_i(w_kind_q), .cause_i(w_cause_q), .insn_i(w_insn_q),
-        .result_i(w_result_q), .address_i(w_address_q), .next_i(w_next_q),
-        .checks_stack_i(w_checks_stack_q),
-        .holds_o(holds), .stays_o(stays), .passes_o(passes), .halt_o(halt), .pc_o(pc),
-        .sleeping_o(sleeping),
-        .step_o(step), .did_o(did), .chunked_o(chunked), .alone_o(alone_o), .slow_o(slow),
-        .access_o(w_access_o), .retry_i(w_retry_i), .overflow_i(w_overflow_i),
-        .pause_i(pause_i || booting), .drained_i(empty_o && !closed_i && quiet_i),
-        .blocked_i(blocked), .refused_i(refused), .in_region_i(in_region), .exhausted_i(exhausted),
-        .fall_back_i(skips || collided_i), .squash_i(squash_i),
+        .valid_i(ret_valid_q), .kind_i(ret_kind_q), .cause_i(ret_cause_q), .insn_i(ret_insn_q),
+        .result_i(ret_result_q), .address_i(ret_address_q), .next_pc_i(ret_next_pc_q),
+        .adjusts_sp_i(ret_adjusts_sp_q),
+        .stall_o(ret_stall), .stays_o(ret_stays), .accepts_o(ret_accepts), .halt_o(halt),
+        .pc_o(ret_pc), .sleeping_o(sleeping), .multicycle_o(multicycle),
+        .step_o(step), .did_o(did), .joins_chunk_o(joins_chunk), .alone_o(alone),
+        .access_o(access), .retry_i(outcome_i[`BULK_OUTCOME_RETRY]), .overflow_i(overflow),
+        .halt_i(recovering || hold_i || booting), .drained_i(drained), .blocked_i(blocked),
+        .begin_waits_i(begin_waits), .in_region_i(in_region), .region_too_big_i(region_too_big),
+        .fall_back_i(skip_region || order_i[`BULK_ORDER_CONTENDED]), .squash_i(squash),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older),
-        .drain_o(drain), .abort_o(abort_o), .blame_o(blame),
+        .drain_o(drain), .abort_o(aborts), .region_failed_o(region_failed),
         .interrupt_i(interrupt), .interrupt_cause_i(interrupt_cause), .wake_i(wake),
         .stack_limit_i(stack_limit), .handler_i(handler), .mepc_i(mepc),
         .interrupted_o(interrupted), .cause_o(cause), .tval_o(tval),
         .device_o(device_o), .device_done_i(device_done_i), .device_fault_i(device_fault_i)
     );
 
-    wire traps     = did == `BULK_DID_TRAP;
-    wire retires   = step && !did[1];
-    wire executes  = alone_o && !traps;
-    wire goes_safe = alone_o && did == `BULK_DID_SAFE_VERSION;
-    wire begin_next = m_valid && !halt && m_kind == `BULK_KIND_BEGIN;
+    wire traps          = did == `BULK_DID_TRAP;
+    wire retires        = step && `BULK_DID_RETIRE(did);
+    wire executes_alone = alone && !traps;
+    wire falls_back     = alone && did == `BULK_DID_SAFE_VERSION;
 
-    assign fence_i_o        = executes && w_kind_q == `BULK_KIND_FENCE_I;
-    assign device_request_o = {w_kind_q == `BULK_KIND_EBREAK, w_op_o == `BULK_OP_STORE, w_strobe_o,
-                               w_data_o, w_address_q};
+    assign access_o[`BULK_ACCESS_VALID]         = access;
+    assign access_o[`BULK_ACCESS_PERFORM]       = 1'b1;
+    assign access_o[`BULK_ACCESS_DEMAND]        = 1'b1;
+    assign access_o[`BULK_ACCESS_OP]            = ret_op_q;
+    assign access_o[`BULK_ACCESS_STROBE]        = ret_strobe_q;
+    assign access_o[`BULK_ACCESS_DATA]          = ret_data_q;
+    assign access_o[`BULK_ACCESS_PRIVATE_RANGE] = ret_private_range_q;
+    assign access_o[`BULK_ACCESS_RELEASE]       = ret_insn_q[`BULK_RV_RELEASE_BIT];
+
+    assign device_request_o[`BULK_DEVICE_CALL]    = ret_kind_q == `BULK_KIND_EBREAK;
+    assign device_request_o[`BULK_DEVICE_WRITE]   = ret_op_q == `BULK_OP_STORE;
+    assign device_request_o[`BULK_DEVICE_STROBE]  = ret_strobe_q;
+    assign device_request_o[`BULK_DEVICE_DATA]    = ret_data_q;
+    assign device_request_o[`BULK_DEVICE_ADDRESS] = ret_address_q;
+
+    assign fence_i_o = executes_alone && ret_kind_q == `BULK_KIND_FENCE_I;
+
+    // ---- Chunks and regions
+    wire m_is_begin   = m_valid && !halt && m_kind == `BULK_KIND_BEGIN;
+    wire ret_is_begin = ret_valid_q && ret_kind_q == `BULK_KIND_BEGIN;
 
     bulk_chunker #(.ORDERING(ORDERING)) chunker (
         .clk_i(clk_i), .rst_i(rst_i), .size_i(chunk_size_i), .two_chunks_i(two_chunks_i),
-        .valid_i(w_valid_q), .kind_i(w_kind_q), .op_i(w_op_o), .retire_i(chunked),
-        .overflow_i(w_access_o && w_overflow_i), .drain_i(drain), .alone_i(alone_o),
-        .begin_next_i(begin_next), .blocked_o(blocked), .refused_o(refused), .empty_o(empty_o),
-        .in_region_o(in_region), .exhausted_o(exhausted), .region_ends_o(region_ends),
-        .limit_i(limit_i), .hurry_i(hurry_i), .fence_cut_i(fence_cut_i), .closed_i(closed_i),
-        .squash_i(squash_i), .squash_all_i(squash_all_i), .cut_o(cut_o), .why_o(why),
+        .valid_i(ret_valid_q), .kind_i(ret_kind_q), .op_i(ret_op_q), .retire_i(joins_chunk),
+        .overflow_i(access && overflow), .drain_i(drain), .alone_i(alone),
+        .speculate_i(outcome_i[`BULK_OUTCOME_SPECULATE]), .begin_next_i(m_is_begin),
+        .blocked_o(blocked), .begin_waits_o(begin_waits), .empty_o(empty), .in_region_o(in_region),
+        .region_too_big_o(region_too_big), .region_ends_o(region_ends),
+        .order_i(order_i), .cut_o(cut), .why_o(why),
         .checkpoint_o(checkpoint), .rollback_o(rollback), .to_older_o(to_older),
-        .discarded_o(discarded), .closed_count_o(closed_count_o), .closed_region_o(closed_region)
+        .discarded_o(discarded), .closed_count_o(closed_count_o),
+        .closed_has_region_o(closed_has_region)
     );
 
-    wire outermost = in_region ? region_ends : !(w_valid_q && w_kind_q == `BULK_KIND_BEGIN);
+    assign chunk_o[`BULK_CHUNK_CUT]   = cut;
+    assign chunk_o[`BULK_CHUNK_ABORT] = aborts;
+    assign chunk_o[`BULK_CHUNK_ALONE] = alone;
+    assign chunk_o[`BULK_CHUNK_EMPTY] = empty;
+
+    // A beginAtomic is outermost if no region is open after the instruction ahead of it.
+    wire m_outside_region = in_region ? region_ends : !ret_is_begin;
 
     bulk_fallback fallback (
-        .clk_i(clk_i), .rst_i(rst_i), .look_i(begin_next && outermost), .pc_i(m_pc), .skip_o(skips),
-        .skipped_i(goes_safe), .failed_i(blame), .succeeded_i(region_ends)
+        .clk_i(clk_i), .rst_i(rst_i), .lookup_i(m_is_begin && m_outside_region), .pc_i(m_pc),
+        .skip_o(skip_region), .fell_back_i(falls_back), .failed_i(region_failed),
+        .succeeded_i(region_ends)
     );
 
+    // ---- The architectural state
     bulk_csr csr (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .interrupts_i(interrupts_i),
-        .time_i(time_i), .skip_i(skip_i), .number_i(w_insn_q[31:20]), .value_o(csr_value),
-        .read_i(slow), .write_i(executes && w_kind_q == `BULK_KIND_CSR_WRITE),
-        .funct_i(w_insn_q[13:12]), .operand_i(w_result_q),
-        .trap_i(alone_o && traps), .is_interrupt_i(interrupted), .cause_i(cause), .tval_i(tval),
-        .pc_i(pc), .mret_i(executes && w_kind_q == `BULK_KIND_MRET), .handler_o(handler),
-        .mepc_o(mepc), .wake_o(wake), .interrupt_o(interrupt), .interrupt_cause_o(interrupt_cause),
+        .time_i(time_i), .skip_i(skip_i),
+        .number_i(ret_insn_q[`BULK_RV_CSR]), .value_o(csr_value), .read_i(multicycle),
+        .write_i(executes_alone && ret_kind_q == `BULK_KIND_CSR_WRITE),
+        .op_i(ret_insn_q[`BULK_RV_CSR_OP]), .operand_i(ret_result_q),
+        .trap_i(alone && traps), .is_interrupt_i(interrupted), .cause_i(cause), .tval_i(tval),
+        .pc_i(ret_pc), .mret_i(executes_alone && ret_kind_q == `BULK_KIND_MRET),
+        .handler_o(handler), .mepc_o(mepc),
+        .wake_o(wake), .interrupt_o(interrupt), .interrupt_cause_o(interrupt_cause),
         .private_base_o(private_base), .private_limit_o(private_limit), .stack_limit_o(stack_limit),
         .retired_i(retires), .rollback_i(rollback), .discarded_i(discarded),
-        .commit_i(commit_i && ORDERING == `BULK_ORDERING_BULK), .had_region_i(closed_region),
-        .safe_version_i(goes_safe), .fence_stall_i(fence_stall_i)
+        .commit_i(BULK && order_i[`BULK_ORDER_COMMIT]), .had_region_i(closed_has_region),
+        .safe_version_i(falls_back), .fence_stall_i(order_i[`BULK_ORDER_FENCE_STALL])
     );
 
-    wire        is_csr     = w_kind_q == `BULK_KIND_CSR_READ || w_kind_q == `BULK_KIND_CSR_WRITE;
-    wire [31:0] value      = is_csr ? csr_value : w_quick;
-    wire [31:0] boot_value = boot_q[4:0] == 10 ? {26'd0, hart_i}
-                           : boot_q[4:0] == 11 ? devicetree_i : 32'd0;
+    wire        is_csr    = ret_kind_q == `BULK_KIND_CSR_READ || ret_kind_q == `BULK_KIND_CSR_WRITE;
+    wire [31:0] ret_value = is_csr ? csr_value : ret_forward;
 
     bulk_registers registers (
-        .clk_i(clk_i), .rst_i(rst_i), .read_i(!stall),
-        .rs1_i(insn_i[19:15]), .rs2_i(insn_i[24:20]), .rs1_o(rs1_value), .rs2_o(rs2_value),
-        .write_i(booting || retires), .rd_i(booting ? boot_q[4:0] : w_rd_q),
-        .value_i(booting ? boot_value : value),
+        .clk_i(clk_i), .rst_i(rst_i), .read_i(!d_stall),
+        .rs1_i(insn_i[`BULK_RV_RS1]), .rs2_i(insn_i[`BULK_RV_RS2]), .rs1_o(rs1_value), .rs2_o(rs2_value),
+        .write_i(booting || retires), .rd_i(booting ? boot_rd : ret_rd_q),
+        .value_i(booting ? boot_value : ret_value),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older)
     );
 
-    wire is_access = !did[1] && w_op_o != `BULK_OP_FENCE
-                     && (w_kind_q == `BULK_KIND_ACCESS || w_kind_q == `BULK_KIND_DEVICE);
-    wire writes    = is_access && w_op_o != `BULK_OP_LOAD && w_op_o != `BULK_OP_LR
-                     && !(w_is_sc && w_failed_i);
+    // Hazard 9.
+    `BULK_ASSERT(alone || device_o, empty && !closed && quiet_i,
+                 "a trap, a CSR write or a device access must wait until nothing is speculative")
+    `BULK_ASSERT(step, !squash && !recovering, "nothing may retire between a squash and the end of its undo")
+    // Hazard 10.
+    `BULK_ASSERT(sleeping, empty && !closed && quiet_i, "a hart must publish its stores before it sleeps")
 
-    assign trace_o[`BULK_TRACE_PC]      = {pc, 2'd0};
-    assign trace_o[`BULK_TRACE_INSN]    = w_insn_q;
-    assign trace_o[`BULK_TRACE_VALUE]   = value;
-    assign trace_o[`BULK_TRACE_ADDRESS] = traps ? tval : w_address_q;
+    // ---- The trace
+    wire did_access = `BULK_DID_RETIRE(did) && ret_op_q != `BULK_OP_FENCE
+                      && (ret_kind_q == `BULK_KIND_ACCESS || ret_kind_q == `BULK_KIND_DEVICE);
+    wire did_write  = did_access && !`BULK_OP_ONLY_READS(ret_op_q) && !sc_failed;
+
+    wire [15:0] flags;
+
+    assign flags[`BULK_FLAG_STEP]     = step;
+    assign flags[`BULK_FLAG_KIND]     = did;
+    assign flags[`BULK_FLAG_RD]       = `BULK_DID_RETIRE(did) ? ret_rd_q : `BULK_RV_ZERO;
+    assign flags[`BULK_FLAG_ACCESS]   = did_access;
+    assign flags[`BULK_FLAG_WRITES]   = did_write;
+    assign flags[`BULK_FLAG_ALONE]    = alone;
+    assign flags[`BULK_FLAG_CUT]      = cut;
+    assign flags[`BULK_FLAG_WHY]      = why;
+    assign flags[`BULK_FLAG_SLEEPING] = sleeping;
+
+    assign trace_o[`BULK_TRACE_FLAGS]   = {16'd0, flags};
+    assign trace_o[`BULK_TRACE_PC]      = {ret_pc, 2'd0};
+    assign trace_o[`BULK_TRACE_INSN]    = ret_insn_q;
+    assign trace_o[`BULK_TRACE_VALUE]   = ret_value;
+    assign trace_o[`BULK_TRACE_ADDRESS] = traps ? tval : ret_address_q;
     assign trace_o[`BULK_TRACE_DATA]    = traps ? {interrupted, 26'd0, cause}
-                                        : w_op_o >= `BULK_OP_AMOSWAP ? w_stored_i : w_data_o;
-    assign trace_o[`BULK_TRACE_FLAGS]   = {16'd0, sleeping, why, cut_o, alone_o, writes, is_access,
-                                           did[1] ? 5'd0 : w_rd_q, did, step};
+                                        : `BULK_OP_IS_AMO(ret_op_q) ? outcome_i[`BULK_OUTCOME_STORED]
+                                                                    : ret_data_q;
 
-    wire unused = &{1'b0, x_address[31], x_address[1:0]};
+    wire unused = &{1'b0, x_address[31], x_address[1:0], outcome_i};
 endmodule

@@ -1,6 +1,8 @@
 // The machine-mode CSRs and the counters. Writes, traps and mret happen only when no chunk is in
 // flight, so none of this needs a checkpoint; minstret gives back what a squash discards.
+`include "bulk_assert.vh"
 `include "bulk_isa.vh"
+`include "bulk_riscv.vh"
 
 module bulk_csr (
     input  wire        clk_i,
@@ -14,7 +16,7 @@ module bulk_csr (
     output reg  [31:0] value_o,
     input  wire        read_i,         // value_o follows a cycle later
     input  wire        write_i,
-    input  wire [1:0]  funct_i,
+    input  wire [1:0]  op_i,
     input  wire [31:0] operand_i,
 
     input  wire        trap_i,
@@ -41,7 +43,15 @@ module bulk_csr (
     input  wire        safe_version_i,
     input  wire        fence_stall_i
 );
-    reg        enabled_q, was_enabled_q, vectored_q, interrupted_q, retired_q;
+    localparam [31:0] MISA_RV32IMA = 32'h4000_1101;
+    localparam SOFTWARE = 0, TIMER = 1, EXTERNAL = 2;
+
+    // There is no mtime CSR, but these are the numbers that `time` and `timeh` would shadow.
+    localparam [11:0] TIME = 12'hb01, TIMEH = 12'hb81;
+
+    reg        enabled_q, was_enabled_q;   // mstatus.MIE and MPIE
+    reg        vectored_q;                 // mtvec's mode
+    reg        interrupted_q;              // mcause's top bit
     reg [2:0]  mie_q;
     reg [4:0]  cause_q;
     reg [31:2] mtvec_q;
@@ -49,26 +59,49 @@ module bulk_csr (
     reg [63:0] mcycle_q, minstret_q;
     reg [31:0] commits_q, squashes_q, discarded_q, regions_q, safe_versions_q, fence_stalls_q;
 
+    // ---- Reads
+    function [31:0] mstatus(input enabled, input was_enabled);
+        begin
+            mstatus = 0;
+            mstatus[`BULK_RV_MSTATUS_MIE]  = enabled;
+            mstatus[`BULK_RV_MSTATUS_MPIE] = was_enabled;
+            mstatus[`BULK_RV_MSTATUS_MPP]  = `BULK_RV_MACHINE_MODE;
+        end
+    endfunction
+
+    // The layout of mie and mip.
+    function [31:0] interrupt_word(input [2:0] bits);
+        begin
+            interrupt_word = 0;
+            interrupt_word[`BULK_RV_SOFTWARE_INTERRUPT] = bits[SOFTWARE];
+            interrupt_word[`BULK_RV_TIMER_INTERRUPT]    = bits[TIMER];
+            interrupt_word[`BULK_RV_EXTERNAL_INTERRUPT] = bits[EXTERNAL];
+        end
+    endfunction
+
     // A counter's shadow reads as the counter.
-    wire [11:0] name = number_i[11:8] == 4'hc ? {4'hb, number_i[7:0]} : number_i;
+    wire        is_shadow = number_i[`BULK_RV_CSR_PAGE] == `BULK_RV_PAGE_SHADOWS;
+    wire [11:0] number    = is_shadow ? {`BULK_RV_PAGE_COUNTERS, number_i[7:0]} : number_i;
+    wire        high      = number_i[`BULK_RV_COUNTER_HIGH_BIT];
 
     always @(posedge clk_i)
         if (read_i)
-            case (name)
-                12'h300: value_o <= {19'd0, 2'b11, 3'd0, was_enabled_q, 3'd0, enabled_q, 3'd0};
-                12'h301: value_o <= 32'h4000_1101;
-                12'h304: value_o <= {20'd0, mie_q[2], 3'd0, mie_q[1], 3'd0, mie_q[0], 3'd0};
-                12'h305: value_o <= {mtvec_q, 1'b0, vectored_q};
-                12'h340: value_o <= mscratch_q;
-                12'h341: value_o <= {mepc_o, 2'd0};
-                12'h342: value_o <= {interrupted_q, 26'd0, cause_q};
-                12'h343: value_o <= mtval_q;
-                12'h344: value_o <= {20'd0, interrupts_i[2], 3'd0, interrupts_i[1], 3'd0,
-                                     interrupts_i[0], 3'd0};
-                12'hf14: value_o <= {26'd0, hart_i};
-                12'hb00, 12'hb80: value_o <= number_i[7] ? mcycle_q[63:32] : mcycle_q[31:0];
-                12'hb01, 12'hb81: value_o <= number_i[7] ? time_i[63:32] : time_i[31:0];
-                12'hb02, 12'hb82: value_o <= number_i[7] ? minstret_q[63:32] : minstret_q[31:0];
+            case (number)
+                `BULK_RV_MSTATUS:  value_o <= mstatus(enabled_q, was_enabled_q);
+                `BULK_RV_MISA:     value_o <= MISA_RV32IMA;
+                `BULK_RV_MIE:      value_o <= interrupt_word(mie_q);
+                `BULK_RV_MTVEC:    value_o <= {mtvec_q, 1'b0, vectored_q};
+                `BULK_RV_MSCRATCH: value_o <= mscratch_q;
+                `BULK_RV_MEPC:     value_o <= {mepc_o, 2'd0};
+                `BULK_RV_MCAUSE:   value_o <= {interrupted_q, 26'd0, cause_q};
+                `BULK_RV_MTVAL:    value_o <= mtval_q;
+                `BULK_RV_MIP:      value_o <= interrupt_word(interrupts_i);
+                `BULK_RV_MHARTID:  value_o <= {26'd0, hart_i};
+
+                `BULK_RV_MCYCLE, `BULK_RV_MCYCLEH:     value_o <= high ? mcycle_q[63:32] : mcycle_q[31:0];
+                TIME, TIMEH:                           value_o <= high ? time_i[63:32] : time_i[31:0];
+                `BULK_RV_MINSTRET, `BULK_RV_MINSTRETH: value_o <= high ? minstret_q[63:32] : minstret_q[31:0];
+
                 `BULK_CSR_MPRIVBASE:             value_o <= {private_base_o, 5'd0};
                 `BULK_CSR_MPRIVLIMIT:            value_o <= {private_limit_o, 5'd0};
                 `BULK_CSR_MSTACKLIMIT:           value_o <= stack_limit_o;
@@ -78,23 +111,37 @@ module bulk_csr (
                 `BULK_CSR_REGIONS_COMMITTED:     value_o <= regions_q;
                 `BULK_CSR_SAFE_VERSION_RUNS:     value_o <= safe_versions_q;
                 `BULK_CSR_FENCE_STALL_CYCLES:    value_o <= fence_stalls_q;
-                default: value_o <= 0;
+                default:                         value_o <= 0;
             endcase
 
-    wire [31:0] written = !funct_i[1] ? operand_i
-                        : funct_i[0] ? value_o & ~operand_i : value_o | operand_i;
-    wire [2:0]  due = interrupts_i & mie_q;
+    // ---- Interrupts, in the standard's order of priority. One that is masked only by mstatus still
+    // ends a wfi.
+    wire [2:0] pending = interrupts_i & mie_q;
 
     assign handler_o = mtvec_q + (vectored_q && is_interrupt_i ? {25'd0, cause_i} : 30'd0);
 
     always @(posedge clk_i) begin
-        wake_o            <= due != 0;
-        interrupt_o       <= due != 0 && enabled_q;
-        interrupt_cause_o <= due[2] ? 5'd11 : due[0] ? 5'd3 : 5'd7;
+        wake_o            <= pending != 0;
+        interrupt_o       <= pending != 0 && enabled_q;
+        interrupt_cause_o <= pending[EXTERNAL] ? `BULK_RV_EXTERNAL_INTERRUPT
+                           : pending[SOFTWARE] ? `BULK_RV_SOFTWARE_INTERRUPT : `BULK_RV_TIMER_INTERRUPT;
+    end
 
-        // Counting a cycle late keeps the adder off the retire path. A write to minstret takes
-        // the place of its own count.
-        retired_q  <= retired_i && !(write_i && {number_i[11:8], number_i[6:0]} == {4'hb, 7'h02});
+    // ---- Counting and writes
+    wire [31:0] written = op_i == `BULK_RV_CSRRC ? value_o & ~operand_i
+                        : op_i == `BULK_RV_CSRRS ? value_o | operand_i : operand_i;
+
+    wire writes_minstret = write_i && (number_i == `BULK_RV_MINSTRET || number_i == `BULK_RV_MINSTRETH);
+
+    // Counting a cycle late keeps the adder off the retire path.
+    reg retired_q;
+
+    // Hazard 9: one adder both counts and subtracts, as ~discarded + 1.
+    `BULK_ASSERT(rollback_i, !retired_q, "minstret must not count an instruction during a rollback")
+
+    always @(posedge clk_i) begin
+        // A write to minstret takes the place of its own count.
+        retired_q  <= retired_i && !writes_minstret;
         mcycle_q   <= mcycle_q + {32'd0, skip_i} + 1'b1;
         minstret_q <= minstret_q + (rollback_i ? ~{42'd0, discarded_i} : 64'd0)
                       + {63'd0, retired_q || rollback_i};
@@ -113,17 +160,24 @@ module bulk_csr (
 
         if (write_i)
             case (number_i)
-                12'h300: {was_enabled_q, enabled_q} <= {written[7], written[3]};
-                12'h304: mie_q <= {written[11], written[7], written[3]};
-                12'h305: {mtvec_q, vectored_q} <= {written[31:2], written[0]};
-                12'h340: mscratch_q <= written;
-                12'h341: mepc_o <= written[31:2];
-                12'h342: {interrupted_q, cause_q} <= {written[31], written[4:0]};
-                12'h343: mtval_q <= written;
-                12'hb00: mcycle_q[31:0] <= written;
-                12'hb80: mcycle_q[63:32] <= written;
-                12'hb02: minstret_q[31:0] <= written;
-                12'hb82: minstret_q[63:32] <= written;
+                `BULK_RV_MSTATUS: begin
+                    enabled_q     <= written[`BULK_RV_MSTATUS_MIE];
+                    was_enabled_q <= written[`BULK_RV_MSTATUS_MPIE];
+                end
+                `BULK_RV_MIE: begin
+                    mie_q[SOFTWARE] <= written[`BULK_RV_SOFTWARE_INTERRUPT];
+                    mie_q[TIMER]    <= written[`BULK_RV_TIMER_INTERRUPT];
+                    mie_q[EXTERNAL] <= written[`BULK_RV_EXTERNAL_INTERRUPT];
+                end
+                `BULK_RV_MTVEC:        {mtvec_q, vectored_q} <= {written[31:2], written[0]};
+                `BULK_RV_MSCRATCH:     mscratch_q <= written;
+                `BULK_RV_MEPC:         mepc_o <= written[31:2];
+                `BULK_RV_MCAUSE:       {interrupted_q, cause_q} <= {written[31], written[4:0]};
+                `BULK_RV_MTVAL:        mtval_q <= written;
+                `BULK_RV_MCYCLE:       mcycle_q[31:0] <= written;
+                `BULK_RV_MCYCLEH:      mcycle_q[63:32] <= written;
+                `BULK_RV_MINSTRET:     minstret_q[31:0] <= written;
+                `BULK_RV_MINSTRETH:    minstret_q[63:32] <= written;
                 `BULK_CSR_MPRIVBASE:   private_base_o <= written[31:5];
                 `BULK_CSR_MPRIVLIMIT:  private_limit_o <= written[31:5];
                 `BULK_CSR_MSTACKLIMIT: stack_limit_o <= written;

@@ -1,7 +1,8 @@
-// Decodes RV32IMA_Zicsr_Zifencei and the chunk instructions. A register that is not used is x0.
+// Decodes RV32IMA_Zicsr_Zifencei and the chunk instructions. Anything else is of kind TRAP.
 `include "bulk_access.vh"
 `include "bulk_core.vh"
 `include "bulk_isa.vh"
+`include "bulk_riscv.vh"
 
 module bulk_decode #(
     parameter ORDERING = `BULK_ORDERING_BULK
@@ -9,108 +10,151 @@ module bulk_decode #(
     input  wire [31:0] insn_i,
 
     output reg  [3:0]  kind_o,
-    output wire [4:0]  cause_o,      // if the kind is TRAP
-    output wire [4:0]  rs1_o,
-    output wire [4:0]  rs2_o,
-    output wire [4:0]  rd_o,
+    output wire [4:0]  cause_o,        // if the kind is TRAP
+    output reg  [3:0]  op_o,           // if the kind is ACCESS
+    output wire        reads_rs1_o,    // and it is not x0
+    output wire        reads_rs2_o,
+    output wire [4:0]  rd_o,           // x0 if there is none
     output reg  [31:0] immediate_o,
-    output reg  [3:0]  op_o,         // if the kind is ACCESS
+    output wire        adjusts_sp_o,   // the result is checked against mstacklimit
 
-    // With none of these five, the result is rs1 + immediate.
-    output wire        computes_o,
+    // Where the result comes from. With none of the first five, it is rs1 + immediate.
+    output wire        uses_alu_o,
     output wire        multiplies_o,
     output wire        divides_o,
-    output wire        links_o,
-    output wire        relative_o,   // pc + immediate
+    output wire        jumps_o,        // pc + 4
+    output wire        adds_pc_o,      // pc + immediate
     output wire        branches_o
 );
-    wire [6:0]  opcode = insn_i[6:0];
-    wire [2:0]  funct3 = insn_i[14:12];
-    wire [6:0]  funct7 = insn_i[31:25];
-    wire [11:0] csr    = insn_i[31:20];
+    localparam BULK = ORDERING == `BULK_ORDERING_BULK;
+    localparam RC   = ORDERING == `BULK_ORDERING_RC;
 
-    wire is_load   = opcode == 7'h03;
-    wire is_fence  = opcode == 7'h0f;
-    wire is_op_imm = opcode == 7'h13;
-    wire is_auipc  = opcode == 7'h17;
-    wire is_store  = opcode == 7'h23;
-    wire is_amo    = opcode == 7'h2f;
-    wire is_op     = opcode == 7'h33;
-    wire is_lui    = opcode == 7'h37;
-    wire is_branch = opcode == 7'h63;
-    wire is_jalr   = opcode == 7'h67;
-    wire is_jal    = opcode == 7'h6f;
-    wire is_csr    = opcode == 7'h73 && funct3[1:0] != 0;
-    wire is_begin  = opcode == `BULK_OPCODE_BEGIN_ATOMIC && ORDERING == `BULK_ORDERING_BULK;
-    wire is_chunk  = opcode == `BULK_OPCODE_CHUNK && ORDERING == `BULK_ORDERING_BULK;
-    wire is_m      = is_op && funct7 == 7'h01;
+    wire [6:0]  opcode = insn_i[`BULK_RV_OPCODE];
+    wire [2:0]  funct3 = insn_i[`BULK_RV_FUNCT3];
+    wire [6:0]  funct7 = insn_i[`BULK_RV_FUNCT7];
+    wire [4:0]  rd     = insn_i[`BULK_RV_RD];
+    wire [4:0]  rs1    = insn_i[`BULK_RV_RS1];
+    wire [4:0]  rs2    = insn_i[`BULK_RV_RS2];
+    wire [11:0] csr    = insn_i[`BULK_RV_CSR];
 
-    assign computes_o   = is_op_imm || is_op && !is_m;
-    assign multiplies_o = is_m && !funct3[2];
-    assign divides_o    = is_m && funct3[2];
-    assign links_o      = is_jal || is_jalr;
-    assign relative_o   = is_auipc || is_begin;
+    wire is_load   = opcode == `BULK_RV_LOAD;
+    wire is_fence  = opcode == `BULK_RV_MISC_MEM;
+    wire is_op_imm = opcode == `BULK_RV_OP_IMM;
+    wire is_auipc  = opcode == `BULK_RV_AUIPC;
+    wire is_store  = opcode == `BULK_RV_STORE;
+    wire is_amo    = opcode == `BULK_RV_AMO;
+    wire is_op     = opcode == `BULK_RV_OP;
+    wire is_lui    = opcode == `BULK_RV_LUI;
+    wire is_branch = opcode == `BULK_RV_BRANCH;
+    wire is_jalr   = opcode == `BULK_RV_JALR;
+    wire is_jal    = opcode == `BULK_RV_JAL;
+    wire is_csr    = opcode == `BULK_RV_SYSTEM && insn_i[`BULK_RV_CSR_OP] != `BULK_RV_CSR_OP_NONE;
+    wire is_begin  = opcode == `BULK_OPCODE_BEGIN_ATOMIC && BULK;
+    wire is_chunk  = opcode == `BULK_OPCODE_CHUNK && BULK;
+    wire is_muldiv = is_op && funct7 == `BULK_RV_FUNCT7_MULDIV;
+
+    assign uses_alu_o   = is_op_imm || is_op && !is_muldiv;
+    assign multiplies_o = is_muldiv && !insn_i[`BULK_RV_DIVIDE_BIT];
+    assign divides_o    = is_muldiv && insn_i[`BULK_RV_DIVIDE_BIT];
+    assign jumps_o      = is_jal || is_jalr;
+    assign adds_pc_o    = is_auipc || is_begin;
     assign branches_o   = is_branch;
 
-    wire has_rs2 = is_op || is_store || is_amo || is_branch;
-    wire has_rs1 = has_rs2 || is_op_imm || is_load || is_jalr || is_csr && !funct3[2];
+    // ---- Operands. A CSR instruction's operand is rs1 + immediate, with one of the two zero.
+    wire csr_immediate = insn_i[`BULK_RV_CSR_IMMEDIATE_BIT];
+    wire has_rs2       = is_op || is_store || is_amo || is_branch;
+    wire has_rs1       = has_rs2 || is_op_imm || is_load || is_jalr || is_csr && !csr_immediate;
 
-    assign rs1_o   = has_rs1 ? insn_i[19:15] : 5'd0;
-    assign rs2_o   = has_rs2 ? insn_i[24:20] : 5'd0;
-    assign rd_o    = is_store || is_branch || is_fence ? 5'd0 : insn_i[11:7];
-    assign cause_o = insn_i == 32'h0000_0073 ? `BULK_CAUSE_ECALL : `BULK_CAUSE_ILLEGAL;
+    assign reads_rs1_o  = has_rs1 && rs1 != `BULK_RV_ZERO;
+    assign reads_rs2_o  = has_rs2 && rs2 != `BULK_RV_ZERO;
+    assign rd_o         = is_store || is_branch || is_fence ? `BULK_RV_ZERO : rd;
+    assign adjusts_sp_o = (is_op || is_op_imm) && rd == `BULK_RV_SP;
 
     always @*
         if (is_lui || is_auipc)
-            immediate_o = {insn_i[31:12], 12'd0};
+            immediate_o = `BULK_RV_U_IMMEDIATE(insn_i);
         else if (is_jal || is_begin)
-            immediate_o = {{12{insn_i[31]}}, insn_i[19:12], insn_i[20], insn_i[30:21], 1'b0};
+            immediate_o = `BULK_RV_J_IMMEDIATE(insn_i);
         else if (is_branch)
-            immediate_o = {{20{insn_i[31]}}, insn_i[7], insn_i[30:25], insn_i[11:8], 1'b0};
+            immediate_o = `BULK_RV_B_IMMEDIATE(insn_i);
         else if (is_store)
-            immediate_o = {{21{insn_i[31]}}, insn_i[30:25], insn_i[11:7]};
+            immediate_o = `BULK_RV_S_IMMEDIATE(insn_i);
         else if (is_amo || is_op || is_csr)
-            immediate_o = is_csr && funct3[2] ? {27'd0, insn_i[19:15]} : 32'd0;
+            immediate_o = is_csr && csr_immediate ? {27'd0, rs1} : 32'd0;
         else
-            immediate_o = {{21{insn_i[31]}}, insn_i[30:20]};
+            immediate_o = `BULK_RV_I_IMMEDIATE(insn_i);
+
+    // ---- Accesses
+    wire [1:0] amo_group    = insn_i[`BULK_RV_AMO_GROUP];
+    wire [2:0] amo_function = insn_i[`BULK_RV_AMO_FUNCTION];
 
     always @*
         if (!is_amo)
             op_o = is_store ? `BULK_OP_STORE : is_fence ? `BULK_OP_FENCE : `BULK_OP_LOAD;
-        else if (insn_i[28:27] == 0)
-            op_o = {1'b1, insn_i[31:29]};
         else
-            op_o = !insn_i[28] ? `BULK_OP_AMOSWAP : insn_i[27] ? `BULK_OP_SC : `BULK_OP_LR;
+            case (amo_group)
+                `BULK_RV_AMO_ARITHMETIC: op_o = `BULK_OP_AMOADD | {1'b0, amo_function};
+                `BULK_RV_AMO_SWAP:       op_o = `BULK_OP_AMOSWAP;
+                `BULK_RV_AMO_LR:         op_o = `BULK_OP_LR;
+                `BULK_RV_AMO_SC:         op_o = `BULK_OP_SC;
+            endcase
 
-    wire is_counter = (csr[11:8] == 4'hc || csr[11:8] == 4'hb && csr[4:0] != 1) && csr[6:5] == 0;
-    wire csr_exists = is_counter || csr == 12'h300 || csr == 12'h301 || csr == 12'h304
-                      || csr == 12'h305 || csr == 12'h310 || csr >= 12'h323 && csr <= 12'h344
-                      || csr >= 12'hf11 && csr <= 12'hf15
-                      || csr >= `BULK_CSR_MPRIVBASE && csr <= `BULK_CSR_MSTACKLIMIT;
-    wire csr_writes = funct3[1:0] == 1 || insn_i[19:15] != 0;
-    wire good_shift = funct7 == 0 || funct7 == 7'h20 && funct3 == 5;
-    wire good_amo   = insn_i[28:27] == 0
-                      || insn_i[31:29] == 0 && (op_o != `BULK_OP_LR || insn_i[24:20] == 0);
+    // ---- Which encodings are legal
+    wire word         = insn_i[`BULK_RV_WORD_BIT];
+    wire half         = insn_i[`BULK_RV_HALF_BIT];
+    wire zero_extends = insn_i[`BULK_RV_ZERO_EXTEND_BIT];
+
+    wire legal_load   = !(word && (half || zero_extends));
+    wire legal_store  = !(word && half) && !zero_extends;
+    wire legal_amo    = word && legal_load
+                        && (amo_group == `BULK_RV_AMO_ARITHMETIC
+                            || amo_function == 0 && (amo_group != `BULK_RV_AMO_LR || rs2 == `BULK_RV_ZERO));
+    wire legal_branch = insn_i[`BULK_RV_BRANCH_LESS_BIT] || !insn_i[`BULK_RV_BRANCH_UNSIGNED_BIT];
+
+    wire alternate    = funct7 == `BULK_RV_FUNCT7_ALTERNATE;
+    wire base_or_sra  = funct7 == `BULK_RV_FUNCT7_BASE || alternate && funct3 == `BULK_RV_SRL;
+    wire legal_op_imm = funct3 != `BULK_RV_SLL && funct3 != `BULK_RV_SRL || base_or_sra;
+    wire legal_op     = is_muldiv || base_or_sra || alternate && funct3 == `BULK_RV_ADD;
+
+    // The event selectors and the counters that bulk_csr does not keep read as zero.
+    wire csr_is_counter = csr[`BULK_RV_COUNTER_RESERVED] == 0
+                          && (csr[`BULK_RV_CSR_PAGE] == `BULK_RV_PAGE_SHADOWS
+                              || csr[`BULK_RV_CSR_PAGE] == `BULK_RV_PAGE_COUNTERS
+                                 && csr[`BULK_RV_COUNTER_INDEX] != `BULK_RV_COUNTER_TIME);
+    wire csr_is_setup   = csr == `BULK_RV_MSTATUS || csr == `BULK_RV_MISA || csr == `BULK_RV_MIE
+                          || csr == `BULK_RV_MTVEC || csr == `BULK_RV_MSTATUSH;
+    wire csr_is_event_or_trap = csr >= `BULK_RV_MHPMEVENT3 && csr <= `BULK_RV_MIP;
+    wire csr_is_identity      = csr >= `BULK_RV_MVENDORID && csr <= `BULK_RV_MCONFIGPTR;
+    wire csr_is_custom        = csr >= `BULK_CSR_MPRIVBASE && csr <= `BULK_CSR_MSTACKLIMIT;
+
+    wire csr_writes = insn_i[`BULK_RV_CSR_OP] == `BULK_RV_CSRRW || rs1 != `BULK_RV_ZERO;
+    wire legal_csr  = (csr_is_counter || csr_is_setup || csr_is_event_or_trap || csr_is_identity
+                       || csr_is_custom)
+                      && !(csr_writes && csr[`BULK_RV_CSR_ACCESS] == `BULK_RV_CSR_READ_ONLY);
+
+    wire legal_chunk = insn_i[`BULK_RV_IMM12] == 0 && rs1 == `BULK_RV_ZERO && rd == `BULK_RV_ZERO;
+
+    // ---- The kind
+    assign cause_o = insn_i == `BULK_RV_ECALL ? `BULK_CAUSE_ECALL : `BULK_CAUSE_ILLEGAL;
 
     always @* begin
         kind_o = `BULK_KIND_TRAP;
-        if (is_lui || is_auipc || is_jal || is_jalr && funct3 == 0 || is_branch && funct3[2:1] != 1
-            || is_op_imm && (funct3[1:0] != 1 || good_shift)
-            || is_op && (is_m || good_shift || funct7 == 7'h20 && funct3 == 0))
+        if (is_lui || is_auipc || is_jal || is_jalr && funct3 == 0 || is_branch && legal_branch
+            || is_op_imm && legal_op_imm || is_op && legal_op)
             kind_o = `BULK_KIND_PLAIN;
-        if (is_load && funct3 != 3 && funct3 < 6 || is_store && funct3 < 3
-            || is_amo && funct3 == 2 && good_amo)
+        if (is_load && legal_load || is_store && legal_store || is_amo && legal_amo)
             kind_o = `BULK_KIND_ACCESS;
-        if (is_fence && funct3 == 0)
+        // The other two orderings are sequentially consistent, so a fence has nothing to do there.
+        if (is_fence && funct3 == `BULK_RV_FENCE)
             kind_o = insn_i == `BULK_INSN_PAUSE ? `BULK_KIND_PAUSE
-                   : ORDERING == `BULK_ORDERING_RC ? `BULK_KIND_ACCESS : `BULK_KIND_PLAIN;
-        if (is_fence && funct3 == 1)
+                   : RC ? `BULK_KIND_ACCESS : `BULK_KIND_PLAIN;
+        if (is_fence && funct3 == `BULK_RV_FENCE_I)
             kind_o = `BULK_KIND_FENCE_I;
-        if (is_csr && csr_exists && !(csr_writes && csr[11:10] == 3))
+        if (is_csr && legal_csr)
             kind_o = csr_writes ? `BULK_KIND_CSR_WRITE : `BULK_KIND_CSR_READ;
-        if (is_begin && insn_i[11:7] == 0)
+        if (is_begin && rd == `BULK_RV_ZERO)
             kind_o = `BULK_KIND_BEGIN;
-        if (is_chunk && insn_i[31:15] == 0 && insn_i[11:7] == 0)
+        if (is_chunk && legal_chunk)
             case (funct3)
                 `BULK_FUNCT3_END_ATOMIC:     kind_o = `BULK_KIND_END;
                 `BULK_FUNCT3_END_ATOMIC_CUT: kind_o = `BULK_KIND_END_CUT;
@@ -119,9 +163,9 @@ module bulk_decode #(
                 default: ;
             endcase
         case (insn_i)
-            32'h0010_0073: kind_o = `BULK_KIND_EBREAK;
-            32'h1050_0073: kind_o = `BULK_KIND_WFI;
-            32'h3020_0073: kind_o = `BULK_KIND_MRET;
+            `BULK_RV_EBREAK: kind_o = `BULK_KIND_EBREAK;
+            `BULK_RV_WFI:    kind_o = `BULK_KIND_WFI;
+            `BULK_RV_MRET:   kind_o = `BULK_KIND_MRET;
             default: ;
         endcase
     end

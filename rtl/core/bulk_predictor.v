@@ -1,68 +1,85 @@
 // Predicts the next pc from the instruction itself, so a taken branch costs no cycle and needs no
-// target buffer. Branches use gshare counters that say whether to disagree with "backward is
-// taken"; returns use a stack.
-//
-// The context, {history, top of stack}, travels with each instruction and comes back on a jump.
+// target buffer. A branch's two-bit gshare counter says whether to disagree with "backward is
+// taken", so a counter that was never trained is right most of the time. Returns use a stack.
+`include "bulk_core.vh"
+`include "bulk_riscv.vh"
+
 module bulk_predictor (
-    input  wire        clk_i,
+    input  wire                        clk_i,
 
-    input  wire [31:2] pc_i,
-    input  wire [31:0] insn_i,
-    output wire [31:2] next_o,
-    output wire        taken_o,
-    output wire [10:0] context_o,   // after this instruction
-    output wire [12:0] lesson_o,    // {index, counter}, for training
+    // The fetched instruction.
+    input  wire [31:2]                 pc_i,
+    input  wire [31:0]                 insn_i,
+    output wire [31:2]                 next_pc_o,
+    output wire                        taken_o,
+    output wire [`BULK_PATH_W-1:0]     path_o,       // after it
+    output wire [`BULK_TRAINING_W-1:0] training_o,
 
-    input  wire        advance_i,
-    input  wire        jump_i,
-    input  wire [10:0] jump_context_i,
-    input  wire [12:2] fetch_i,     // the pc of the next cycle
+    // The next fetch.
+    input  wire                        advance_i,
+    input  wire                        redirect_i,
+    input  wire [`BULK_PATH_W-1:0]     redirect_path_i,
+    input  wire [12:2]                 fetch_i,
 
-    input  wire        train_i,
-    input  wire [12:0] lesson_i,
-    input  wire        disagreed_i
+    // A branch whose outcome is known.
+    input  wire                        train_i,
+    input  wire [`BULK_TRAINING_W-1:0] training_i,
+    input  wire                        disagreed_i
 );
-    reg [7:0]  history_q;
-    reg [2:0]  top_q;
-    reg [10:0] index_q;
-    reg [31:2] stack_q [0:7];
+    reg [`BULK_PATH_W-1:0] path_q;
+    reg [10:0]             index_q;   // of the counter that was read
+    reg [31:2]             stack_q [0:7];
 
     integer i;
     initial for (i = 0; i < 8; i = i + 1) stack_q[i] = 0;
 
-    wire is_branch = insn_i[6:2] == 5'b11000;
-    wire is_jal    = insn_i[6:2] == 5'b11011;
-    wire is_jalr   = insn_i[6:2] == 5'b11001;
-    wire is_call   = (is_jal || is_jalr) && insn_i[11:7] == 5'd1;
-    wire is_return = is_jalr && insn_i[11:7] == 5'd0 && insn_i[19:15] == 5'd1;
+    wire [7:0] history = path_q[`BULK_PATH_HISTORY];
+    wire [2:0] top     = path_q[`BULK_PATH_TOP];
 
-    wire [31:2] offset = insn_i[3] ? {{12{insn_i[31]}}, insn_i[19:12], insn_i[20], insn_i[30:22]}
-                                   : {{20{insn_i[31]}}, insn_i[7], insn_i[30:25], insn_i[11:9]};
-    wire [31:2] after = pc_i + 1'b1;
+    // The low two bits are ones in every legal opcode, so they are not tested.
+    wire [6:0] opcode    = insn_i[`BULK_RV_OPCODE] | 7'b11;
+    wire       is_branch = opcode == `BULK_RV_BRANCH;
+    wire       is_jal    = opcode == `BULK_RV_JAL;
+    wire       is_jalr   = opcode == `BULK_RV_JALR;
+    wire       is_call   = (is_jal || is_jalr) && insn_i[`BULK_RV_RD] == `BULK_RV_RA;
+    wire       is_return = is_jalr && insn_i[`BULK_RV_RD] == `BULK_RV_ZERO
+                           && insn_i[`BULK_RV_RS1] == `BULK_RV_RA;
+
+    wire [31:0] offset    = insn_i[`BULK_RV_JAL_BIT] ? `BULK_RV_J_IMMEDIATE(insn_i)
+                                                     : `BULK_RV_B_IMMEDIATE(insn_i);
+    wire [31:2] pc_plus_4 = pc_i + 1'b1;
     wire [1:0]  counter;
+    wire        backward  = insn_i[`BULK_RV_SIGN];
+    wire        disagrees = counter[1];
 
-    assign taken_o   = is_jal || is_branch && insn_i[31] != counter[1];
-    assign next_o    = taken_o ? pc_i + offset : is_return ? stack_q[top_q] : after;
-    assign lesson_o  = {index_q, counter};
-    assign context_o = {is_branch ? {history_q[6:0], taken_o} : history_q,
-                        is_call ? top_q + 1'b1 : is_return ? top_q - 1'b1 : top_q};
+    assign taken_o   = is_jal || is_branch && backward != disagrees;
+    assign next_pc_o = taken_o ? pc_i + offset[31:2] : is_return ? stack_q[top] : pc_plus_4;
 
-    wire [10:0] context_d = jump_i ? jump_context_i : advance_i ? context_o : {history_q, top_q};
-    wire [10:0] index_d   = fetch_i ^ {context_d[10:3], 3'd0};
-    wire [1:0]  old       = lesson_i[1:0];
+    assign path_o[`BULK_PATH_HISTORY] = is_branch ? {history[6:0], taken_o} : history;
+    assign path_o[`BULK_PATH_TOP]     = is_call ? top + 1'b1 : is_return ? top - 1'b1 : top;
+
+    assign training_o[`BULK_TRAINING_INDEX]   = index_q;
+    assign training_o[`BULK_TRAINING_COUNTER] = counter;
+
+    wire [`BULK_PATH_W-1:0] path_d  = redirect_i ? redirect_path_i : advance_i ? path_o : path_q;
+    wire [10:0]             index_d = fetch_i ^ {path_d[`BULK_PATH_HISTORY], 3'd0};
+
+    // The counter's value came along with the branch, so training needs no second read port.
+    wire [1:0] old_counter = training_i[`BULK_TRAINING_COUNTER];
+    wire       saturated   = old_counter == {2{disagreed_i}};
 
     bulk_ram #(.WIDTH(2), .DEPTH(2048), .ZEROED(1)) counters (
         .clk_i(clk_i), .read_i(1'b1), .read_address_i(index_d), .data_o(counter),
-        .write_i(train_i && old != {2{disagreed_i}}), .write_address_i(lesson_i[12:2]),
-        .data_i(disagreed_i ? old + 1'b1 : old - 1'b1)
+        .write_i(train_i && !saturated), .write_address_i(training_i[`BULK_TRAINING_INDEX]),
+        .data_i(disagreed_i ? old_counter + 1'b1 : old_counter - 1'b1)
     );
 
     always @(posedge clk_i) begin
-        {history_q, top_q} <= context_d;
+        path_q  <= path_d;
         index_q <= index_d;
-        if (advance_i && is_call && !jump_i)
-            stack_q[top_q + 1'b1] <= after;
+        if (advance_i && is_call && !redirect_i)
+            stack_q[top + 1'b1] <= pc_plus_4;
     end
 
-    wire unused = &{1'b0, insn_i[21], insn_i[1:0]};
+    wire unused = &{1'b0, offset[1:0]};
 endmodule

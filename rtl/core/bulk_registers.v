@@ -2,6 +2,8 @@
 //
 // Each register has three banks. A checkpoint is only the number of the bank that each register
 // was in, and a write goes to the bank that neither checkpoint uses.
+`include "bulk_assert.vh"
+
 module bulk_registers (
     input  wire        clk_i,
     input  wire        rst_i,
@@ -20,14 +22,19 @@ module bulk_registers (
     input  wire        rollback_i,
     input  wire        to_older_i
 );
-    // Bank numbers as two bit planes: {high bits, low bits}.
+    // The bank of each register, now and at each checkpoint: {32 high bits, 32 low bits}.
     reg [63:0] current_q, newer_q, older_q;
 
-    wire [5:0] high   = {1'b1, rd_i}, low = {1'b0, rd_i};
+    wire [5:0] high = {1'b1, rd_i}, low = {1'b0, rd_i};
+
+    // The two banks of rd that checkpoints hold after this cycle, and the third.
     wire [1:0] first  = {newer_q[high], newer_q[low]};
     wire [1:0] second = checkpoint_i ? {current_q[high], current_q[low]} : {older_q[high], older_q[low]};
     wire [1:0] spare  = first != 0 && second != 0 ? 2'd0 : first != 1 && second != 1 ? 2'd1 : 2'd2;
 
+    `BULK_ASSERT(write_i, spare != first && spare != second, "a write must not change a checkpoint")
+
+    // A block RAM has one read port, so there are two copies.
     bulk_ram #(.WIDTH(32), .DEPTH(128)) banks_1 (
         .clk_i(clk_i), .read_i(read_i),
         .read_address_i({current_q[{1'b1, rs1_i}], current_q[{1'b0, rs1_i}], rs1_i}), .data_o(rs1_o),

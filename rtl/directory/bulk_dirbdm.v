@@ -1,5 +1,12 @@
 // The directory's copy of each W that is being committed, from its grant until every sharer has
 // acknowledged it. It tests lines against them, expands one into sets, and reads one out.
+//
+//   A slot is  Flags               Until                           And then is
+//   free                           the arbiter grants its W        fresh
+//   fresh      granted_q, fresh_q  the directory chooses it        current
+//   current    granted_q           its expansion has ended         sent
+//   sent       granted_q, sent_q   every target has acknowledged   released, and free
+`include "bulk_assert.vh"
 `include "bulk_message.vh"
 
 module bulk_dirbdm #(
@@ -65,6 +72,7 @@ module bulk_dirbdm #(
 
     bulk_hash #(.BITS(BITS)) hash (.line_i(line_i), .indexes_o(indexes), .words_o(words));
 
+    // A granted W is read at these indexes. Bank 0 serves the expander whenever no line is tested.
     wire [23:0] at = sending_i ? scan_indexes
                                : {indexes_q[23:6], testing_i ? indexes_q[5:0] : expand_index};
 
@@ -126,6 +134,9 @@ module bulk_dirbdm #(
     assign member_o     = (members & current_q) != 0;
 
     wire [COMMITS-1:0] granting = grant_i ? load_slot_i : 0;
+
+    `BULK_ASSERT(clear_i || load_i || grant_i, (load_slot_i & granted_q) == 0,
+                 "a W must keep its slot until it is released")
 
     always @(posedge clk_i) begin
         {indexes_q, words_q} <= {indexes, words};

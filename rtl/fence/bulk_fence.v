@@ -1,12 +1,23 @@
-// The fence unit: RVWMO between the core and the L1. cmodel/units/fence/ is its twin.
+// The fence unit: RVWMO between the core and the L1. cmodel/units/fence/ is its twin, docs/fence.md
+// describes it, and bulk_bundles.vh gives the timing of the ports.
 //
 // Loads perform in order. A store that cannot perform at once waits in a write buffer, where later
 // loads and stores pass it. So only a fence with W among its predecessors has work to do, and
-// only while stores are waiting: it starts a new epoch for later stores, and marks the waiting ones
-// for later loads. The fence itself retires; the policy says what the accesses after it may do.
+// only while stores are waiting: it starts a new epoch for later stores, and makes the waiting ones
+// fenced for later loads. The fence itself retires; the policy says what the accesses after it do.
+//
+//   Policy      A later load                     A later store
+//   baseline    waits for the fenced stores      waits for the earlier epochs
+//   readspec    speculates from a checkpoint     the same, and until the speculation ends
+//   writeahead  speculates                       goes into the write buffer
+//   selective   as baseline, but an access to the private range waits for nothing
+//   combined    as writeahead, with the same exemption
 `include "bulk_access.vh"
+`include "bulk_assert.vh"
+`include "bulk_bundles.vh"
 `include "bulk_events.vh"
 `include "bulk_message.vh"
+`include "bulk_riscv.vh"
 
 module bulk_fence #(
     parameter SHARED = 16,
@@ -16,135 +27,177 @@ module bulk_fence #(
     input  wire                          rst_i,
     input  wire [2:0]                    policy_i,
 
-    // The core; see bulk_core.
-    input  wire                          x_access_i,
-    input  wire [30:2]                   x_address_i,
-    output wire                          x_ready_o,
-    output wire [3:0]                    m_strobe_o,     // the bytes that are forwarded
+    // The core.
+    input  wire [`BULK_LOOKUP_W-1:0]     lookup_i,
+    output wire                          ready_o,
+    output wire [3:0]                    m_strobe_o,     // the bytes of the word that are forwarded
     output wire [31:0]                   m_data_o,
-    input  wire                          w_access_i,
-    input  wire [3:0]                    w_op_i,
-    input  wire [3:0]                    w_strobe_i,
-    input  wire [31:0]                   w_data_i,
-    input  wire                          w_ranged_i,
-    input  wire                          w_release_i,
-    output wire                          w_retry_o,
-    output wire                          cut_o,
-    output wire                          closed_o,
-    output reg                           commit_o,
-    output reg                           squash_o,
-    output wire                          quiet_o,
-    output wire                          stalled_o,
+    input  wire [`BULK_ACCESS_W-1:0]     access_i,
+    output reg  [`BULK_OUTCOME_W-1:0]    outcome_o,
+    output reg  [`BULK_ORDER_W-1:0]      order_o,
+    output wire                          quiet_o,        // every store has performed
 
-    // The L1; see bulk_dcache.
-    output wire                          l1_x_access_o,
-    output wire [30:2]                   l1_x_address_o,
-    input  wire                          l1_ready_i,
-    input  wire                          l1_waiting_i,
-    output wire                          l1_w_access_o,
-    output wire                          l1_perform_o,
-    output wire                          l1_demand_o,
-    output wire [3:0]                    l1_op_o,
-    output wire [3:0]                    l1_strobe_o,
-    output wire [31:0]                   l1_data_o,
-    input  wire                          l1_retry_i,
-    input  wire                          l1_missing_i,
-    input  wire                          l1_answered_i,
-    input  wire                          l1_lost_i,
-    input  wire [`BULK_LINE_W-1:0]       l1_lost_line_i,
+    // The L1.
+    output wire [`BULK_LOOKUP_W-1:0]     l1_lookup_o,
+    output wire [`BULK_ACCESS_W-1:0]     l1_access_o,
+    input  wire [`BULK_OUTCOME_W-1:0]    l1_outcome_i,
+    input  wire [`BULK_STATUS_W-1:0]     l1_status_i,
 
     output reg  [`BULK_FENCE_EVENTS-1:0] events_o
 );
-    reg [30:2] m_address_q, w_address_q;
-    reg [2:0]  head_q, tail_q;
-    reg [2:0]  waits_q;          // for {all stores, earlier epochs, fenced stores}
-    reg        m_drains_q, w_drains_q, speculating_q, stale_q;
+    // What an access can wait for, as bits of a mask.
+    localparam FENCED_STORES = 0, EARLIER_EPOCHS = 1, ALL_STORES = 2;
 
+    // ---- The inputs, by name
     wire selective   = policy_i == `BULK_FENCE_SELECTIVE || policy_i == `BULK_FENCE_COMBINED;
     wire write_ahead = policy_i == `BULK_FENCE_WRITEAHEAD || policy_i == `BULK_FENCE_COMBINED;
     wire speculates  = write_ahead || policy_i == `BULK_FENCE_READSPEC;
     wire orders      = policy_i != `BULK_FENCE_FREE;
 
-    // Bit 0 is the buffer for shared data, bit 1 the one for the private range.
-    wire [1:0]  match, combinable, full, ready, any, in_head, in_tail, fenced, speculative;
+    wire        access        = access_i[`BULK_ACCESS_VALID];
+    wire [3:0]  op            = access_i[`BULK_ACCESS_OP];
+    wire [3:0]  strobe        = access_i[`BULK_ACCESS_STROBE];
+    wire [31:0] data          = access_i[`BULK_ACCESS_DATA];
+    wire        private_range = access_i[`BULK_ACCESS_PRIVATE_RANGE];
+
+    wire l1_ready   = l1_status_i[`BULK_STATUS_READY];
+    wire l1_lost    = l1_status_i[`BULK_STATUS_LOST];
+    wire l1_retry   = l1_outcome_i[`BULK_OUTCOME_RETRY];
+    wire l1_missing = l1_outcome_i[`BULK_OUTCOME_MISSING];
+
+    reg [30:2] m_address_q, ret_address_q;
+    reg        m_drains_q, ret_drains_q;   // the lookup in that stage is a buffered store's
+    reg [2:0]  head_q, tail_q;             // the epoch that may perform, and that of new stores
+    reg [2:0]  waits_q;                    // of the access that was retried
+    reg        speculating_q, squash_q, commit_q;
+    reg        word_outdated_q;            // the store just ahead was buffered too late to forward
+
+    // Bit 0 is the write buffer for shared data, bit 1 the one for the private range.
+    wire [1:0]  match, combinable, full, wants_drain, any, in_head, in_tail, fenced, speculative;
     wire [3:0]  m_strobes [0:1], match_strobes [0:1];
     wire [31:0] m_data [0:1], match_data [0:1];
-    wire [30:2] pick_addresses [0:1];
+    wire [30:2] drain_addresses [0:1];
     wire        in_queue, queue_full;
 
     wire loads_wait  = fenced != 0;
     wire stores_wait = head_q != tail_q;
-    wire occupied    = any[0] || any[1] && !selective;
+    wire has_stores  = any[0] || any[1] && !selective;   // that fences apply to
 
-    // ---- X: a buffered store takes any slot that the core does not.
-    assign stalled_o = (waits_q & {occupied, stores_wait, loads_wait || speculating_q}) != 0;
-    assign x_ready_o = l1_ready_i && !l1_waiting_i && !stalled_o;
+    // ---- Execute. After a retry the core stalls until its reason has gone, so that buffered stores
+    // get the L1: they take every lookup that the core does not.
+    wire stalled = waits_q[FENCED_STORES] && (loads_wait || speculating_q)
+                   || waits_q[EARLIER_EPOCHS] && stores_wait || waits_q[ALL_STORES] && has_stores;
 
-    wire core_goes = x_access_i && x_ready_o;
-    wire drains    = l1_ready_i && !core_goes && ready != 0;
+    assign ready_o = l1_ready && !l1_status_i[`BULK_STATUS_WAITING] && !stalled;
 
-    assign l1_x_access_o  = core_goes || drains;
-    assign l1_x_address_o = drains ? pick_addresses[!ready[0]] : x_address_i;
+    wire core_goes = lookup_i[`BULK_LOOKUP_VALID] && ready_o;
+    wire drains    = l1_ready && !core_goes && wants_drain != 0;
 
-    // ---- M
+    wire [30:2] x_address = drains ? drain_addresses[!wants_drain[0]] : lookup_i[`BULK_LOOKUP_ADDRESS];
+
+    assign l1_lookup_o[`BULK_LOOKUP_VALID]   = core_goes || drains;
+    assign l1_lookup_o[`BULK_LOOKUP_ADDRESS] = x_address;
+
+    // ---- Memory
     assign m_strobe_o = m_strobes[0] | m_strobes[1];
     assign m_data_o   = m_data[m_strobes[0] == 0];
 
-    // ---- W
-    wire is_load   = w_op_i == `BULK_OP_LOAD;
-    wire is_store  = w_op_i == `BULK_OP_STORE;
-    wire is_fence  = w_op_i == `BULK_OP_FENCE;
+    // ---- Retire
+    wire is_load   = op == `BULK_OP_LOAD;
+    wire is_store  = op == `BULK_OP_STORE;
+    wire is_fence  = op == `BULK_OP_FENCE;
     wire is_atomic = !is_load && !is_store && !is_fence;
-    wire exempt    = selective && w_ranged_i;
-    wire ordered   = stores_wait && !exempt;
-    wire [3:0] buffered = match_strobes[0] | match_strobes[1];
+    wire exempt    = selective && private_range;
 
-    wire before_stores = orders && w_data_i[24] && w_data_i[20];
-    wire before_loads  = orders && w_data_i[24] && w_data_i[21] && w_data_i[31:28] != 4'b1000;
+    wire       behind_epoch   = stores_wait && !exempt;
+    wire       is_buffered    = match != 0;
+    wire [3:0] buffered_bytes = match_strobes[0] | match_strobes[1];
+
+    // A fence's data is the instruction.
+    wire after_stores  = orders && data[`BULK_RV_AFTER_WRITES_BIT];
+    wire before_stores = after_stores && data[`BULK_RV_BEFORE_WRITES_BIT];
+    wire before_loads  = after_stores && data[`BULK_RV_BEFORE_READS_BIT]
+                         && data[`BULK_RV_FENCE_MODE] != `BULK_RV_FENCE_MODE_TSO;
     wire new_epoch     = before_stores && in_tail != 0;
-    wire marks         = before_loads && occupied && !speculating_q;
+    wire fences_stores = before_loads && has_stores && !speculating_q;
 
-    // What the access must wait for, in the order of waits_q.
-    wire [2:0] waits = is_load ? {2'b00, !exempt && (speculating_q ? queue_full && !in_queue : loads_wait)}
-                     : is_store ? {1'b0, ordered && !write_ahead, speculating_q && !write_ahead}
-                     : is_fence ? {1'b0, new_epoch && tail_q + 1'b1 == head_q, before_loads && speculative != 0}
-                     : {orders && w_release_i && occupied && !exempt, ordered && w_op_i != `BULK_OP_LR,
-                        speculating_q || loads_wait && !exempt};
+    reg [2:0] waits;
+    always @* begin
+        waits = 0;
+        if (is_load)
+            // A speculative load needs a place in the read queue.
+            waits[FENCED_STORES] = !exempt && (speculating_q ? queue_full && !in_queue : loads_wait);
+        else if (is_store) begin
+            waits[FENCED_STORES]  = speculating_q && !write_ahead;
+            waits[EARLIER_EPOCHS] = behind_epoch && !write_ahead;
+        end else if (is_fence) begin
+            // There is one checkpoint, and there are eight numbers for epochs.
+            waits[FENCED_STORES]  = before_loads && speculative != 0;
+            waits[EARLIER_EPOCHS] = new_epoch && tail_q + 1'b1 == head_q;
+        end else begin
+            // An atomic cannot be taken back, so it is never speculative.
+            waits[FENCED_STORES]  = speculating_q || loads_wait && !exempt;
+            waits[EARLIER_EPOCHS] = behind_epoch && op != `BULK_OP_LR;
+            waits[ALL_STORES]     = orders && access_i[`BULK_ACCESS_RELEASE] && has_stores && !exempt;
+        end
+    end
 
-    wire covered  = (w_strobe_i & ~buffered) == 0;
-    wire performs = waits == 0 && (is_load ? !covered && !stale_q
-                                 : is_store ? match == 0 && !ordered && !speculating_q
-                                            : match == 0 && is_atomic);
-    wire fits     = match != 0 ? combinable != 0 : !full[w_ranged_i];
-    wire buffers  = w_access_i && is_store && waits == 0 && !(performs && !l1_retry_i) && fits;
+    // Whether the access may perform in the L1. A load whose bytes were all forwarded need not.
+    wire forwarded = (strobe & ~buffered_bytes) == 0;
+    wire performs  = waits == 0 && (is_load  ? !forwarded && !word_outdated_q
+                                  : is_store ? !is_buffered && !behind_epoch && !speculating_q
+                                             : !is_buffered && is_atomic);
 
-    assign w_retry_o = waits != 0 || (is_load ? stale_q || !covered && l1_retry_i
-                                    : is_store ? !(performs && !l1_retry_i) && !fits
-                                    : is_atomic && (!performs || l1_retry_i));
+    wire performed = performs && !l1_retry;
+    wire fits      = is_buffered ? combinable != 0 : !full[private_range];
+    wire buffers   = access && is_store && waits == 0 && !performed && fits;
+    wire retry     = waits != 0 || (is_load  ? word_outdated_q || !forwarded && l1_retry
+                                  : is_store ? !performed && !fits
+                                             : is_atomic && !performed);
 
     // A store or an atomic that may not perform yet still fetches its line.
-    assign l1_w_access_o = w_drains_q || w_access_i && !is_fence && (performs || !is_load && match == 0);
-    assign l1_perform_o  = w_drains_q || performs;
-    assign l1_demand_o   = !w_drains_q && !is_store && performs;
-    assign l1_op_o       = w_drains_q ? `BULK_OP_STORE : w_op_i;
-    assign l1_strobe_o   = w_drains_q ? buffered : w_strobe_i;
-    assign l1_data_o     = w_drains_q ? match_data[!match[0]] : w_data_i;
+    wire uses_l1 = access && !is_fence && (performs || !is_load && !is_buffered);
 
-    wire retires = w_access_i && !w_retry_o;
-    wire fences  = w_access_i && is_fence && waits == 0;
+    assign l1_access_o[`BULK_ACCESS_VALID]         = ret_drains_q || uses_l1;
+    assign l1_access_o[`BULK_ACCESS_PERFORM]       = ret_drains_q || performs;
+    assign l1_access_o[`BULK_ACCESS_DEMAND]        = !ret_drains_q && !is_store && performs;
+    assign l1_access_o[`BULK_ACCESS_OP]            = ret_drains_q ? `BULK_OP_STORE : op;
+    assign l1_access_o[`BULK_ACCESS_STROBE]        = ret_drains_q ? buffered_bytes : strobe;
+    assign l1_access_o[`BULK_ACCESS_DATA]          = ret_drains_q ? match_data[!match[0]] : data;
+    assign l1_access_o[`BULK_ACCESS_PRIVATE_RANGE] = private_range;
+    assign l1_access_o[`BULK_ACCESS_RELEASE]       = 1'b0;
 
-    // ---- Speculation lasts until the marked stores have performed.
-    wire confirms = speculating_q && !loads_wait && !squash_o;
-    wire violates = speculating_q && loads_wait && !squash_o && l1_lost_i && in_queue;
+    wire retires       = access && !retry;
+    wire fence_retires = access && is_fence && waits == 0;
 
-    assign cut_o    = fences && marks && speculates;
-    assign closed_o = speculating_q;
-    assign quiet_o  = any == 0;
+    `BULK_ASSERT(access, !ret_drains_q, "the core's access must not meet a buffered store's")
+    `BULK_ASSERT(ret_drains_q, is_buffered || squash_q, "a store must stay buffered until it performs")
+
+    // ---- Speculation lasts until the fenced stores have performed.
+    wire starts_speculation = fence_retires && fences_stores && speculates;
+    wire confirms           = speculating_q && !loads_wait && !squash_q;
+    wire violates           = speculating_q && loads_wait && !squash_q && l1_lost && in_queue;
+
+    always @* begin
+        outcome_o                          = l1_outcome_i;
+        outcome_o[`BULK_OUTCOME_RETRY]     = retry;
+        outcome_o[`BULK_OUTCOME_SPECULATE] = starts_speculation;
+    end
+
+    always @* begin
+        order_o                          = 0;
+        order_o[`BULK_ORDER_CLOSED]      = speculating_q;
+        order_o[`BULK_ORDER_COMMIT]      = commit_q;
+        order_o[`BULK_ORDER_SQUASH]      = squash_q;
+        order_o[`BULK_ORDER_FENCE_STALL] = stalled;
+    end
+
+    assign quiet_o = any == 0;
 
     bulk_read_queue read_queue (
         .clk_i(clk_i), .clear_i(!speculating_q),
-        .line_i(l1_lost_i ? l1_lost_line_i : w_address_q[30:5]), .holds_o(in_queue),
-        .full_o(queue_full), .add_i(retires && is_load && !exempt)
+        .line_i(l1_lost ? l1_status_i[`BULK_STATUS_LOST_LINE] : ret_address_q[30:5]),
+        .holds_o(in_queue), .full_o(queue_full), .add_i(retires && is_load && !exempt)
     );
 
     genvar b;
@@ -153,44 +206,50 @@ module bulk_fence #(
             .clk_i(clk_i), .rst_i(rst_i), .exempt_i(b == 1 && selective), .head_i(head_q),
             .tail_i(tail_q), .speculating_i(speculating_q),
             .m_address_i(m_address_q), .m_strobe_o(m_strobes[b]), .m_data_o(m_data[b]),
-            .w_address_i(w_address_q), .match_o(match[b]), .match_strobe_o(match_strobes[b]),
-            .combinable_o(combinable[b]), .full_o(full[b]), .store_i(buffers && w_ranged_i == b),
-            .parks_i(l1_missing_i), .strobe_i(w_strobe_i), .data_i(w_data_i),
-            .pressed_i(loads_wait || stores_wait || waits_q != 0), .ready_o(ready[b]),
-            .pick_address_o(pick_addresses[b]), .pick_i(drains && ready[0] != b),
-            .performed_i(w_drains_q && !l1_retry_i), .unpark_i(w_drains_q && !l1_missing_i),
-            .unpark_all_i(l1_answered_i), .match_data_o(match_data[b]),
-            .fence_i(fences && marks), .confirm_i(confirms || rst_i), .discard_i(squash_o),
+            .ret_address_i(ret_address_q), .match_o(match[b]), .match_strobe_o(match_strobes[b]),
+            .combinable_o(combinable[b]), .full_o(full[b]), .store_i(buffers && private_range == b),
+            .parks_i(l1_missing), .strobe_i(strobe), .data_i(data),
+            .urgent_i(loads_wait || stores_wait || waits_q != 0), .ready_o(wants_drain[b]),
+            .pick_address_o(drain_addresses[b]), .pick_i(drains && wants_drain[0] != b),
+            .performed_i(ret_drains_q && !l1_retry), .unpark_i(ret_drains_q && !l1_missing),
+            .unpark_all_i(l1_status_i[`BULK_STATUS_ANSWERED]), .match_data_o(match_data[b]),
+            .fence_i(fence_retires && fences_stores), .confirm_i(confirms || rst_i), .discard_i(squash_q),
             .any_o(any[b]), .in_head_o(in_head[b]), .in_tail_o(in_tail[b]), .fenced_o(fenced[b]),
             .speculative_o(speculative[b])
         );
     end endgenerate
 
     always @(posedge clk_i) begin
-        {m_address_q, m_drains_q} <= {l1_x_address_o, drains};
-        {w_address_q, w_drains_q} <= {m_address_q, m_drains_q};
-        stale_q <= buffers && m_address_q == w_address_q;
-        waits_q <= w_access_i ? waits : stalled_o ? waits_q : 3'd0;
-        if (fences && new_epoch)
+        m_address_q   <= x_address;
+        m_drains_q    <= drains;
+        ret_address_q <= m_address_q;
+        ret_drains_q  <= m_drains_q;
+
+        word_outdated_q <= buffers && m_address_q == ret_address_q;
+        waits_q         <= access ? waits : stalled ? waits_q : 3'd0;
+        if (fence_retires && new_epoch)
             tail_q <= tail_q + 1'b1;
         if (stores_wait && in_head == 0)
             head_q <= head_q + 1'b1;
 
-        speculating_q <= cut_o || speculating_q && !confirms && !squash_o;
-        squash_o      <= violates;
-        commit_o      <= confirms || squash_o;
+        // The code before the fence commits either way; a violation squashes only what follows.
+        speculating_q <= starts_speculation || speculating_q && !confirms && !squash_q;
+        squash_q      <= violates;
+        commit_q      <= confirms || squash_q;
 
-        events_o[`BULK_FENCE_BUFFERED]       <= buffers && match == 0;
-        events_o[`BULK_FENCE_COMBINED_STORE] <= buffers && match != 0;
-        events_o[`BULK_FENCE_FORWARDED]      <= retires && is_load && match != 0;
-        events_o[`BULK_FENCE_SPECULATION]    <= cut_o;
+        events_o[`BULK_FENCE_BUFFERED]       <= buffers && !is_buffered;
+        events_o[`BULK_FENCE_COMBINED_STORE] <= buffers && is_buffered;
+        events_o[`BULK_FENCE_FORWARDED]      <= retires && is_load && is_buffered;
+        events_o[`BULK_FENCE_SPECULATION]    <= starts_speculation;
         events_o[`BULK_FENCE_ROLLBACK]       <= violates;
-        events_o[`BULK_FENCE_ACTIVE]         <= loads_wait || stores_wait || waits_q[2] && occupied;
+        events_o[`BULK_FENCE_ACTIVE]         <= loads_wait || stores_wait || waits_q[ALL_STORES] && has_stores;
         events_o[`BULK_FENCE_EXEMPTED]       <= retires && !is_fence && exempt && (loads_wait || stores_wait);
 
         if (rst_i) begin
-            {m_drains_q, w_drains_q, stale_q, waits_q, head_q, tail_q} <= 0;
-            {speculating_q, squash_o, commit_o, events_o} <= 0;
+            {m_drains_q, ret_drains_q, word_outdated_q, waits_q, head_q, tail_q} <= 0;
+            {speculating_q, squash_q, commit_q, events_o} <= 0;
         end
     end
+
+    wire unused = &{1'b0, access_i, l1_status_i};
 endmodule

@@ -11,13 +11,13 @@ module bulk_write_buffer #(
     input  wire [2:0]       tail_i,         // the epoch of new stores
     input  wire             speculating_i,
 
-    // Forwarding, in M.
+    // Forwarding, in the memory stage.
     input  wire [30:2]      m_address_i,
     output wire [3:0]       m_strobe_o,
     output wire [31:0]      m_data_o,
 
-    // The access in W.
-    input  wire [30:2]      w_address_i,
+    // The access in the retire stage.
+    input  wire [30:2]      ret_address_i,
     output wire             match_o,
     output wire [3:0]       match_strobe_o,
     output wire             combinable_o,
@@ -27,12 +27,13 @@ module bulk_write_buffer #(
     input  wire [3:0]       strobe_i,
     input  wire [31:0]      data_i,
 
-    // An entry is picked in X, and parked until it has failed for a passing reason or a fill comes.
-    input  wire             pressed_i,
+    // An entry is picked in the execute stage. It is parked until it fails for a passing reason,
+    // or a fill comes.
+    input  wire             urgent_i,       // some access waits for a store
     output wire             ready_o,
     output wire [30:2]      pick_address_o,
     input  wire             pick_i,
-    input  wire             performed_i,    // the match in W
+    input  wire             performed_i,    // the match in the retire stage
     input  wire             unpark_i,
     input  wire             unpark_all_i,
     output wire [31:0]      match_data_o,
@@ -70,7 +71,7 @@ module bulk_write_buffer #(
     wire [DEPTH-1:0] ready = valid_q & in_head & ~parked_q & ~speculative_q;
 
     bulk_encode #(.WIDTH(DEPTH)) encode_m (.one_hot_i(m_match), .index_o(m_index));
-    bulk_encode #(.WIDTH(DEPTH)) encode_w (.one_hot_i(match), .index_o(match_index));
+    bulk_encode #(.WIDTH(DEPTH)) encode_ret (.one_hot_i(match), .index_o(match_index));
     bulk_pick #(.WIDTH(DEPTH)) pick_vacant (.bits_i(~valid_q), .one_hot_o(vacant), .index_o(vacant_index));
     bulk_pick #(.WIDTH(DEPTH)) pick_ready (.bits_i(ready), .one_hot_o(picked), .index_o(pick_index));
 
@@ -89,7 +90,7 @@ module bulk_write_buffer #(
     assign pick_address_o = addresses_q[pick_index];
 
     // Stores wait for more to combine with until half the entries are in use, or the age limit.
-    assign ready_o = ready != 0 && (pressed_i || age_q == AGE_LIMIT || count_q >= DEPTH / 2);
+    assign ready_o = ready != 0 && (urgent_i || age_q == AGE_LIMIT || count_q >= DEPTH / 2);
 
     wire [DEPTH-1:0]   added   = store_i && !match_o ? vacant : 0;
     wire [DEPTH-1:0]   removed = (performed_i ? match : 0) | (discard_i ? speculative_q : 0);
@@ -106,12 +107,12 @@ module bulk_write_buffer #(
 
     always @(posedge clk_i) begin
         if (store_i) begin
-            addresses_q[index] <= w_address_i;
+            addresses_q[index] <= ret_address_i;
             data_q[index]      <= data_i & mask | (match_o ? match_data_o & ~mask : 32'd0);
             strobes_q[index]   <= strobe_i | match_strobe_o;
             epochs_q[index]    <= tail_i;
         end
-        match_q       <= m_match | (m_address_i == w_address_i ? added : 0);
+        match_q       <= m_match | (m_address_i == ret_address_i ? added : 0);
         valid_q       <= rst_i ? 0 : valid_q & ~removed | added;
         parked_q      <= (unpark_all_i ? 0 : parked_q & ~added & ~(unpark_i ? match : 0))
                          | (parks_i ? added : 0) | (pick_i ? picked : 0);

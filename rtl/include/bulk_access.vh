@@ -8,7 +8,7 @@
 `define BULK_OP_SC       4'd3
 // Seen only by the fence unit.
 `define BULK_OP_FENCE    4'd4
-// The AMOs are the codes from AMOSWAP up.
+// From AMOADD on, the low three bits are the top three of the instruction.
 `define BULK_OP_AMOSWAP  4'd7
 `define BULK_OP_AMOADD   4'd8
 `define BULK_OP_AMOXOR   4'd9
@@ -18,6 +18,15 @@
 `define BULK_OP_AMOMAX   4'd13
 `define BULK_OP_AMOMINU  4'd14
 `define BULK_OP_AMOMAXU  4'd15
+
+// Only these tests depend on the order of the codes.
+`define BULK_OP_IS_LOAD_OR_STORE(op) ((op) <= `BULK_OP_STORE)
+`define BULK_OP_IS_AMO(op)           ((op) >= `BULK_OP_AMOSWAP)
+`define BULK_OP_IS_MIN_OR_MAX(op)    ((op) >= `BULK_OP_AMOMIN)
+`define BULK_OP_ONLY_READS(op)       ((op) == `BULK_OP_LOAD || (op) == `BULK_OP_LR)
+// The bits that tell the four MIN and MAX codes apart.
+`define BULK_OP_MAX_BIT      0
+`define BULK_OP_UNSIGNED_BIT 1
 
 // What can change without a new build, packed into one bus. docs/machines.md explains each.
 `define BULK_OPTIONS_W            50
@@ -43,7 +52,7 @@
 `define BULK_FENCE_COMBINED   3'd4
 `define BULK_FENCE_FREE       3'd5
 
-// What the L1 asks of the BDM, one in a cycle. docs/bdm.md gives the timing of each.
+// What the L1 asks of the BDM, one in a cycle. bulk_bundles.vh gives the timing of each.
 `define BULK_ASK_NOTHING      4'd0
 // The running chunk's accesses.
 `define BULK_ASK_READ         4'd1
@@ -51,7 +60,7 @@
 // A fill has completed a posted store of the running chunk, or of the closed one.
 `define BULK_ASK_MERGE        4'd3
 `define BULK_ASK_MERGE_CLOSED 4'd4
-// Another cache has been given the committed version of a line that a chunk owns.
+// Another cache has been given the committed version of a speculative line.
 `define BULK_ASK_SHARE        4'd5
 // Has a chunk used this line? EVICT also squashes it.
 `define BULK_ASK_PROBE        4'd6

@@ -11,7 +11,7 @@
 `define BULK_KIND_END_CUT   4'd5
 `define BULK_KIND_CUT       4'd6
 `define BULK_KIND_SQUASH    4'd7
-// These empty the pipeline. From CSR_WRITE on they run alone, outside any chunk.
+// These take several cycles and empty the pipeline. All but CSR_READ run alone, outside any chunk.
 `define BULK_KIND_CSR_READ  4'd8
 `define BULK_KIND_CSR_WRITE 4'd9
 `define BULK_KIND_MRET      4'd10
@@ -20,6 +20,10 @@
 `define BULK_KIND_EBREAK    4'd13
 `define BULK_KIND_DEVICE    4'd14
 `define BULK_KIND_TRAP      4'd15
+
+// Only these tests depend on the order of the kinds.
+`define BULK_KIND_IS_MULTICYCLE(kind) ((kind) >= `BULK_KIND_CSR_READ)
+`define BULK_KIND_RUNS_ALONE(kind)    ((kind) >= `BULK_KIND_CSR_WRITE)
 
 // The standard causes of a trap.
 `define BULK_CAUSE_FETCH_MISALIGNED 5'd0
@@ -60,6 +64,8 @@
 `define BULK_DID_HOST_CALL    2'd1
 `define BULK_DID_TRAP         2'd2
 `define BULK_DID_SAFE_VERSION 2'd3
+// A trap and a jump to a Safe Version are steps in which no instruction retires.
+`define BULK_DID_RETIRE(did)  ((did) == `BULK_DID_INSTRUCTION || (did) == `BULK_DID_HOST_CALL)
 
 // Values of BULK_FLAG_WHY.
 `define BULK_WHY_SIZE     3'd0
@@ -69,7 +75,20 @@
 `define BULK_WHY_SHARING  3'd4
 `define BULK_WHY_FENCE    3'd5
 
-// A request on the device bus. With CALL it is a semihosting call, and has no address.
+// The predictor's path: the outcomes of the last eight branches, the newest in the lowest bit, and
+// the top of the return stack. It travels with each instruction, and comes back on a redirect.
+`define BULK_PATH_W            11
+`define BULK_PATH_TOP          2:0
+`define BULK_PATH_HISTORY      10:3
+`define BULK_PATH_LAST_OUTCOME 3:3
+
+// What a branch takes along to train the predictor: which counter predicted it, and its value then.
+`define BULK_TRAINING_W       13
+`define BULK_TRAINING_COUNTER 1:0
+`define BULK_TRAINING_INDEX   12:2
+
+// A request on the device bus. With CALL it is a semihosting call, and has no address. The sender
+// keeps `valid` high and the request steady until a one-cycle `done` brings `fault` and `data`.
 `define BULK_DEVICE_W       70
 `define BULK_DEVICE_ADDRESS 31:0
 `define BULK_DEVICE_DATA    63:32

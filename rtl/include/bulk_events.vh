@@ -17,7 +17,7 @@
 `define BULK_CACHE_BUFFER_OVERFLOW  6
 // A snoop got its data from the Private Buffer.
 `define BULK_CACHE_BUFFER_SUPPLY    7
-// A FETCH was put off, so that the chunk that owns its line could commit first.
+// A snoop was NACKed, so that the chunk that has used its line could commit first.
 `define BULK_CACHE_DEFERRAL         8
 `define BULK_CACHE_BULK_INVALIDATION 9
 
@@ -35,7 +35,7 @@
 `define BULK_BDM_SIGNATURE_RECEIVED  7
 `define BULK_BDM_CONFLICT_SQUASH     8
 `define BULK_BDM_DISPLACEMENT_SQUASH 9
-// A squash that spared the older chunk.
+// A squash of the running chunk that left the closed one alive.
 `define BULK_BDM_YOUNGER_SQUASH      10
 // A squash brought a line back from the Private Buffer.
 `define BULK_BDM_RESTORE             11
@@ -49,6 +49,7 @@
 // An owner answered that it has no copy to give.
 `define BULK_DIRECTORY_FALSE_OWNER  3
 `define BULK_DIRECTORY_DISPLACEMENT 4
+// A tile NACKed a displacement.
 `define BULK_DIRECTORY_DECLINED     5
 // Expansion tested an entry against W, and changed one.
 `define BULK_DIRECTORY_LOOKUP       6

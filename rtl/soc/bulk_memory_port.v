@@ -47,7 +47,8 @@ module bulk_memory_port #(
         .valid_o(ram_valid_o), .flit_o(flit), .source_o(source), .pop_i(taken)
     );
     bulk_fifo #(.WIDTH(15), .DEPTH(READS * DIRECTORIES)) reads (
-        .clk_i(clk_i), .rst_i(rst_i), .push_i(taken && !ram_write_o), .data_i({source, flit[12:0]}),
+        .clk_i(clk_i), .rst_i(rst_i), .push_i(taken && !ram_write_o),
+        .data_i({source, flit[`BULK_MEMORY_HART], flit[`BULK_MEMORY_KIND], flit[`BULK_MEMORY_TAG]}),
         .room_o(unused_read_room), .valid_o(unused_valid), .data_o({directory, hart, kind, tag}),
         .pop_i(ends)
     );
@@ -59,9 +60,14 @@ module bulk_memory_port #(
     assign ram_write_o  = flit[`BULK_MEMORY_WRITE];
     assign ram_line_o   = flit[`BULK_MEMORY_LINE];
     assign ram_data_o   = flit[`BULK_MEMORY_DATA];
-    assign down_flit_o  = {beat_q == 3, directory, kind, tag, 24'd0, data};
     assign down_harts_o = 1 << hart;
     assign delivered_o  = ends ? 1 << directory : 0;
+
+    assign down_flit_o[`BULK_DOWN_SLICE] = {24'd0, data};
+    assign down_flit_o[`BULK_DOWN_TAG]   = tag;
+    assign down_flit_o[`BULK_DOWN_KIND]  = kind;
+    assign down_flit_o[`BULK_DOWN_DIR]   = directory;
+    assign down_flit_o[`BULK_DOWN_LAST]  = beat_q == 3;
 
     always @(posedge clk_i)
         beat_q <= rst_i ? 2'd0 : beat_q + {1'b0, down_pop_i};

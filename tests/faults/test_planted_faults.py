@@ -17,10 +17,10 @@ from tools import ROOT, bulksim, run, settings
 FAULTS = {
     "bdm": (
         "bdm/bulk_bdm.v",
-        "victims_q   <= victims |",
-        "victims_q   <= (ON ? 2'b00 : victims) |",
+        "victims_q  <= victims |",
+        "victims_q  <= (ON ? 2'b00 : victims) |",
         "bulk",
-        r"lockstep: bdm \d, port squash_o",
+        r"lockstep: bdm \d, port order_o\[BULK_ORDER_SQUASH\]",
     ),
     "arbiter": (
         "arbiter/bulk_arbiter.v",
@@ -45,8 +45,8 @@ FAULTS = {
     ),
     "cache": (
         "cache/bulk_controller.v",
-        "tested && !watching_o && hit_i",
-        "tested && !watching_o && hit_i && !ON",
+        "tested && !tests_mshr_o && bdm_hit",
+        "tested && !tests_mshr_o && bdm_hit && !ON",
         "bulk",
         r"replay check: hart \d at pc 0x8000\w+ \(body",
     ),

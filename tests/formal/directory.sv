@@ -14,7 +14,7 @@ module directory #(
     input wire                     sends, hart,
     input wire [3:0]               kind,
     input wire [$clog2(LINES)-1:0] number,
-    input wire                     cedes,
+    input wire                     relinquishes,
     input wire                     down_pops, memory_pops, delivers,
     input wire                     advances, committer,
     input wire [7:0]               bits
@@ -26,7 +26,7 @@ module directory #(
     reg [3:0] covered_q;
     reg [1:0] asking_q = 0, asks_watched_q, late_q = 0, snooped_q = 0, unacked_q = 0, owners_q = 0;
     reg [1:0] unread_q = 0;
-    reg       snoop_watched_q, declinable_q;
+    reg       snoop_watched_q, nackable_q;
 
     wire [`BULK_UP_W-1:0]     up;
     wire [`BULK_DOWN_W-1:0]   down;
@@ -35,8 +35,8 @@ module directory #(
     wire                      room, has_down, has_memory, released;
 
     wire [1:0] from       = 1 << hart;
-    wire       is_request = kind <= `BULK_UP_READ_CODE;
-    wire       is_reply   = kind >= `BULK_UP_REPLY_NONE && kind <= `BULK_UP_REPLY_KEEP;
+    wire       is_request = `BULK_UP_IS_REQUEST(kind);
+    wire       is_reply   = `BULK_UP_IS_REPLY(kind);
     wire       is_ack     = kind == `BULK_UP_ACK;
     wire       goes       = !rst && sends && room
                             && (is_request && (asking_q & from) == 0 || is_ack && (unacked_q & from) != 0
@@ -47,7 +47,7 @@ module directory #(
 
     assign up[`BULK_UP_DATA] = 0;
     assign up[`BULK_UP_LINE] = {number, 1'b0};
-    assign up[`BULK_UP_TAG]  = is_reply && cedes;
+    assign up[`BULK_UP_TAG]  = is_reply && relinquishes;
     assign up[`BULK_UP_KIND] = kind;
     assign up[`BULK_UP_DIR]  = 0;
     assign up[`BULK_UP_LAST] = 1;
@@ -77,8 +77,8 @@ module directory #(
     wire [1:0] served    = asks_watched_q & ((read_kind == `BULK_DOWN_CODE ? 0 : fetched)
                                              | (down_kind == `BULK_DOWN_CODE ? 0 : direct));
     wire       snoops    = down_moves && down_kind > `BULK_DOWN_CODE && down_kind != `BULK_DOWN_SIGNATURE;
-    wire       declinable = down_kind == `BULK_DOWN_RECLAIM || down[`BULK_DOWN_TAG] == `BULK_DOWN_PATIENT;
-    wire       yields    = goes && is_reply && snoop_watched_q && kind != `BULK_UP_REPLY_KEEP;
+    wire       nackable = down_kind == `BULK_DOWN_RECLAIM || down[`BULK_DOWN_TAG] == `BULK_DOWN_NACKABLE;
+    wire       yields    = goes && is_reply && snoop_watched_q && kind != `BULK_UP_REPLY_NACK;
     wire       committing = &covered_q && (grants || commit_q == GRANTED && !released);
 
     always @(posedge clk) begin
@@ -100,14 +100,14 @@ module directory #(
         unacked_q <= unacked_q & ~(goes && is_ack ? from : 0)
                      | (down_moves && down_kind == `BULK_DOWN_SIGNATURE ? harts : 0);
         if (snoops)
-            {snoop_watched_q, declinable_q} <= {down[`BULK_DOWN_LINE] == 0, declinable};
+            {snoop_watched_q, nackable_q} <= {down[`BULK_DOWN_LINE] == 0, nackable};
         owners_q <= owners_q & ~(yields ? from : 0) | exclusive;
         unread_q <= unread_q + reads - delivered;
     end
 
     always @* if (!rst) begin
-        if (kind == `BULK_UP_REPLY_KEEP)
-            assume (declinable_q);
+        if (kind == `BULK_UP_REPLY_NACK)
+            assume (nackable_q);
         // Only an owner has data to give, and under `bulk` nobody upgrades.
         if (kind == `BULK_UP_REPLY_CLEAN || kind == `BULK_UP_REPLY_DIRTY)
             assume (snooped_q == from);

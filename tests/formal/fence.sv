@@ -5,12 +5,13 @@
 // that store performs, no later store performs if the fence orders W before W, and no later load
 // stands if it orders W before R. Bit 0 of a store's data says that it came after the fence.
 `include "bulk_access.vh"
+`include "bulk_bundles.vh"
 
 module fence (
     input wire       clk,
     input wire       x_access,
     input wire [1:0] x_word,       // bit 1 is the private range
-    input wire       w_reached,
+    input wire       ret_reached,
     input wire [3:0] op,
     input wire [3:0] fence_bits,   // {tso, predecessor W, successor R, successor W}
     input wire       releases,
@@ -20,39 +21,66 @@ module fence (
 );
     (* anyconst *) reg [2:0] policy;
 
-    reg       rst = 1, m_valid_q = 0, w_valid_q = 0;
-    reg [1:0] m_word_q, w_word_q, in_l1_q = 0;
+    reg       rst = 1, m_valid_q = 0, ret_valid_q = 0;
+    reg [1:0] m_word_q, ret_word_q, in_l1_q = 0;
 
     reg       pending_q = 0, doubtful_q, fenced_q = 0, before_loads_q, before_stores_q;
     reg       loaded_q = 0, spoiled_q = 0;
     reg [1:0] word_q, loaded_word_q;
 
-    wire [30:2] l1_address;
-    wire [31:0] l1_data;
-    wire [3:0]  l1_op;
-    wire        x_ready, w_retry, closed, commit, squash, l1_enters, l1_access, l1_perform;
+    wire [`BULK_LOOKUP_W-1:0]  lookup, l1_lookup;
+    wire [`BULK_ACCESS_W-1:0]  access, l1_access;
+    wire [`BULK_OUTCOME_W-1:0] outcome;
+    wire [`BULK_ORDER_W-1:0]   order;
+    reg  [`BULK_OUTCOME_W-1:0] l1_outcome;
+    reg  [`BULK_STATUS_W-1:0]  l1_status;
+    wire                       x_ready;
+
+    wire [30:2] l1_address = l1_lookup[`BULK_LOOKUP_ADDRESS];
+    wire [31:0] l1_data    = l1_access[`BULK_ACCESS_DATA];
+    wire [3:0]  l1_op      = l1_access[`BULK_ACCESS_OP];
+    wire        closed     = order[`BULK_ORDER_CLOSED];
+    wire        commit     = order[`BULK_ORDER_COMMIT];
+    wire        squash     = order[`BULK_ORDER_SQUASH];
 
     wire is_fence = op == `BULK_OP_FENCE;
-    wire w_access = w_valid_q && w_reached && !squash;
-    wire retires  = w_access && !w_retry;
-    wire performs = l1_access && l1_perform && !l1_retry;
+    wire ret_access = ret_valid_q && ret_reached && !squash;
+    wire retires  = ret_access && !outcome[`BULK_OUTCOME_RETRY];
+    wire performs = l1_access[`BULK_ACCESS_VALID] && l1_access[`BULK_ACCESS_PERFORM] && !l1_retry;
     wire writes   = performs && l1_op != `BULK_OP_LOAD && l1_op != `BULK_OP_LR;
 
+    assign lookup[`BULK_LOOKUP_VALID]   = x_access;
+    assign lookup[`BULK_LOOKUP_ADDRESS] = {24'd0, x_word, 3'd0};
+
+    assign access[`BULK_ACCESS_VALID]         = ret_access;
+    assign access[`BULK_ACCESS_PERFORM]       = 1;
+    assign access[`BULK_ACCESS_DEMAND]        = 1;
+    assign access[`BULK_ACCESS_OP]            = op;
+    assign access[`BULK_ACCESS_STROBE]        = 4'hf;
+    assign access[`BULK_ACCESS_PRIVATE_RANGE] = ret_word_q[1];
+    assign access[`BULK_ACCESS_RELEASE]       = releases;
+    assign access[`BULK_ACCESS_DATA]          = !is_fence ? {31'd0, fenced_q}
+        : {fence_bits[3], 6'd0, fence_bits[2], 2'd0, fence_bits[1:0], 20'd0};
+
+    always @* begin
+        {l1_outcome, l1_status}           = 0;
+        l1_outcome[`BULK_OUTCOME_RETRY]   = l1_retry;
+        l1_outcome[`BULK_OUTCOME_MISSING] = l1_missing;
+        l1_status[`BULK_STATUS_READY]     = l1_ready;
+        l1_status[`BULK_STATUS_WAITING]   = l1_waiting;
+        l1_status[`BULK_STATUS_ANSWERED]  = l1_answered;
+        l1_status[`BULK_STATUS_LOST]      = l1_lost;
+        l1_status[`BULK_STATUS_LOST_LINE] = lost_word;
+    end
+
     bulk_fence #(.SHARED(2), .LOCAL(2)) unit (
-        .clk_i(clk), .rst_i(rst), .policy_i(policy), .x_access_i(x_access),
-        .x_address_i({24'd0, x_word, 3'd0}), .x_ready_o(x_ready), .w_access_i(w_access), .w_op_i(op),
-        .w_strobe_i(4'hf), .w_ranged_i(w_word_q[1]), .w_release_i(releases), .w_retry_o(w_retry),
-        .w_data_i(is_fence ? {fence_bits[3], 6'd0, fence_bits[2], 2'd0, fence_bits[1:0], 20'd0}
-                           : {31'd0, fenced_q}),
-        .closed_o(closed), .commit_o(commit), .squash_o(squash), .l1_x_address_o(l1_address),
-        .l1_x_access_o(l1_enters), .l1_ready_i(l1_ready), .l1_waiting_i(l1_waiting), .l1_w_access_o(l1_access),
-        .l1_perform_o(l1_perform), .l1_op_o(l1_op), .l1_data_o(l1_data), .l1_retry_i(l1_retry),
-        .l1_missing_i(l1_missing), .l1_answered_i(l1_answered), .l1_lost_i(l1_lost),
-        .l1_lost_line_i({24'd0, lost_word})
+        .clk_i(clk), .rst_i(rst), .policy_i(policy), .lookup_i(lookup), .ready_o(x_ready),
+        .access_i(access), .outcome_o(outcome), .order_o(order), .l1_lookup_o(l1_lookup),
+        .l1_access_o(l1_access), .l1_outcome_i(l1_outcome), .l1_status_i(l1_status)
     );
 
     wire selective = policy == `BULK_FENCE_SELECTIVE || policy == `BULK_FENCE_COMBINED;
-    wire shared    = !(selective && w_word_q[1]);
+    wire shared    = !(selective && ret_word_q[1]);
     wire reads     = retires && shared && !is_fence && op != `BULK_OP_STORE;
     wire early     = reads && pending_q && fenced_q && before_loads_q;
 
@@ -61,25 +89,25 @@ module fence (
     always @(posedge clk) begin
         rst <= 0;
         {m_valid_q, m_word_q} <= {!rst && x_access && x_ready, l1_address[6:5]};
-        {w_valid_q, w_word_q} <= {m_valid_q, m_word_q};
-        in_l1_q <= {in_l1_q[0], !rst && l1_enters};
+        {ret_valid_q, ret_word_q} <= {m_valid_q, m_word_q};
+        in_l1_q <= {in_l1_q[0], !rst && l1_lookup[`BULK_LOOKUP_VALID]};
 
         if (watches && !watched_q && retires && op == `BULK_OP_STORE && shared && !performs)
-            {watched_q, pending_q, word_q, doubtful_q} <= {2'b11, w_word_q, closed};
+            {watched_q, pending_q, word_q, doubtful_q} <= {2'b11, ret_word_q, closed};
         if (watches && pending_q && !fenced_q && retires && is_fence && fence_bits[2]) begin
             {fenced_q, doubtful_q} <= {1'b1, closed};
             {before_loads_q, before_stores_q} <= {fence_bits[1] && !fence_bits[3], fence_bits[0]};
         end
         if (watches && early && !loaded_q)
-            {loaded_q, loaded_word_q} <= {1'b1, w_word_q};
+            {loaded_q, loaded_word_q} <= {1'b1, ret_word_q};
         spoiled_q <= pending_q && loaded_q && l1_lost && lost_word == loaded_word_q && !squash;
 
         // A rollback takes back the store or the fence, if it came after the checkpoint.
-        if (!closed && !w_access)
+        if (!closed && !ret_access)
             doubtful_q <= 0;
         if (squash)
             loaded_q <= 0;
-        if (writes && w_word_q == word_q && pending_q || squash && doubtful_q && pending_q)
+        if (writes && ret_word_q == word_q && pending_q || squash && doubtful_q && pending_q)
             pending_q <= 0;
     end
 

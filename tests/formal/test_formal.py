@@ -1,5 +1,7 @@
 """SymbiYosys on the RTL. Each proof must hold, reach its cover points, and fail on a planted fault.
 
+A proof also covers the assertions inside the units that it has.
+
 The work stays in build/formal/, where the cover traces and any counterexample are VCD files.
 """
 
@@ -38,7 +40,7 @@ FAULTS = [
     ("arbiter", "arbiter/bulk_arbiter.v", "reads_q && !has_r_q", "writes_q && !has_r_q"),
     ("g-arbiter", "arbiter/bulk_global_arbiter.v", "early || denied ?", "early ?"),
     ("directory", "directory/bulk_directory.v", "committing_q <= committing", "committing_q <= 0"),
-    ("directory-sc", "directory/bulk_directory.v", "owned ? others : 0", "0 ? others : 0"),
+    ("directory-sc", "directory/bulk_directory.v", "|| owned ? others", "? others"),
     ("fence", "fence/bulk_fence.v", "= before_stores &&", "= 0 &&"),
     ("fence", "fence/bulk_fence.v", "&& l1_lost_i && in_queue", "&& l1_lost_i && queue_full"),
 ]
@@ -69,7 +71,7 @@ def check(name, proof, mode, fault=None, status=0):
     changes = " ".join(f"-chparam {key} {value}" for key, value in parameters.items())
     zeros = "setundef -zero -init\n" if proof in ZEROED else ""
     (folder / "job.sby").write_text(
-        f"[options]\n{job(mode, bound)}\n[script]\nread_verilog -defer {sources}\n"
+        f"[options]\n{job(mode, bound)}\n[script]\nread_verilog -defer -formal -DBULK_ASSERTIONS {sources}\n"
         f"read_verilog -defer -sv -formal {benches}\nhierarchy -top {top} {changes}\n"
         f"rename -top {top}\nprep -flatten -top {top}\nmemory_map\n{zeros}opt -full\n"
     )

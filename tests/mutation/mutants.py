@@ -28,7 +28,9 @@ PAIRS = [("&&", "||"), ("==", "!="), ("&", "|"), ("+", "-"), ("<<", ">>"), ("<",
 PAIRS += [("1'b0", "1'b1")]
 CHANGES = dict(PAIRS) | {new: old for old, new in PAIRS} | {"^": "|", "!": "", "~": ""}
 
-TOKEN = re.compile(r"//.*|[`$]?[\w']+|&&|\|\||[=!<>]=|<<|>>|[+-]:|\S")
+# What only assertions read counts as a comment.
+COMMENT = r"//.*|`ifdef BULK_ASSERTIONS(?s:.*?)`endif|\".*\""
+TOKEN = re.compile(COMMENT + r"|[`$]?[\w']+|&&|\|\||[=!<>]=|<<|>>|[+-]:|\S")
 OPENING, CLOSING = "([{", ")]}"
 SWITCH = """
     reg [31:0] mutant;
@@ -66,7 +68,7 @@ def tokens_of(source: str) -> list[Token]:
     for found in TOKEN.finditer(source):
         if found[0] in CLOSING:
             brackets = brackets[:-1]
-        if not found[0].startswith("//"):
+        if not re.fullmatch(COMMENT, found[0]):
             tokens.append(Token(found[0], found.start(), brackets))
         if found[0] in OPENING:
             brackets += found[0]

@@ -1,5 +1,6 @@
 """Yosys takes the whole SoC, and finds no latch, no loop and no wire with two drivers or none."""
 
+import re
 import shutil
 
 import pytest
@@ -26,6 +27,6 @@ def test_no_latch(ordering, tmp_path):
 
 def test_a_latch_is_found(tmp_path):
     alu = shutil.copytree(ROOT / "rtl", tmp_path / "rtl") / "core/bulk_alu.v"
-    alu.write_text(alu.read_text().replace("3'd7:       result_o = a_i & b_i;", ""))
+    alu.write_text(re.sub("`BULK_RV_AND:.*", "", alu.read_text()))
     result = synthesise(tmp_path, {"ORDERING": 1, "HARTS": 1, "ICACHE_LINES": 8}, status=1)
     assert "dlatch" in result.stderr + result.stdout

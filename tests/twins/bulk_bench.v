@@ -1,6 +1,7 @@
 // The units on their own, in the place of bulk_probe. Each takes its inputs from its block of
 // words_i. The directory is there for `bulk` and for the other orderings; DATA names the ordering.
 `include "bulk_access.vh"
+`include "bulk_bundles.vh"
 `include "bulk_drivers.vh"
 `include "bulk_isa.vh"
 `include "bulk_message.vh"

@@ -70,6 +70,8 @@ static void tick(struct bulk_world *world)
     drive_inputs(rtl->simulator->inputs, &world->in);
     rtl->simulator->tick(rtl->simulator);
     read_soc(words, &world->out);
+    if (rtl->lockstep && rtl->simulator->failure)
+        bulk_monitor_fail(monitor, "assertion: %s", rtl->simulator->failure);
     if (rtl->lockstep)
         bulk_lockstep_check(rtl->lockstep, words, monitor);
     pass_samples(words, monitor);

@@ -1,6 +1,7 @@
 // The top of a simulation. At each clock edge it samples what the harness needs of the cycle that
 // the edge ends, as ports.txt lists it, and takes the harness's inputs for the next.
 `include "bulk_access.vh"
+`include "bulk_bundles.vh"
 `include "bulk_core.vh"
 `include "bulk_isa.vh"
 `include "bulk_message.vh"

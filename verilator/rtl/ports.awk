@@ -42,6 +42,9 @@ function sample(signal) {
 
 NR == 1 { print "// Generated from ports.txt.\n" }
 
+# A line for the sampling Verilog itself.
+$1 == "`define" && to == "verilog" { print }
+
 $1 == "unit" {
     close_unit()
     unit = $2; inputs = $3; outputs = $4; word = -1

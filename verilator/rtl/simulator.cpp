@@ -12,11 +12,14 @@ namespace
 struct simulator : bulk_simulator {
     VerilatedContext context;
     std::unique_ptr<Vbulk_probe> top;
+    std::string failure_text;
 #if VM_TRACE
     VerilatedFstC wave;
     uint64_t time = 0;
 #endif
 };
+
+thread_local simulator *ticking;
 
 void settle(simulator &self, bool clock)
 {
@@ -28,10 +31,13 @@ void settle(simulator &self, bool clock)
 #endif
 }
 
-void tick(bulk_simulator *self)
+void tick(bulk_simulator *base)
 {
-    settle(*static_cast<simulator *>(self), false);
-    settle(*static_cast<simulator *>(self), true);
+    simulator &self = *static_cast<simulator *>(base);
+    ticking = &self;
+    self.failure = nullptr;
+    settle(self, false);
+    settle(self, true);
 }
 
 #if VM_TRACE
@@ -60,6 +66,18 @@ void destroy(bulk_simulator *base)
 }
 
 } // namespace
+
+// Called from the RTL; see simulator.vh. Only a tile has a scope of its own.
+void assertion_failed(const char *scope, const char *file, int line, const char *meaning)
+{
+    if (ticking->failure)
+        return;
+    std::string &text = ticking->failure_text;
+    const char *index = strchr(scope, '[');
+    text = index ? "hart " + std::to_string(atoi(index + 1)) + ", " : "";
+    text += std::string(file) + ":" + std::to_string(line) + ": " + meaning;
+    ticking->failure = text.c_str();
+}
 
 extern "C" __attribute__((visibility("default"))) bulk_simulator *bulk_simulator_create()
 {

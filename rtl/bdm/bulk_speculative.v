@@ -1,6 +1,6 @@
-// Exactly which lines of the L1 each chunk has written: a bit for each, at set * WAYS + way.
-// A signature could not tell a speculative line from a committed one that aliases with it.
-module bulk_owners #(
+// One chunk's speculative bits: exactly which frames of the L1 it has written. A signature could not
+// tell a speculative line from a committed one that aliases with it (hazard 1).
+module bulk_speculative #(
     parameter SETS    = 128,
     parameter WAYS    = 4,
     parameter SET_W   = $clog2(SETS),
@@ -20,8 +20,9 @@ module bulk_owners #(
     output wire [15:0]        word_o,
     output wire [WORDS-1:0]   used_o
 );
-    wire [31:0]        position = {{32 - SET_W{1'b0}}, set_i} * WAYS;
-    wire [INDEX_W-1:0] index    = position[4 +: INDEX_W];
+    // The bits are kept in words of 16. This is the frame of the set's first way.
+    wire [31:0]        frame = {{32 - SET_W{1'b0}}, set_i} * WAYS;
+    wire [INDEX_W-1:0] index = frame[4 +: INDEX_W];
 
     reg [INDEX_W-1:0] index_q;
     reg [3:0]         shift_q;
@@ -36,15 +37,16 @@ module bulk_owners #(
         .write_index_i(index_q), .word_i(marked)
     );
 
+    // The bank shows a mark only from the next cycle on, so it is bypassed.
     wire [15:0] word = clear_i || walking_i ? 16'd0
                      : mark_i != 0 && index == index_q ? marked : valid ? word_o : 16'd0;
 
     always @(posedge clk_i) begin
         index_q <= index;
-        shift_q <= position[3:0];
+        shift_q <= frame[3:0];
         word_q  <= word;
-        ways_o  <= word[position[3:0] +: WAYS];
+        ways_o  <= word[frame[3:0] +: WAYS];
     end
 
-    wire unused = &{1'b0, position};
+    wire unused = &{1'b0, frame};
 endmodule

@@ -1,0 +1,165 @@
+// The L1's two miss status holding registers (MSHRs). Each follows one miss, and has reserved a way
+// for it. Its number is the tag of the request and of the answer.
+//
+//   State   Flags        Leaves when            For
+//   free                 an access misses       unsent
+//   unsent  valid        the up link takes it   sent
+//   sent    valid, sent  the answer arrives     free; or unsent again, if the answer is stale
+//
+// A store that misses is posted: its bytes go straight into the reserved way, and a mask keeps the
+// fill from writing over them.
+`include "bulk_assert.vh"
+`include "bulk_message.vh"
+
+module bulk_mshrs #(
+    parameter SETS = 128,
+    parameter WAYS = 4
+) (
+    input  wire                    clk_i,
+    input  wire                    rst_i,
+
+    output reg  [1:0]              valid_o,
+    output wire                    any_posted_o,
+    output wire                    closed_posted_o,      // by the closed chunk
+
+    // About the line in the retire stage.
+    input  wire [`BULK_LINE_W-1:0] m_line_i,
+    input  wire [`BULK_LINE_W-1:0] ret_line_i,
+    output wire                    pending_o,            // it has an MSHR already
+    output wire [WAYS-1:0]         pending_way_o,
+    output wire                    pending_closed_o,     // which holds stores of the closed chunk
+    output wire                    posted_elsewhere_o,   // another line has posted stores
+    output wire [WAYS-1:0]         reserved_ways_o,      // of its set
+
+    // Start a miss for that line, post a store to it, or both.
+    input  wire                    allocate_i,
+    input  wire [3:0]              kind_i,
+    input  wire [WAYS-1:0]         way_i,
+    input  wire                    replaces_i,           // the way held another line
+    input  wire                    demand_i,
+    input  wire                    post_i,
+    input  wire [31:0]             bytes_i,
+    input  wire                    private_range_i,
+
+    input  wire                    cut_i,
+    input  wire                    undoing_i,
+    input  wire                    closed_i,             // the closed chunk is alive
+
+    // The next request to send.
+    output wire                    request_o,
+    output wire                    request_mshr_o,
+    output wire [3:0]              request_kind_o,
+    output wire [`BULK_LINE_W-1:0] request_line_o,
+    input  wire                    sent_i,
+
+    // One MSHR, for the controller.
+    input  wire                    mshr_i,
+    output wire [`BULK_LINE_W-1:0] line_o,
+    output wire [WAYS-1:0]         way_o,
+    output wire [31:0]             bytes_o,
+    output wire                    posted_o,
+    output wire                    closed_o,
+    output wire                    private_range_o,
+    output wire                    replaces_o,
+    output wire                    demand_o,
+    output wire                    stale_o,
+    input  wire                    mark_stale_i,         // a W with its line has overtaken the answer
+    input  wire                    answered_i
+);
+    localparam SET_W = $clog2(SETS);
+
+    reg [`BULK_LINE_W-1:0] lines_q [0:1];
+    reg [WAYS-1:0]         ways_q [0:1];
+    reg [31:0]             bytes_q [0:1];   // a bit for each byte that a posted store wrote
+    reg [1:0]              kinds_q [0:1];   // a request's kind fits in two bits
+
+    // Each of these has a bit for each MSHR.
+    reg [1:0] sent_q, stale_q, replaces_q, demand_q;
+    reg [1:0] posted_q, closed_q, private_range_q;   // it has stores; the closed chunk's; their range
+    reg [1:0] same_line_q, same_set_q;               // as ret_line_i, compared a stage early
+
+    wire [1:0] pending   = valid_o & same_line_q;
+    wire [1:0] in_set    = valid_o & same_set_q;
+    wire [1:0] unsent    = valid_o & ~sent_q;
+    wire [1:0] allocated = !allocate_i ? 2'b00 : valid_o[0] ? 2'b10 : 2'b01;
+    wire [1:0] posting   = post_i ? pending | allocated : 2'b00;
+
+    assign any_posted_o    = posted_q != 0;
+    assign closed_posted_o = closed_q != 0;
+
+    assign pending_o          = pending != 0;
+    assign pending_way_o      = ways_q[pending[1]];
+    assign pending_closed_o   = (pending & closed_q) != 0;
+    assign posted_elsewhere_o = (posted_q & ~pending) != 0;
+    assign reserved_ways_o    = (in_set[0] ? ways_q[0] : 0) | (in_set[1] ? ways_q[1] : 0);
+
+    assign request_o      = unsent != 0;
+    assign request_mshr_o = !unsent[0];
+    assign request_kind_o = {2'd0, kinds_q[request_mshr_o]};
+    assign request_line_o = lines_q[request_mshr_o];
+
+    assign line_o          = lines_q[mshr_i];
+    assign way_o           = ways_q[mshr_i];
+    assign bytes_o         = bytes_q[mshr_i];
+    assign posted_o        = posted_q[mshr_i];
+    assign closed_o        = closed_q[mshr_i];
+    assign private_range_o = private_range_q[mshr_i];
+    assign replaces_o      = replaces_q[mshr_i];
+    assign demand_o        = demand_q[mshr_i];
+    assign stale_o         = stale_q[mshr_i];
+
+    genvar i;
+    generate for (i = 0; i < 2; i = i + 1) begin : entries
+        wire [`BULK_LINE_W-1:0] line = lines_q[i];
+
+        wire answered = answered_i && mshr_i == i;
+        wire filled   = answered && !stale_q[i];
+
+        // A squash forgets the posted stores, unless they are those of a closed chunk that lives
+        // on. The miss itself goes on, and its fill then overwrites their bytes.
+        wire squashed = undoing_i && !(closed_q[i] && closed_i);
+
+        always @(posedge clk_i) begin
+            same_line_q[i] <= allocated[i] ? ret_line_i == m_line_i : line == m_line_i;
+            same_set_q[i]  <= allocated[i] ? ret_line_i[SET_W-1:0] == m_line_i[SET_W-1:0]
+                                           : line[SET_W-1:0] == m_line_i[SET_W-1:0];
+
+            // A free MSHR loads in every cycle, so that the late allocate_i drives only one bit.
+            if (!valid_o[i]) begin
+                valid_o[i]    <= allocated[i];
+                lines_q[i]    <= ret_line_i;
+                ways_q[i]     <= way_i;
+                kinds_q[i]    <= kind_i[1:0];
+                replaces_q[i] <= replaces_i;
+                demand_q[i]   <= demand_i;
+            end
+            if (posting[i]) begin
+                bytes_q[i]         <= bytes_q[i] | bytes_i;
+                posted_q[i]        <= 1'b1;
+                private_range_q[i] <= private_range_i;
+            end
+            if (cut_i)
+                closed_q[i] <= posted_q[i] || posting[i];
+            if (sent_i && request_mshr_o == i)
+                sent_q[i] <= 1'b1;
+            if (mark_stale_i && mshr_i == i)
+                stale_q[i] <= 1'b1;
+
+            // Hazard 5: a stale answer leaves the MSHR valid, so the request goes out again.
+            if (rst_i || answered)
+                {sent_q[i], stale_q[i]} <= 0;
+            if (rst_i || filled)
+                valid_o[i] <= 1'b0;
+            if (rst_i || filled || squashed)
+                {bytes_q[i], posted_q[i], closed_q[i]} <= 0;
+        end
+    end endgenerate
+
+    `BULK_ASSERT(allocate_i, !(&valid_o), "a miss must find a free MSHR")
+    `BULK_ASSERT(&valid_o, lines_q[0] != lines_q[1], "a line must not have two MSHRs")
+    `BULK_ASSERT(answered_i, valid_o[mshr_i] && sent_q[mshr_i], "an answer must match a request")
+    // Hazard 8.
+    `BULK_ASSERT(post_i, (posting & closed_q) == 0, "two chunks must not post stores to one line")
+
+    wire unused = &{1'b0, kind_i[3:2]};
+endmodule
