@@ -1,128 +1,132 @@
-// Where chunks end, checkpoints and atomic regions: bulk_chunker.v and bulk_fallback.v.
-#include "parts.h"
+// Where chunks end, as in bulk_chunker.v, which has the table of reasons. A cut comes after the
+// instruction that retires in its cycle. If a required cut cannot be made yet the core stops; if a
+// preferred one cannot, it runs on.
+#include "core.h"
 
 enum {
-    LONGEST_OVERRUN = 32, // instructions that a cut waits for an sc.w
-    COUNTER_SQUASHES = BULK_CSR_SQUASHES - BULK_CSR_COMMITS,
-    COUNTER_SQUASHED = BULK_CSR_SQUASHED_INSTRUCTIONS - BULK_CSR_COMMITS,
+    LONGEST_LR_EXTENSION = 32
 };
 
-bool bulk_model_closed(const struct tile *tile)
-{
-    return is_bulk(tile) ? tile->bdm.out.closed || tile->ask.cut : tile->fence.speculating;
-}
+enum need {
+    NO_CUT,
+    PREFERRED,
+    REQUIRED
+};
 
-static void restart(struct chunker *chunker)
+void bulk_chunker_restart(struct core *core)
 {
-    chunker->count = chunker->overrun = 0;
-    chunker->due = chunker->linked = chunker->wrote = chunker->has_region = false;
-}
-
-void bulk_model_cut(struct tile *tile, enum bulk_cut_reason why)
-{
-    struct chunker *chunker = &tile->core.chunker;
-    bulk_monitor_cut(tile->monitor, tile->id, why);
-    chunker->closed_count = chunker->count;
-    chunker->closed_has_region = chunker->has_region;
-    chunker->older = chunker->newer;
-    chunker->newer = tile->core.hart;
-    restart(chunker);
-    if (!is_bulk(tile))
-        return;
-    tile->ask.cut = true;
-    tile->l1.reserved = false;
-    for (struct miss *miss = tile->l1.misses; miss < tile->l1.misses + 2; miss++)
-        miss->for_closed = miss->posted_bytes;
-}
-
-void bulk_model_force_cut(struct tile *tile, enum bulk_cut_reason why)
-{
-    struct chunker *chunker = &tile->core.chunker;
-    if (!is_bulk(tile) || !chunker->count)
-        return;
-    chunker->why = chunker->due ? chunker->why : why;
-    chunker->due = true;
-    if (!bulk_model_closed(tile))
-        bulk_model_cut(tile, chunker->why);
-}
-
-static struct fallback *fallback_of(struct chunker *chunker, uint32_t pc)
-{
-    return &chunker->fallbacks[pc / 4 % 16];
-}
-
-// Notes an instruction that has retired into the running chunk, and cuts after it if that is due.
-void bulk_model_follow(struct tile *tile, const struct bulk_step *step)
-{
-    struct chunker *chunker = &tile->core.chunker;
-    const struct bulk_bdm_outputs *bdm = &tile->bdm.out;
-    chunker->count++;
-    if (!is_bulk(tile))
-        return;
-    bool wished = chunker->count >= bdm->limit || (bdm->hurry && !tile->ask.cut) ||
-                  (step->kind == BULK_STEP_PAUSE && chunker->wrote);
-    bool ends = step->kind == BULK_STEP_END_ATOMIC || step->kind == BULK_STEP_END_ATOMIC_CUT;
-    chunker->wrote |= step->size && step->writes;
-    chunker->linked = step->kind == BULK_STEP_LR || (chunker->linked && step->kind != BULK_STEP_SC);
-    if (step->kind == BULK_STEP_BEGIN_ATOMIC) {
-        chunker->region_pc = chunker->depth ? chunker->region_pc : step->pc;
-        chunker->depth++;
-        chunker->has_region = true;
-    } else if (ends && chunker->depth) {
-        struct fallback *fallback = fallback_of(chunker, chunker->region_pc);
-        if (--chunker->depth == 0 && fallback->pc == chunker->region_pc)
-            fallback->pc = 0;
-    }
-    if (chunker->depth)
-        return;
-    if (step->kind == BULK_STEP_CUT_CHUNK || step->kind == BULK_STEP_END_ATOMIC_CUT)
-        bulk_model_force_cut(tile, BULK_CUT_BY_REGION);
-    else if (wished && chunker->linked && chunker->overrun < LONGEST_OVERRUN)
-        chunker->overrun++;
-    else if (chunker->count >= tile->machine->chunk_size)
-        bulk_model_force_cut(tile, BULK_CUT_BY_SIZE);
-    else if (wished && !bulk_model_closed(tile))
-        bulk_model_cut(tile, chunker->count >= bdm->limit ? BULK_CUT_BY_SIZE : BULK_CUT_BY_SHARING);
-}
-
-void bulk_model_roll_back(struct tile *tile, bool all)
-{
-    struct core *core = &tile->core;
     struct chunker *chunker = &core->chunker;
-    core->counters[COUNTER_SQUASHES]++;
-    core->counters[COUNTER_SQUASHED] += chunker->count + (all ? chunker->closed_count : 0);
-    if (all)
-        chunker->newer = chunker->older;
-    chunker->forced &= !all;
-    chunker->depth = 0;
-    restart(chunker);
-    core->hart = chunker->newer;
-    core->planned = false;
-    core->mode = CORE_RUNS;
-    tile->l1.waiting = tile->l1.reserved = false;
+    chunker->count = chunker->lr_extension = 0;
+    chunker->cut_required = chunker->lr_pending = chunker->has_store = chunker->has_region = false;
+    chunker->reaches_size = core->machine->chunk_size == 1;
+    chunker->reaches_limit = core->order->limit == 1;
 }
 
-void bulk_model_abort(struct tile *tile, bool to_safe_version, bool blames)
+// A cut ends a reservation, so one that the program did not ask for waits for the sc.w. That lets a
+// constrained loop finish at every chunk size.
+static bool awaits_sc(const struct chunker *chunker)
 {
-    struct chunker *chunker = &tile->core.chunker;
-    struct fallback *fallback = fallback_of(chunker, chunker->region_pc);
-    tile->ask.abort = true;
-    chunker->forced = to_safe_version;
-    if (!blames)
-        return;
-    unsigned failures = fallback->pc == chunker->region_pc ? fallback->failures : 0;
-    *fallback = (struct fallback){chunker->region_pc, failures + 1,
-                                  failures == 0   ? 0
-                                  : failures == 1 ? 3
-                                                  : 31};
+    return chunker->lr_pending && chunker->lr_extension < LONGEST_LR_EXTENSION;
 }
 
-// At an outermost beginAtomic.
-bool bulk_model_falls_back(struct tile *tile)
+static bool is_cut(unsigned kind)
 {
-    struct chunker *chunker = &tile->core.chunker;
-    struct fallback *fallback = fallback_of(chunker, tile->core.hart.pc);
-    bool skips = fallback->pc == tile->core.hart.pc && fallback->skips;
-    fallback->skips -= skips;
-    return skips || chunker->forced || tile->bdm.out.collided;
+    return kind == BULK_KIND_CUT || kind == BULK_KIND_END_CUT;
+}
+
+static void follow(struct chunker *chunker, const struct instruction *retired)
+{
+    if (retired->kind == BULK_KIND_ACCESS) {
+        unsigned op = retired->access.op;
+        chunker->lr_pending = op == BULK_OP_LR || (chunker->lr_pending && op != BULK_OP_SC);
+        chunker->has_store |= !bulk_op_only_reads(op);
+    } else if (retired->kind == BULK_KIND_BEGIN) {
+        chunker->has_region = true;
+        chunker->depth++;
+    } else if (retired->kind == BULK_KIND_END || retired->kind == BULK_KIND_END_CUT) {
+        chunker->depth -= chunker->depth != 0;
+    }
+}
+
+static enum need need_after_retirement(struct core *core, const struct retirement *now)
+{
+    struct chunker *chunker = &core->chunker;
+    unsigned kind = now->instruction->kind;
+    follow(chunker, now->instruction);
+
+    // A hart that spins with `pause` may be waiting for an answer to its own store.
+    bool ends_early = chunker->reaches_limit || core->order->hurry ||
+                      (kind == BULK_KIND_PAUSE && chunker->has_store);
+    bool waits = awaits_sc(chunker);
+    chunker->lr_extension += ends_early && waits;
+    if (chunker->depth)
+        return NO_CUT;
+    if (is_cut(kind) || (chunker->reaches_size && !waits))
+        return REQUIRED;
+    return now->begin_next || (ends_early && !waits) ? PREFERRED : NO_CUT;
+}
+
+static enum need need_without_retirement(const struct core *core, const struct retirement *now)
+{
+    const struct chunker *chunker = &core->chunker;
+    if (!chunker->count || chunker->depth)
+        return NO_CUT;
+    if (chunker->cut_required || now->drains || now->overflows)
+        return REQUIRED;
+    if (now->instruction)
+        return begin_waits(chunker, now->instruction->kind) ? REQUIRED : NO_CUT;
+    return now->begin_next || (core->order->hurry && !awaits_sc(chunker)) ? PREFERRED : NO_CUT;
+}
+
+static unsigned reason(const struct chunker *chunker, const struct retirement *now)
+{
+    const struct instruction *ret = now->instruction;
+    if (now->overflows)
+        return BULK_WHY_OVERFLOW;
+    if (now->drains)
+        return BULK_WHY_SYSTEM;
+    if (now->begin_next || (ret && (is_cut(ret->kind) || ret->kind == BULK_KIND_BEGIN)))
+        return BULK_WHY_REGION;
+    return now->joins_chunk && chunker->reaches_limit ? BULK_WHY_SIZE : BULK_WHY_SHARING;
+}
+
+static bool step_bulk(struct core *core, const struct retirement *now)
+{
+    struct chunker *chunker = &core->chunker;
+    const struct bulk_bdm_outputs *order = core->order;
+    enum need need =
+        now->joins_chunk ? need_after_retirement(core, now) : need_without_retirement(core, now);
+    if (need != NO_CUT && !chunker->cut_required)
+        chunker->why = reason(chunker, now);
+    chunker->cut_required = need == REQUIRED;
+
+    if (now->joins_chunk) {
+        chunker->count++;
+        chunker->reaches_size = chunker->count + 1 >= core->machine->chunk_size;
+        chunker->reaches_limit = chunker->count + 1 >= order->limit;
+    } else if (!chunker->count) {
+        chunker->reaches_limit = order->limit == 1; // the limit shrinks just after a squash
+    }
+    return need != NO_CUT && !order->closed && !order->squash;
+}
+
+// Outside `bulk`, instructions count as a chunk only while they are speculative.
+static bool step_conventional(struct core *core, const struct retirement *now)
+{
+    core->chunker.count = core->order->closed ? core->chunker.count + now->joins_chunk : 0;
+    core->chunker.why = BULK_WHY_FENCE;
+    return now->speculates;
+}
+
+bool bulk_chunker_step(struct core *core, const struct retirement *now)
+{
+    struct chunker *chunker = &core->chunker;
+    bool cuts =
+        core->ordering == BULK_ORDERING_BULK ? step_bulk(core, now) : step_conventional(core, now);
+    if (cuts) {
+        chunker->closed_count = chunker->count;
+        chunker->closed_has_region = chunker->has_region;
+        bulk_chunker_restart(core);
+    }
+    return cuts;
 }

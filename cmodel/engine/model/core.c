@@ -1,344 +1,339 @@
-// The core: the interpreter stands in the W stage, and the stages before it are delays.
-#include "../isa/encoding.h"
-#include "parts.h"
-
-#include <bulk/spec/core.h>
+// The retire stage and the core's clock edge, as in bulk_retire.v and bulk_core.v.
+//
+//   state     flags       what happens                                      then
+//   first                 an ordinary instruction retires or is retried     first
+//                         any other stays                                   read CSR
+//   read CSR  multicycle  the CSR is read                                   active
+//   active    csr_ready   a CSR read retires into the running chunk         first
+//                         inside a region, any other aborts it              first
+//                         otherwise it waits until all has drained, and     first, or asleep
+//                         for its device, and then runs alone               after a wfi
+//   asleep    sleeping    waits for an interrupt                            first
+//
+// A squash drops the instruction in any state.
+#include "core.h"
 
 enum {
-    REFETCH_CYCLES = 6, // from a refused instruction to its next try
-    MISPREDICTION_CYCLES = 2,
-    SLOW_CYCLES = 2, // before an instruction that empties the pipeline takes effect
-    DEVICE_CYCLES = 4,
-    DEEPEST_REGION = 255,
-    COUNTER_SAFE_VERSIONS = BULK_CSR_SAFE_VERSION_RUNS - BULK_CSR_COMMITS,
+    BOOT_CYCLES = 32 // the RTL writes one register in each
 };
 
-static void delay(struct tile *tile, unsigned cycles)
+void bulk_core_reset(struct core *core, unsigned id, uint32_t entry, uint32_t devicetree)
 {
-    uint64_t until = tile->monitor->cycle + cycles;
-    tile->core.resume = until > tile->core.resume ? until : tile->core.resume;
+    core->ordering = core->machine->ordering;
+    bulk_hart_reset(&core->hart, id, entry, devicetree, core->ordering == BULK_ORDERING_BULK);
+    core->newer = core->older = core->hart;
+    core->ret = (struct retire){.halt = true, .boot_cycles = BOOT_CYCLES};
+    bulk_chunker_restart(core);
 }
 
-static bool fetch(struct tile *tile, uint32_t *instruction)
+static bool is_multicycle(unsigned kind)
 {
-    struct icache *icache = &tile->icache;
-    uint32_t offset = tile->core.hart.pc - BULK_RAM_BASE, line = offset / BULK_LINE_BYTES;
-    const struct way *way =
-        &icache->lines[line & (tile->machine->icache_size / BULK_LINE_BYTES - 1)];
-    if (icache->state != ICACHE_READY)
-        return false;
-    if (!way->state || way->line != line) {
-        *icache = (struct icache){icache->lines, ICACHE_ASK, line, 0};
+    return kind >= BULK_KIND_CSR_READ;
+}
+
+static bool runs_alone(unsigned kind)
+{
+    return kind >= BULK_KIND_CSR_WRITE;
+}
+
+static bool is_blocked(const struct core *core)
+{
+    return core->chunker.cut_required ||
+           (core->order->closed && core->ordering == BULK_ORDERING_BULK &&
+            core->machine->chunks == 1);
+}
+
+// ---- The first cycle
+
+static unsigned choose_action(struct core *core, unsigned kind)
+{
+    struct retire *ret = &core->ret;
+    const struct chunker *chunker = &core->chunker;
+    if (core->order->squash || is_blocked(core))
+        return RETIRE_NOTHING;
+
+    // The RTL has a register between the interrupt lines and this stage.
+    ret->interrupt =
+        core->last_mip & core->hart.mie ? bulk_hart_interrupt(&core->hart, core->last_mip) : 0;
+    ret->falls_back =
+        kind == BULK_KIND_BEGIN && !chunker->depth &&
+        (ret->must_fall_back || core->fallback.current.skips || core->order->contended);
+    if (is_multicycle(kind) || ret->interrupt || ret->falls_back || region_too_big(chunker) ||
+        (kind == BULK_KIND_SQUASH && chunker->depth))
+        return RETIRE_STAYS;
+    return begin_waits(chunker, kind) ? RETIRE_NOTHING : RETIRE_ATTEMPTS;
+}
+
+struct core_request bulk_core_begin(struct core *core, bool ready, bool sc_failed)
+{
+    struct retire *ret = &core->ret;
+    struct instruction *instruction = ret->instruction;
+    struct core_request request = {0};
+    ret->action = RETIRE_NOTHING;
+    if (ret->halt) {
+        // Nothing comes of this lookup, but it keeps the L1 busy.
+        request.lookup.valid = core->pipeline.x && core->pipeline.x->is_access;
+        return request;
+    }
+    if (instruction) {
+        if (instruction->is_access)
+            bulk_pipeline_forward(&core->pipeline, instruction, sc_failed);
+        ret->action = choose_action(core, instruction->kind);
+        if (ret->action == RETIRE_ATTEMPTS && instruction->kind == BULK_KIND_ACCESS)
+            request.access = &instruction->access;
+    }
+    request.lookup = bulk_pipeline_execute(core, ready);
+    return request;
+}
+
+// Applies a step to the hart, and describes it as the RTL's trace does.
+static void take_step(struct core *core, unsigned did, struct bulk_tile_sample *sample)
+{
+    const struct instruction *instruction = core->ret.instruction;
+    const struct bulk_step *step = &instruction->step;
+    sample->flags = BULK_FLAG_WITH(STEP, 1) | BULK_FLAG_WITH(KIND, did) |
+                    BULK_FLAG_WITH(RD, step->rd) | BULK_FLAG_WITH(ACCESS, step->size != 0) |
+                    BULK_FLAG_WITH(WRITES, step->size && step->writes);
+    sample->pc = step->pc;
+    sample->instruction = instruction->insn;
+    sample->value = step->value;
+    sample->address = step->address;
+    sample->data = did == BULK_DID_TRAP ? step->cause : step->data;
+    bulk_hart_retire(&core->hart, step);
+    core->ret.path = instruction->path;
+}
+
+// ---- The later cycles
+
+static bool traps(const struct retire *ret)
+{
+    return ret->interrupt || ret->instruction->kind == BULK_KIND_TRAP || ret->device_fault;
+}
+
+// Gives the step what the cycles since its first have found. Returns a BULK_DID_.
+static unsigned complete(struct core *core)
+{
+    struct retire *ret = &core->ret;
+    struct instruction *instruction = ret->instruction;
+    struct bulk_step *step = &instruction->step;
+    if (ret->interrupt) {
+        bulk_hart_plan_trap(&core->hart, ret->interrupt, 0, step);
+        instruction->path = 0; // a handler starts with an empty path, whatever it interrupted
+    } else if (ret->device_fault && instruction->kind == BULK_KIND_DEVICE) {
+        bulk_step_fault(step);
+    }
+    if (traps(ret))
+        return BULK_DID_TRAP;
+
+    if (ret->falls_back) {
+        step->next_pc = step->address;
+        core->hart.minstret--; // the beginAtomic does not retire
+        COUNTER(core, SAFE_VERSION_RUNS)++;
+        bulk_fallback_fell_back(&core->fallback);
+        return BULK_DID_SAFE_VERSION;
+    }
+    if (instruction->kind == BULK_KIND_EBREAK) {
+        *step = (struct bulk_step){step->pc, step->instruction, step->pc + 4, instruction->word,
+                                   .rd = BULK_REG_A0};
+        return BULK_DID_HOST_CALL;
+    }
+    if (step->kind == BULK_STEP_LOAD)
+        bulk_step_complete(step, instruction->word >> 8 * (step->address % 4));
+    if (step->kind == BULK_STEP_OUTSIDE) {
+        bulk_step_complete(step, ret->csr_value);
+        if (step->writes)
+            bulk_counters_write(core, step->address, step->data);
+    }
+    return BULK_DID_INSTRUCTION;
+}
+
+static void take_checkpoint(struct core *core)
+{
+    core->older = core->newer;
+    core->newer = core->hart;
+}
+
+static void run_alone(struct core *core, struct core_outputs *out, struct bulk_tile_sample *sample)
+{
+    struct retire *ret = &core->ret;
+    unsigned did = complete(core), kind = ret->instruction->kind;
+    take_step(core, did, sample);
+    sample->flags |= BULK_FLAG_WITH(ALONE, 1);
+    out->alone = true;
+    out->fence_i = did != BULK_DID_TRAP && kind == BULK_KIND_FENCE_I;
+    ret->sleeping = did != BULK_DID_TRAP && kind == BULK_KIND_WFI; // unless it wakes at once
+    ret->must_fall_back = false;
+    take_checkpoint(core); // what ran alone cannot be undone
+}
+
+// An interrupted region starts again after the handler. Any other abort leads to the Safe Version.
+static void abort_region(struct core *core, struct core_outputs *out, bool to_safe_version,
+                         bool has_failed)
+{
+    out->abort = true;
+    core->ret.must_fall_back = to_safe_version;
+    if (has_failed)
+        bulk_fallback_failed(&core->fallback);
+}
+
+// Returns whether the instruction stays for another cycle.
+static bool step_multicycle(struct core *core, bool quiet, struct retirement *now,
+                            struct core_outputs *out, struct bulk_tile_sample *sample)
+{
+    struct retire *ret = &core->ret;
+    const struct bulk_bdm_outputs *order = core->order;
+    unsigned kind = ret->instruction->kind;
+    now->drains = traps(ret) || ret->falls_back || runs_alone(kind);
+    if (order->squash || !ret->csr_ready)
+        return !order->squash;
+
+    // A region is never cut, so whatever would need a cut inside one aborts it.
+    if (core->chunker.depth &&
+        (now->drains || kind == BULK_KIND_SQUASH || region_too_big(&core->chunker))) {
+        abort_region(core, out, !ret->interrupt, kind != BULK_KIND_SQUASH);
         return false;
     }
-    memcpy(instruction, way->bytes + offset % BULK_LINE_BYTES, 4);
+    if (!now->drains) {
+        now->joins_chunk = true;
+        take_step(core, complete(core), sample);
+        return false;
+    }
+    if (core->chunker.count || order->closed || order->recovering || !quiet)
+        return true;
+    if ((kind == BULK_KIND_DEVICE || kind == BULK_KIND_EBREAK) && !traps(ret) &&
+        !ret->device_done) {
+        ret->calls_device = true;
+        return true;
+    }
+    run_alone(core, out, sample);
+    return false;
+}
+
+// What a multicycle instruction reads at the clock edge.
+static void sample_inputs(struct core *core)
+{
+    struct retire *ret = &core->ret;
+    if (ret->instruction->step.kind == BULK_STEP_OUTSIDE)
+        ret->csr_value = bulk_counters_read(core, ret->instruction->step.address);
+    if (core->devices->done >> core->hart.id & 1) {
+        ret->calls_device = false;
+        ret->device_done = true;
+        ret->device_fault = core->devices->fault;
+        ret->instruction->word = core->devices->data;
+    }
+}
+
+// ---- The clock edge
+
+// The RTL restores its registers a cycle later, but nothing can look at them in between.
+static void roll_back(struct core *core)
+{
+    struct chunker *chunker = &core->chunker;
+    bool all = core->order->squash_all;
+    COUNTER(core, SQUASHES)++;
+    COUNTER(core, SQUASHED_INSTRUCTIONS) += chunker->count + (all ? chunker->closed_count : 0);
+    if (all) {
+        core->newer = core->older;
+        core->ret.must_fall_back = false; // this goes further back than the region's beginAtomic
+    }
+    core->hart = core->newer;
+    chunker->depth = 0;
+    bulk_chunker_restart(core);
+}
+
+// A beginAtomic is outermost if no region is open after the instruction ahead of it.
+static void step_fallback(struct core *core, const struct retirement *now)
+{
+    const struct instruction *ret = now->instruction;
+    bool region_ends = now->joins_chunk && ends_region(&core->chunker, ret->kind);
+    bool looks_up = now->begin_next &&
+                    (core->chunker.depth ? region_ends : !(ret && ret->kind == BULK_KIND_BEGIN));
+    struct fallback_entry next = core->fallback.current;
+    if (looks_up)
+        next = bulk_fallback_look_up(&core->fallback, core->pipeline.m->pc);
+    if (region_ends)
+        bulk_fallback_succeeded(&core->fallback);
+    core->fallback.current = next;
+}
+
+// Returns whether the instruction stays for another cycle.
+static bool step_retire(struct core *core, const struct core_inputs *in, struct retirement *now,
+                        struct core_outputs *out, struct bulk_tile_sample *sample)
+{
+    struct retire *ret = &core->ret;
+    if (ret->action == RETIRE_ATTEMPTS) {
+        now->overflows = in->overflow;
+        if ((now->joins_chunk = !in->retry))
+            take_step(core, BULK_DID_INSTRUCTION, sample);
+        if (ret->instruction->step.kind == BULK_STEP_AMO)
+            sample->data = in->stored;
+        return false;
+    }
+    if (ret->action == RETIRE_STAYS) {
+        ret->csr_ready = ret->device_done = ret->device_fault = false;
+        return true;
+    }
+    if (ret->region_overflowed && !core->order->squash)
+        abort_region(core, out, true, true);
+    if (ret->sleeping)
+        sample->flags = BULK_FLAG_WITH(SLEEPING, 1);
+    if (!ret->multicycle || !step_multicycle(core, in->quiet, now, out, sample))
+        return false;
+    ret->csr_ready = true;
+    sample_inputs(core);
     return true;
 }
 
-static bool uses(uint32_t insn, unsigned reg)
+struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *in,
+                                  struct bulk_tile_sample *sample)
 {
-    switch (OPCODE(insn)) {
-    case OPCODE_OP:
-    case OPCODE_STORE:
-    case OPCODE_AMO:
-    case OPCODE_BRANCH:
-        return RS1(insn) == reg || RS2(insn) == reg;
-    case OPCODE_OP_IMM:
-    case OPCODE_LOAD:
-    case OPCODE_JALR:
-        return RS1(insn) == reg;
-    default:
-        return false;
+    struct retire *ret = &core->ret;
+    struct pipeline *pipeline = &core->pipeline;
+    const struct bulk_bdm_outputs *order = core->order;
+    struct instruction *m = ret->halt ? NULL : pipeline->m;
+    struct core_outputs out = {.empty = !core->chunker.count};
+    struct retirement now = {.instruction = ret->instruction,
+                             .speculates = in->speculate,
+                             .begin_next = m && m->kind == BULK_KIND_BEGIN};
+
+    // The pipeline stays empty until the pc is right and retirement can go on.
+    bool halts = order->squash | order->recovering | ret->rolls_back | ret->region_overflowed |
+                 ret->sleeping | ret->boot_cycles | is_blocked(core);
+    bool stays = step_retire(core, in, &now, &out, sample);
+    // An instruction that did not retire at once leaves those behind it without a predecessor.
+    bool breaks_order = now.instruction && (ret->multicycle || !now.joins_chunk);
+    halts |= breaks_order;
+
+    if (now.begin_next || core->chunker.depth)
+        step_fallback(core, &now);
+    ret->region_overflowed = now.overflows && core->chunker.depth;
+    if (order->commit && core->ordering == BULK_ORDERING_BULK) {
+        COUNTER(core, COMMITS)++;
+        COUNTER(core, REGIONS_COMMITTED) += core->chunker.closed_has_region;
     }
-}
-
-static bool is_m_extension(uint32_t insn)
-{
-    return OPCODE(insn) == OPCODE_OP && FUNCT7(insn) == FUNCT7_MULTIPLY;
-}
-
-static unsigned division_cycles(const struct bulk_hart *hart, uint32_t insn)
-{
-    uint32_t dividend = hart->x[RS1(insn)];
-    if (!(FUNCT3(insn) & 1) && (int32_t)dividend < 0)
-        dividend = -dividend;
-    unsigned zero_bytes = !hart->x[RS2(insn)] ? 0 : dividend ? __builtin_clz(dividend) / 8 : 4;
-    return 1 + 32 - 7 * zero_bytes;
-}
-
-// Returns false if the instruction is not in W yet.
-static bool plan(struct tile *tile)
-{
-    struct core *core = &tile->core;
-    uint32_t insn = 0;
-    if (!bulk_memory_holds(&tile->model->engine.memory, core->hart.pc))
-        bulk_hart_plan_trap(&core->hart, BULK_TRAP_FETCH_FAULT, core->hart.pc, &core->step);
-    else if (fetch(tile, &insn))
-        bulk_hart_plan(&core->hart, insn, &core->step);
-    else
-        return false;
-    core->planned = true;
-    unsigned stall = core->late_rd && uses(insn, core->late_rd);
-    core->late_rd = 0;
-    if (is_m_extension(insn) && FUNCT3(insn) >= 4)
-        stall += division_cycles(&core->hart, insn);
-    delay(tile, stall);
-    return !stall;
-}
-
-static void report(struct tile *tile, enum bulk_record_kind kind)
-{
-    struct core *core = &tile->core;
-    struct bulk_record record = bulk_record_of(&core->step);
-    record.kind = kind ? kind : record.kind;
-    bulk_monitor_retire(tile->monitor, tile->id, &record);
-    bulk_hart_retire(&core->hart, &core->step);
-    core->planned = false;
-}
-
-static uint32_t read_counter(const struct tile *tile, uint32_t number)
-{
-    uint64_t cycle = tile->monitor->cycle;
-    unsigned which = number % 32;
-    if (number == BULK_STD_MIP)
-        return bulk_model_interrupts(tile);
-    uint64_t value = which == 0   ? cycle + tile->core.cycle_offset
-                     : which == 1 ? cycle + tile->model->time_offset
-                     : which == 2 ? tile->core.hart.minstret
-                     : which < 9  ? tile->core.counters[which - 3]
-                                  : 0;
-    return number & BULK_COUNTER_HIGH ? value >> 32 : value;
-}
-
-static void access_counter(struct tile *tile)
-{
-    struct bulk_step *step = &tile->core.step;
-    uint32_t old = read_counter(tile, step->address);
-    bulk_step_complete(step, old);
-    if (step->writes && (step->address & ~BULK_COUNTER_HIGH) == BULK_STD_MCYCLE)
-        tile->core.cycle_offset += ((uint64_t)step->data - old)
-                                   << (step->address & BULK_COUNTER_HIGH ? 32 : 0);
-}
-
-// ---- Instructions that run alone
-
-static void end_alone(struct tile *tile, enum bulk_record_kind kind)
-{
-    struct core *core = &tile->core;
-    report(tile, kind);
-    core->hart.minstret -= kind == BULK_RECORD_SAFE_VERSION;
-    bulk_monitor_release(tile->monitor, tile->id);
-    core->chunker.newer = core->hart;
-    core->chunker.forced = tile->l1.reserved = false;
-    core->mode = CORE_RUNS;
-    tile->ask.alone = true;
-    delay(tile, REFETCH_CYCLES);
-}
-
-void bulk_model_end_host_call(struct tile *tile, bool served, uint32_t result)
-{
-    struct bulk_step *step = &tile->core.step;
-    if (served)
-        *step = (struct bulk_step){step->pc, step->instruction, step->pc + 4, result,
-                                   .rd = BULK_REG_A0};
-    end_alone(tile, served ? BULK_RECORD_HOST_CALL : BULK_RECORD_INSTRUCTION);
-}
-
-static void run_alone(struct tile *tile)
-{
-    struct core *core = &tile->core;
-    struct bulk_step *step = &core->step;
-    if (step->kind == BULK_STEP_BEGIN_ATOMIC) {
-        step->next_pc = step->address;
-        core->counters[COUNTER_SAFE_VERSIONS]++;
-        end_alone(tile, BULK_RECORD_SAFE_VERSION);
-        return;
+    if (order->squash) {
+        roll_back(core);
+    } else if ((out.cut = bulk_chunker_step(core, &now))) {
+        sample->flags |= BULK_FLAG_WITH(CUT, 1) | BULK_FLAG_WITH(WHY, core->chunker.why);
+        take_checkpoint(core);
     }
-    if (step->kind == BULK_STEP_TRAP && step->cause == BULK_TRAP_BREAKPOINT) {
-        core->mode = CORE_CALLS;
-        return;
-    }
-    if (bulk_step_is_access(step) && core->mode != CORE_SERVED) {
-        core->mode = CORE_SERVED;
-        delay(tile, DEVICE_CYCLES);
-        return;
-    }
-    if (bulk_step_is_access(step) && !bulk_model_device(tile->model, step))
-        bulk_step_fault(step);
-    if (step->kind == BULK_STEP_OUTSIDE)
-        access_counter(tile);
-    if (step->kind == BULK_STEP_FENCE_I) {
-        size_t lines = tile->machine->icache_size / BULK_LINE_BYTES;
-        memset(tile->icache.lines, 0, lines * sizeof *tile->icache.lines);
-        delay(tile, lines + REFETCH_CYCLES);
-    }
-    if (step->kind == BULK_STEP_WFI && !(bulk_model_interrupts(tile) & core->hart.mie)) {
-        core->sleeping = true;
-        bulk_monitor_wait(tile->monitor, tile->id, BULK_WAIT_SLEEP, true);
-    }
-    end_alone(tile, BULK_RECORD_INSTRUCTION);
-}
 
-static void drain(struct tile *tile)
-{
-    const struct bulk_write_buffer *buffers = tile->fence.buffers;
-    bulk_model_force_cut(tile, BULK_CUT_BY_SYSTEM);
-    if (!bulk_model_closed(tile) && !l1_posted(&tile->l1) && !(buffers[0].valid | buffers[1].valid))
-        run_alone(tile);
-}
-
-static bool must_be_alone(struct tile *tile)
-{
-    const struct bulk_step *step = &tile->core.step;
-    switch (step->kind) {
-    case BULK_STEP_CSR:
-    case BULK_STEP_OUTSIDE:
-        return step->writes;
-    case BULK_STEP_BEGIN_ATOMIC:
-        return !tile->core.chunker.depth && bulk_model_falls_back(tile);
-    case BULK_STEP_FENCE_I:
-    case BULK_STEP_WFI:
-    case BULK_STEP_MRET:
-    case BULK_STEP_TRAP:
-        return true;
-    default:
-        return step->size && !bulk_memory_holds(&tile->model->engine.memory, step->address);
-    }
-}
-
-// ---- Accesses
-
-static struct bulk_access describe(const struct core *core)
-{
-    const struct bulk_step *step = &core->step;
-    static const uint8_t ops[] = {[BULK_STEP_LOAD] = BULK_OP_LOAD,
-                                  [BULK_STEP_STORE] = BULK_OP_STORE,
-                                  [BULK_STEP_LR] = BULK_OP_LR,
-                                  [BULK_STEP_SC] = BULK_OP_SC};
-    if (step->kind == BULK_STEP_FENCE)
-        return (struct bulk_access){.op = BULK_OP_FENCE, .data = step->instruction};
-    unsigned funct5 = FUNCT5(step->instruction);
-    return (struct bulk_access){
-        .op = step->kind != BULK_STEP_AMO ? ops[step->kind]
-              : funct5 == FUNCT5_SWAP     ? BULK_OP_AMOSWAP
-                                          : BULK_OP_AMOADD + funct5 / 4,
-        .strobe = ((1 << step->size) - 1) << step->address % 4,
-        .ranged = step->address >= core->hart.mprivbase && step->address < core->hart.mprivlimit,
-        .release = step->instruction >> 25 & 1,
-        .data = step->data << 8 * (step->address % 4),
-    };
-}
-
-static void retire(struct tile *tile)
-{
-    struct core *core = &tile->core;
-    const struct bulk_step *step = &core->step;
-    if (step->kind == BULK_STEP_BRANCH || step->kind == BULK_STEP_JUMP)
-        delay(tile, 1 + MISPREDICTION_CYCLES * bulk_model_mispredicts(&core->predictor, step));
-    if (step->size || (is_m_extension(step->instruction) && FUNCT3(step->instruction) < 4))
-        core->late_rd = step->rd;
-    report(tile, BULK_RECORD_INSTRUCTION);
-    bulk_model_follow(tile, step);
-}
-
-void bulk_model_end_access(struct tile *tile, struct l1_answer answer)
-{
-    struct bulk_step *step = &tile->core.step;
-    if (!answer.retry) {
-        if (step->kind == BULK_STEP_SC)
-            bulk_step_complete(step, answer.failed);
-        else if (step->kind == BULK_STEP_LOAD || step->kind == BULK_STEP_LR)
-            bulk_step_complete(step, answer.old >> 8 * (step->address % 4));
-        retire(tile);
-        return;
-    }
-    delay(tile, REFETCH_CYCLES);
-    if (answer.overflow && tile->core.chunker.depth)
-        bulk_model_abort(tile, true, true);
-    else if (answer.overflow)
-        bulk_model_force_cut(tile, BULK_CUT_BY_OVERFLOW);
-}
-
-// The access was in X two cycles ago. Under `rc` the fence unit takes it from here.
-static void start_access(struct tile *tile)
-{
-    struct core *core = &tile->core;
-    if (!(core->ready & 4))
-        return;
-    struct bulk_access access = describe(core);
-    uint32_t word = (core->step.address - BULK_RAM_BASE) / 4;
-    if (tile->machine->ordering == BULK_ORDERING_RC) {
-        tile->fence_in.w_access = true;
-        tile->fence_in.w = access;
-        bulk_fence_enter(&tile->fence, word);
-        return;
-    }
-    struct bulk_l1_request request = {true, true, true, access.op, access.strobe, access.data};
-    bulk_model_end_access(tile, bulk_model_access(tile, word, request, access.ranged, &core->step));
-}
-
-static void execute(struct tile *tile)
-{
-    struct core *core = &tile->core;
-    struct chunker *chunker = &core->chunker;
-    struct bulk_step *step = &core->step;
-    uint32_t pending = bulk_model_interrupts(tile);
-    uint32_t interrupt = pending ? bulk_hart_interrupt(&core->hart, pending) : 0;
-    if (interrupt)
-        bulk_hart_plan_trap(&core->hart, interrupt, 0, step);
-
-    bool alone = must_be_alone(tile);
-    if (chunker->depth &&
-        (alone || step->kind == BULK_STEP_SQUASH_CHUNK || chunker->count >= BULK_REGION_TIMEOUT ||
-         chunker->depth == DEEPEST_REGION)) {
-        bulk_model_abort(tile, !interrupt, step->kind != BULK_STEP_SQUASH_CHUNK);
-    } else if (alone) {
-        core->mode = CORE_DRAINS;
-        delay(tile, SLOW_CYCLES);
-    } else if (step->size ||
-               (step->kind == BULK_STEP_FENCE && tile->machine->ordering == BULK_ORDERING_RC)) {
-        start_access(tile);
+    if (m)
+        m->word = in->word;
+    if (!stays)
+        ret->instruction = breaks_order || order->squash ? NULL : m;
+    if (!ret->halt) {
+        out.fetch_wanted = bulk_pipeline_step(core, in->fetched);
     } else {
-        if (step->kind == BULK_STEP_BEGIN_ATOMIC && !chunker->depth)
-            bulk_model_force_cut(tile, BULK_CUT_BY_REGION);
-        if (chunker->due)
-            return;
-        if (step->kind == BULK_STEP_OUTSIDE)
-            access_counter(tile);
-        if (step->kind == BULK_STEP_OUTSIDE || step->kind == BULK_STEP_CSR)
-            delay(tile, SLOW_CYCLES + REFETCH_CYCLES);
-        retire(tile);
+        bulk_pipeline_halt(pipeline);
+        if (!halts)
+            bulk_pipeline_restart(core);
+        ret->sleeping &= !(core->last_mip & core->hart.mie);
+        ret->boot_cycles -= ret->boot_cycles != 0;
     }
-}
-
-void bulk_model_step_core(struct tile *tile)
-{
-    struct core *core = &tile->core;
-    struct chunker *chunker = &core->chunker;
-    const struct bulk_bdm_outputs *bdm = &tile->bdm.out;
-    if (core->sleeping) {
-        core->sleeping = !(bulk_model_interrupts(tile) & core->hart.mie);
-        bulk_monitor_wait(tile->monitor, tile->id, BULK_WAIT_SLEEP, core->sleeping);
-        delay(tile, REFETCH_CYCLES + 2);
-        return;
-    }
-    if (bdm->recovering || tile->fence.squash ||
-        (core->mode == CORE_RUNS &&
-         (chunker->due || (bdm->closed && tile->machine->chunks == 1)))) {
-        delay(tile, REFETCH_CYCLES + tile->fence.squash);
-        if (chunker->due && !bdm->recovering)
-            bulk_model_force_cut(tile, chunker->why);
-        return;
-    }
-
-    uint32_t count = chunker->count;
-    if (tile->monitor->cycle >= core->resume) {
-        if (core->mode == CORE_DRAINS || core->mode == CORE_SERVED)
-            drain(tile);
-        else if (core->mode == CORE_RUNS && (core->planned || plan(tile)))
-            execute(tile);
-    }
-    bool is_idle = count && chunker->count == count && !tile->ask.abort;
-    if (is_idle && bdm->hurry && !chunker->depth && !chunker->linked && !bulk_model_closed(tile))
-        bulk_model_cut(tile, BULK_CUT_BY_SHARING);
+    ret->halt = halts;
+    ret->multicycle = stays;
+    ret->rolls_back = order->squash;
+    core->last_mip = core->mip;
+    return out;
 }

@@ -1,114 +1,82 @@
-// The model as an engine.
+// The model as an engine: the clock of its SoC, in the same world as the RTL's.
 #include "parts.h"
 
+#include <bulk/model.h>
 #include <bulk/system.h>
 
 #include <stdlib.h>
-
-static void init_tile(struct model *model, unsigned id, const struct bulk_start *start)
-{
-    const struct bulk_machine *machine = &model->engine.machine;
-    struct tile *tile = &model->tiles[id];
-    size_t code_lines = machine->icache_size / BULK_LINE_BYTES;
-    *tile = (struct tile){
-        .model = model, .machine = machine, .monitor = &model->engine.monitor, .id = id};
-    tile->icache.lines = bulk_allocate(code_lines, sizeof *tile->icache.lines);
-    tile->l1.sets = bulk_machine_l1_sets(machine);
-    tile->l1.ways = bulk_allocate(machine->l1_size / BULK_LINE_BYTES, sizeof *tile->l1.ways);
-    tile->l1.recent = bulk_allocate(tile->l1.sets, 1);
-    bulk_bdm_init(&tile->bdm, machine);
-    bulk_fence_init(&tile->fence, machine);
-    bulk_hart_reset(&tile->core.hart, id, start->entry, start->devicetree, is_bulk(tile));
-    tile->core.chunker.newer = tile->core.hart;
-    tile->core.resume = code_lines; // the RTL empties its caches first
-}
 
 static void free_parts(struct model *model)
 {
     if (!model->tiles)
         return;
-    for (struct tile *tile = model->tiles; tile < model->tiles + model->engine.machine.harts;
-         tile++) {
-        free(tile->icache.lines);
-        free(tile->l1.ways);
-        free(tile->l1.recent);
-        bulk_bdm_free(&tile->bdm);
-    }
-    for (unsigned i = 0; i < model->engine.machine.directories; i++) {
+    for (unsigned i = 0; i < machine_of(model)->harts; i++)
+        bulk_tile_free(&model->tiles[i]);
+    for (unsigned i = 0; i < machine_of(model)->directories; i++) {
         bulk_directory_free(&model->ranges[i].directory);
         bulk_arbiter_free(&model->ranges[i].arbiter);
     }
-    bulk_global_free(&model->global);
+    bulk_global_free(&model->fabric.global);
     free(model->tiles);
+}
+
+// A change of any line wakes every tile. Those that have nothing to do rest again.
+static void drive_interrupts(struct model *model)
+{
+    const struct clint *clint = &model->devices.clint;
+    for (unsigned i = 0; i < machine_of(model)->harts; i++)
+        model->tiles[i].core.mip = (clint->software >> i & 1) << BULK_IRQ_SOFTWARE |
+                                   (clint->timer >> i & 1) << BULK_IRQ_TIMER |
+                                   (model->in.interrupts >> i & 1) << BULK_IRQ_EXTERNAL;
+    model->active = model->all_harts;
 }
 
 static void reset(struct bulk_engine *engine, const struct bulk_start *start)
 {
     struct model *model = (struct model *)engine;
     const struct bulk_machine *machine = &engine->machine;
+    uint32_t seed = bulk_world_reset(&model->world, start);
     free_parts(model);
     memset(&model->tiles, 0, sizeof *model - offsetof(struct model, tiles));
+    model->all_harts = UINT64_MAX >> (BULK_MAX_HARTS - machine->harts);
     model->tiles = bulk_allocate(machine->harts, sizeof *model->tiles);
-    model->random = start->seed;
-    model->received = -1;
-    model->uart[4] = 8;
-    model->divisor[0] = 12;
     for (unsigned id = 0; id < machine->harts; id++)
-        init_tile(model, id, start);
+        bulk_tile_init(model, id, start, seed);
     for (unsigned i = 0; i < machine->directories; i++) {
         bulk_directory_init(&model->ranges[i].directory, machine, i);
         bulk_arbiter_init(&model->ranges[i].arbiter, machine, i);
     }
-    bulk_global_init(&model->global, machine);
+    bulk_global_init(&model->fabric.global, machine);
+    bulk_devices_reset(model);
+    drive_interrupts(model);
 }
 
-static void tick(struct model *model)
+// Every part must see the others' registers as they were when the cycle began. The links see to
+// that by themselves. Otherwise a part steps after those that read it.
+static void tick(struct bulk_world *world)
 {
-    bulk_model_step_network(model);
-    model->engine.monitor.cycle++;
-}
+    struct model *model = (struct model *)world;
+    struct bulk_monitor *monitor = &world->engine.monitor;
+    struct bulk_network_sample sample = {0};
+    uint64_t starving = model->starving, calling = model->calling;
+    bool arbitrates = model->fabric.is_busy || model->committing || starving;
 
-// A call is served between cycles, because the host's accesses to memory take cycles of their own.
-static void advance(struct bulk_engine *engine, uint64_t cycle)
-{
-    struct model *model = (struct model *)engine;
-    while (engine->monitor.cycle < cycle && !bulk_engine_stopped(engine)) {
-        tick(model);
-        for (unsigned id = 0; id < engine->machine.harts; id++) {
-            if (model->tiles[id].core.mode != CORE_CALLS)
-                continue;
-            uint32_t result = 0;
-            bool served = bulk_engine_host_call(engine, id, &result);
-            bulk_model_end_host_call(&model->tiles[id], served, result);
-        }
-    }
-}
+    if (arbitrates)
+        bulk_observe_grants(monitor, bulk_fabric_grants(model));
+    bulk_network_send_down(model, &sample);
+    for (uint64_t harts = model->active; harts; harts &= harts - 1)
+        bulk_tile_step(model, &model->tiles[__builtin_ctzll(harts)]);
+    if (arbitrates)
+        bulk_fabric_step(model, starving, &sample);
+    bulk_network_step(model);
+    bulk_observe_network(monitor, &sample);
 
-static bool is_flushed(const struct model *model)
-{
-    for (unsigned i = 0; i < model->engine.machine.directories; i++)
-        if (!model->ranges[i].directory.out.flushed || model->ranges[i].directory.out.memory_valid)
-            return false;
-    return true;
-}
-
-static void flush(struct bulk_engine *engine, uint32_t address)
-{
-    struct model *model = (struct model *)engine;
-    for (unsigned i = 0; i < 6; i++) // as long as the RTL's handshake takes
-        tick(model);
-    model->flush_line = (address - BULK_RAM_BASE) / BULK_LINE_BYTES;
-    model->flushing = true;
-    while (!is_flushed(model) && !engine->monitor.failed)
-        tick(model);
-    model->flushing = false;
-}
-
-// The clocks follow the monitor's cycle, so there is nothing to add to.
-static void skip(struct bulk_engine *engine, uint64_t cycles)
-{
-    (void)engine;
-    (void)cycles;
+    bool interrupts_change = bulk_devices_step(model, calling);
+    interrupts_change |= world->in.interrupts != model->in.interrupts;
+    model->in = world->in;
+    if (interrupts_change)
+        drive_interrupts(model);
+    model->now++;
 }
 
 static void destroy(struct bulk_engine *engine)
@@ -119,8 +87,16 @@ static void destroy(struct bulk_engine *engine)
 
 struct bulk_engine *bulk_model_new(const struct bulk_machine *machine, bool checked)
 {
-    static const struct bulk_engine_ops ops = {reset, advance, flush, skip, destroy};
+    static const struct bulk_engine_ops ops = {reset, bulk_world_advance, bulk_world_flush,
+                                               bulk_world_skip, destroy};
     struct model *model = bulk_allocate(1, sizeof *model);
-    bulk_engine_init(&model->engine, &ops, machine, checked);
-    return &model->engine;
+    bulk_engine_init(&model->world.engine, &ops, machine, checked);
+    model->world.tick = tick;
+    model->takes_shortcuts = true;
+    return &model->world.engine;
+}
+
+void bulk_model_take_every_step(struct bulk_engine *engine)
+{
+    ((struct model *)engine)->takes_shortcuts = false;
 }

@@ -1,276 +1,166 @@
-// What lies between the tiles: bulk_soc.v, bulk_commit_fabric.v and bulk_memory_port.v.
-// Every unit first sees the others' outputs of this cycle, and only then do they all step.
+// What joins the tiles, the directories and RAM, as in bulk_soc.v and bulk_memory_port.v. The way
+// up is a merge for each directory. The way down is one bus, on which a message can go to several
+// tiles at once.
 #include "parts.h"
 
-#include <bulk/system.h>
+#define MEMORY_FIELD(data, name)                                                                   \
+    ((data) >> BULK_MEMORY_##name##_LSB & ((1U << BULK_MEMORY_##name##_BITS) - 1))
 
-#define FIELD(word, name) ((word) >> name##_LSB & ((1U << name##_BITS) - 1))
-
-enum {
-    ARBITER_SETTLING = 4 // cycles after the last commit, until the arbiters' outputs are steady
-};
-
-struct cycle {
-    struct bulk_directory_inputs directories[BULK_MAX_DIRECTORIES];
-    struct bulk_arbiter_inputs arbiters[BULK_MAX_DIRECTORIES];
-    struct bulk_global_inputs global;
-    uint64_t senders[BULK_MAX_DIRECTORIES], starving;
-    struct bulk_down bus; // with no harts if nothing moves
-};
-
-void bulk_model_pop(struct model *model, struct link *link, bool last)
+static struct bulk_directory_inputs *inputs_of(struct model *model, unsigned range)
 {
-    unsigned jitter = model->engine.machine.jitter;
-    BULK_POP(link->queue);
-    if (last && jitter)
-        link->delay = bulk_random(&model->random) % (jitter + 1) + 1;
+    model->ranges[range].has_input = true;
+    return &model->ranges[range].in;
 }
 
-static void age(struct link *link)
+// ---- The memory port. It answers the tiles' reads itself, in order.
+
+static struct bulk_down memory_answer(const struct memory_port *port)
 {
-    link->delay -= link->delay && link->queue.count;
+    struct bulk_down flit = BULK_HEAD(port->reads, port->read_places);
+    flit.payload.words = BULK_HEAD(port->beats, port->beat_places);
+    flit.last = port->beat == BULK_BEATS - 1;
+    return flit;
 }
 
-static void survey_tiles(struct model *model, struct cycle *cycle)
+static void pop_memory_answer(struct model *model, const struct bulk_down *flit)
 {
-    for (unsigned id = 0; id < model->engine.machine.harts; id++) {
-        struct tile *tile = &model->tiles[id];
-        if (model->engine.machine.jitter) {
-            age(&tile->up);
-            age(&tile->down);
-            age(&tile->requests);
-            age(&tile->verdicts);
-        }
-        if (link_valid(&tile->up))
-            cycle->senders[BULK_HEAD(tile->up.queue, tile->up_places).directory] |= bulk_bit(id);
-        if (tile->rests)
-            continue;
-        cycle->starving |= (uint64_t)tile->bdm.out.starving << id;
-        if (tile->bdm.out.requesting || tile->bdm.out.starving)
-            model->arbiters_busy = ARBITER_SETTLING;
-        if (!link_valid(&tile->requests))
-            continue;
-        const struct bulk_commit *flit = &BULK_HEAD(tile->requests.queue, tile->request_places);
-        unsigned ranges = flit->reads | flit->writes;
-        if (ranges & (ranges - 1))
-            cycle->global.waiting |= bulk_bit(id);
-        else
-            cycle->arbiters[ranges ? __builtin_ctz(ranges) : 0].waiting |= bulk_bit(id);
+    struct memory_port *port = &model->memory_port;
+    BULK_POP(port->beats);
+    port->beat = (port->beat + 1) % BULK_BEATS;
+    if (flit->last) {
+        BULK_POP(port->reads);
+        inputs_of(model, flit->directory)->delivered = true;
     }
 }
 
-// ---- Up, down, and memory
-
-static void move_up(struct model *model, struct range *range, uint64_t senders,
-                    struct bulk_directory_inputs *in)
+static void send_memory_command(struct model *model, uint64_t senders)
 {
-    senders &= range->sender ? range->sender : UINT64_MAX;
-    if (!senders || !range->directory.out.up_room)
-        return;
-    struct tile *tile = &model->tiles[bulk_turns_take(&range->turns, senders)];
-    in->up_valid = true;
-    in->up_hart = tile->id;
-    in->up = BULK_HEAD(tile->up.queue, tile->up_places);
-    range->sender = in->up.last ? 0 : bulk_bit(tile->id);
-    bulk_model_pop(model, &tile->up, in->up.last);
-    bulk_count_up(&model->engine.monitor.counters, in->up.kind, in->up.last);
+    struct memory_port *port = &model->memory_port;
+    struct bulk_soc_outputs *out = &model->world.out;
+    unsigned sender = bulk_turns_peek(&port->commands.turns, senders);
+    const struct bulk_memory_command *command = &model->ranges[sender].directory.out.memory;
+    merge_pop(&port->commands, sender, command->last);
+    inputs_of(model, sender)->memory_pop = true;
+    out->ram_write = command->write;
+    out->ram_line = command->line;
+    out->ram_data = command->data;
+    if (!command->write)
+        BULK_PUSH(port->reads, port->read_places) =
+            (struct bulk_down){.harts = bulk_bit(MEMORY_FIELD(command->data, HART)),
+                               .kind = MEMORY_FIELD(command->data, KIND),
+                               .tag = MEMORY_FIELD(command->data, TAG),
+                               .directory = sender};
 }
 
-static void move_down(struct model *model, struct cycle *cycle)
-{
-    unsigned directories = model->engine.machine.directories;
-    const struct memory_read *read = &BULK_HEAD(model->reads, model->read_places);
-    bool has_beat =
-        model->reads.count && read->due + model->read_beat <= model->engine.monitor.cycle;
-    uint64_t senders = (uint64_t)has_beat << directories;
-    for (unsigned i = 0; i < directories; i++)
-        senders |= (uint64_t)model->ranges[i].directory.out.down_valid << i;
-    if (!(senders &= model->bus_sender ? model->bus_sender : UINT64_MAX))
-        return;
+// ---- Down. The memory port is the sender after the last directory.
 
-    unsigned sender = bulk_turns_peek(&model->bus_turns, senders);
-    struct bulk_down flit =
-        sender < directories ? model->ranges[sender].directory.out.down : read->answer;
-    for (uint64_t harts = flit.harts; harts; harts &= harts - 1) {
+static bool all_have_room(const struct model *model, uint64_t harts)
+{
+    for (; harts; harts &= harts - 1) {
         const struct tile *tile = &model->tiles[__builtin_ctzll(harts)];
         if (tile->down.queue.count == BULK_PLACES(tile->down_places))
-            return;
+            return false;
     }
-    bulk_turns_take(&model->bus_turns, senders);
-    if (sender < directories) {
-        cycle->directories[sender].down_pop = true;
-    } else {
-        flit.payload.words = read->beats[model->read_beat];
-        model->read_beat = (model->read_beat + 1) % BULK_BEATS;
-        if ((flit.last = cycle->directories[flit.directory].delivered = model->read_beat == 0))
-            BULK_POP(model->reads);
-    }
-    model->bus_sender = flit.last ? 0 : bulk_bit(sender);
-    cycle->bus = flit;
-    bulk_count_down(&model->engine.monitor.counters, flit.kind, flit.last, flit.harts);
+    return true;
 }
 
-static void serve_memory(struct model *model, struct cycle *cycle)
+static void move_bus(struct model *model, uint64_t senders, struct bulk_network_sample *sample)
 {
-    struct bulk_engine *engine = &model->engine;
-    uint64_t senders = 0;
-    for (unsigned i = 0; i < engine->machine.directories; i++)
-        senders |= (uint64_t)model->ranges[i].directory.out.memory_valid << i;
-    if (!(senders &= model->memory_sender ? model->memory_sender : UINT64_MAX))
+    unsigned sender = bulk_turns_peek(&model->bus.turns, senders);
+    bool from_memory = sender == machine_of(model)->directories;
+    struct bulk_down flit =
+        from_memory ? memory_answer(&model->memory_port) : model->ranges[sender].directory.out.down;
+    if (!all_have_room(model, flit.harts))
         return;
-    unsigned sender = bulk_turns_take(&model->memory_turns, senders);
-    const struct bulk_memory_command *command = &model->ranges[sender].directory.out.memory;
-    cycle->directories[sender].memory_pop = true;
-    model->memory_sender = command->last ? 0 : bulk_bit(sender);
-    if (command->write) {
-        model->written[model->write_beat++ % BULK_BEATS] = command->data;
-        if (command->last)
-            bulk_memory_write(&engine->memory, line_address(command->line), model->written,
-                              BULK_LINE_BYTES);
-        return;
-    }
-    struct memory_read *read = &BULK_PUSH(model->reads, model->read_places);
-    *read = (struct memory_read){
-        .due = engine->monitor.cycle + engine->machine.memory_latency + 1,
-        .answer = {.harts = bulk_bit(FIELD(command->data, BULK_MEMORY_HART)),
-                   .kind = FIELD(command->data, BULK_MEMORY_KIND),
-                   .tag = FIELD(command->data, BULK_MEMORY_TAG),
-                   .directory = sender},
-    };
-    bulk_memory_read(&engine->memory, line_address(command->line), read->beats, BULK_LINE_BYTES);
-}
 
-// ---- Commits
-
-static bool peek_request(const struct model *model, unsigned hart, struct bulk_commit *flit)
-{
-    const struct tile *tile = &model->tiles[hart];
-    *flit = BULK_HEAD(tile->requests.queue, tile->request_places);
-    return link_valid(&tile->requests);
-}
-
-static void wire_arbiters(struct model *model, struct cycle *cycle)
-{
-    const struct bulk_machine *machine = &model->engine.machine;
-    const struct bulk_global_outputs *global = &model->global.out;
-    struct bulk_global_inputs *votes = &cycle->global;
-    *votes = (struct bulk_global_inputs){.waiting = votes->waiting};
-    votes->valid = peek_request(model, global->source, &votes->flit);
-    for (unsigned i = 0; i < machine->directories; i++) {
-        const struct bulk_arbiter_outputs *out = &model->ranges[i].arbiter.out;
-        struct bulk_arbiter_inputs *in = &cycle->arbiters[i];
-        *in = (struct bulk_arbiter_inputs){.waiting = in->waiting, .token = model->token};
-        in->valid =
-            peek_request(model, out->source, &in->flit) && (!out->claimed || global->taking);
-        in->claim = global->claims >> i & 1;
-        in->claim_hart = global->source;
-        in->command_valid = global->verdict_valid;
-        in->command = global->verdict;
-        in->released = model->ranges[i].directory.out.released;
-
-        struct bulk_directory_inputs *directory = &cycle->directories[i];
-        directory->slot = out->slot;
-        directory->clear = out->clear;
-        directory->load = out->load;
-        directory->slice = out->slice;
-        directory->grant = out->grant;
-        directory->committer = out->source;
-        model->pending_w += out->grant - (in->released ? __builtin_popcount(in->released) : 0);
-
-        votes->claimed |= out->claimed << i;
-        votes->voted |= out->verdict_valid << i;
-        votes->denials |= (out->verdict == BULK_VERDICT_DENY) << i;
-        votes->need_r |= (out->verdict == BULK_VERDICT_NEED_R) << i;
-        votes->slots |= (uint32_t)out->slot << i * machine->commits;
-        votes->released |= (uint32_t)in->released << i * machine->commits;
-    }
-}
-
-static void serve_tile(struct model *model, unsigned hart, const struct bulk_commit *taken,
-                       const uint8_t *verdict)
-{
-    struct tile *tile = &model->tiles[hart];
-    if (taken)
-        bulk_model_pop(model, &tile->requests, taken->last);
-    if (verdict)
-        BULK_PUSH(tile->verdicts.queue, tile->verdict_places) = *verdict;
-    if (verdict && *verdict == BULK_VERDICT_GRANT)
-        bulk_monitor_commit(&model->engine.monitor, hart);
-}
-
-static void step_arbiters(struct model *model, struct cycle *cycle)
-{
-    struct bulk_counters *counters = &model->engine.monitor.counters;
-    for (unsigned i = 0; i < model->engine.machine.directories; i++) {
-        struct bulk_arbiter *arbiter = &model->ranges[i].arbiter;
-        const struct bulk_arbiter_inputs *in = &cycle->arbiters[i];
-        if (!arbiter->out.claimed)
-            serve_tile(model, arbiter->out.source,
-                       arbiter->out.taking && in->valid ? &in->flit : NULL,
-                       arbiter->out.verdict_valid ? &arbiter->out.verdict : NULL);
-        bulk_arbiter_step(arbiter, in);
-    }
-    if (model->engine.machine.directories > 1) {
-        const struct bulk_global_outputs *out = &model->global.out;
-        serve_tile(model, out->source,
-                   out->taking && cycle->global.valid ? &cycle->global.flit : NULL,
-                   out->verdict_valid ? &out->verdict : NULL);
-        counters->early_denials += out->early;
-        counters->global_commits += out->verdict_valid && out->verdict == BULK_VERDICT_GRANT;
-        bulk_global_step(&model->global, &cycle->global);
-    }
-    if (model->token || !cycle->starving)
-        model->token &= cycle->starving;
+    merge_pop(&model->bus, sender, flit.last);
+    if (from_memory)
+        pop_memory_answer(model, &flit);
     else
-        model->token = bulk_bit(bulk_turns_take(&model->token_turns, cycle->starving));
-    counters->pending_w_cycles += model->pending_w;
-    counters->nonempty_w_list_cycles += model->pending_w != 0;
-    model->arbiters_busy = model->pending_w ? ARBITER_SETTLING : model->arbiters_busy - 1;
-}
-
-static bool rests(const struct bulk_directory *directory, const struct bulk_directory_inputs *in)
-{
-    return directory->state == BULK_DIRECTORY_IDLE &&
-           !(directory->requests.count | in->up_valid | in->down_pop | in->memory_pop |
-             in->delivered);
-}
-
-void bulk_model_step_network(struct model *model)
-{
-    const struct bulk_machine *machine = &model->engine.machine;
-    struct cycle cycle;
-    cycle.global.waiting = cycle.starving = cycle.bus.harts = 0;
-    for (unsigned i = 0; i < machine->directories; i++) {
-        cycle.directories[i] = (struct bulk_directory_inputs){0};
-        cycle.arbiters[i].waiting = 0;
-        cycle.senders[i] = 0;
-    }
-    survey_tiles(model, &cycle);
-    for (unsigned i = 0; i < machine->directories; i++)
-        move_up(model, &model->ranges[i], cycle.senders[i], &cycle.directories[i]);
-    move_down(model, &cycle);
-    serve_memory(model, &cycle);
-    if (model->arbiters_busy)
-        wire_arbiters(model, &cycle);
-
-    for (unsigned id = 0; id < machine->harts; id++)
-        bulk_model_step_tile(&model->tiles[id]);
-
-    if (model->arbiters_busy)
-        step_arbiters(model, &cycle);
-    for (uint64_t harts = cycle.bus.harts; harts; harts &= harts - 1) {
+        inputs_of(model, sender)->down_pop = true;
+    for (uint64_t harts = flit.harts; harts; harts &= harts - 1) {
         struct tile *tile = &model->tiles[__builtin_ctzll(harts)];
-        BULK_PUSH(tile->down.queue, tile->down_places) = cycle.bus;
+        LINK_PUSH(tile->down, tile->down_places, model->now) = flit;
     }
-    for (unsigned i = 0; i < machine->directories; i++) {
-        struct bulk_directory *directory = &model->ranges[i].directory;
-        if (!model->arbiters_busy && !model->flushing && rests(directory, &cycle.directories[i]))
-            continue;
-        cycle.directories[i].flush = model->flushing;
-        cycle.directories[i].flush_line = model->flush_line;
-        bulk_directory_step(directory, &cycle.directories[i]);
-        if (directory->out.events)
-            bulk_monitor_directory_events(&model->engine.monitor, directory->out.events,
-                                          line_address(directory->out.event_line));
+    model->active |= flit.harts;
+    sample->down_harts = flit.harts;
+    sample->down_kind = flit.kind;
+    sample->down_last = flit.last;
+}
+
+void bulk_network_send_down(struct model *model, struct bulk_network_sample *sample)
+{
+    struct memory_port *port = &model->memory_port;
+    unsigned directories = machine_of(model)->directories;
+    uint64_t down = (uint64_t)(port->beats.count != 0) << directories, to_memory = 0;
+    bool flushed = true;
+    for (unsigned i = 0; i < directories; i++) {
+        const struct bulk_directory_outputs *out = &model->ranges[i].directory.out;
+        down |= (uint64_t)out->down_valid << i;
+        to_memory |= (uint64_t)out->memory_valid << i;
+        flushed &= out->flushed;
+    }
+    model->world.out.flushed = flushed && !to_memory;
+
+    if ((down = merge_allowed(&model->bus, down)))
+        move_bus(model, down, sample);
+    to_memory = merge_allowed(&port->commands, to_memory);
+    if ((model->world.out.ram_valid = to_memory))
+        send_memory_command(model, to_memory);
+    if (model->in.ram_beat)
+        BULK_PUSH(port->beats, port->beat_places) = model->in.ram_data;
+}
+
+// ---- Up
+
+static void move_up(struct model *model, unsigned number)
+{
+    struct range *range = &model->ranges[number];
+    uint64_t senders = 0;
+    for (uint64_t harts = merge_allowed(&range->up, model->sending); harts; harts &= harts - 1) {
+        const struct tile *tile = &model->tiles[__builtin_ctzll(harts)];
+        if (link_valid(&tile->up, model->now) &&
+            LINK_HEAD(tile->up, tile->up_places).directory == number)
+            senders |= bulk_lowest(harts);
+    }
+    if (!senders || !range->directory.out.up_room)
+        return;
+
+    struct tile *tile = &model->tiles[bulk_turns_peek(&range->up.turns, senders)];
+    struct bulk_directory_inputs *in = inputs_of(model, number);
+    in->up_valid = true;
+    in->up_hart = tile->id;
+    in->up = LINK_HEAD(tile->up, tile->up_places);
+    merge_pop(&range->up, tile->id, in->up.last);
+    link_pop(&tile->up, in->up.last, model->now);
+    if (!tile->up.queue.count)
+        model->sending &= ~bulk_bit(tile->id);
+}
+
+static void step_directory(struct model *model, struct range *range)
+{
+    struct bulk_directory_inputs *in = &range->in;
+    const struct bulk_directory_outputs *out = &range->directory.out;
+    bulk_observe_range(&model->world.engine.monitor,
+                       &(struct bulk_range_sample){in->up_valid, in->up.last, in->up.kind,
+                                                   out->events, out->event_line, in->grant,
+                                                   out->released});
+    in->flush = model->in.flush;
+    in->flush_line = model->in.flush_line;
+    bulk_directory_step(&range->directory, in);
+    *in = (struct bulk_directory_inputs){0};
+    range->has_input = false;
+    model->fabric.is_busy |= out->released != 0;
+}
+
+void bulk_network_step(struct model *model)
+{
+    for (unsigned i = 0; i < machine_of(model)->directories; i++) {
+        struct range *range = &model->ranges[i];
+        if (model->sending)
+            move_up(model, i);
+        if (range->has_input || model->in.flush || !model->takes_shortcuts ||
+            !bulk_directory_rests(&range->directory))
+            step_directory(model, range);
     }
 }

@@ -1,28 +1,70 @@
-// bulk_predictor.v, without the pollution from wrong paths.
+// The next pc is predicted from the instruction itself. A branch's two-bit gshare counter says
+// whether to disagree with "backward is taken". Returns use a stack.
 #include "../isa/encoding.h"
-#include "parts.h"
+#include "core.h"
 
 enum {
-    REG_RA = 1
+    REG_RA = 1,
+    TOP_MASK = RETURN_STACK_DEPTH - 1, // the path's low bits; the history lies above them
+    HISTORY_MASK = 0xff * LAST_OUTCOME,
+    DISAGREES = 2, // the counter's high bit
+    COUNTER_MAX = 3,
 };
 
-bool bulk_model_mispredicts(struct predictor *predictor, const struct bulk_step *step)
+static void move_top(struct predictor *predictor, int by)
 {
-    uint32_t insn = step->instruction;
-    if (step->kind == BULK_STEP_BRANCH) {
-        uint8_t *counter = &predictor->counters[(step->pc >> 2 ^ predictor->history << 3) % 2048];
-        bool taken = step->next_pc != step->pc + 4, disagrees = taken != insn >> 31;
-        bool wrong = disagrees != *counter >> 1;
-        *counter += disagrees ? *counter < 3 : -(*counter > 0);
-        predictor->history = predictor->history << 1 | taken;
-        return wrong;
+    predictor->path = (predictor->path & HISTORY_MASK) | ((predictor->path + by) & TOP_MASK);
+}
+
+static uint32_t predict_branch(struct predictor *predictor, struct instruction *branch)
+{
+    bool backward = (int32_t)branch->insn < 0;
+    bool taken = backward != !!(predictor->counter & DISAGREES);
+    unsigned history = (predictor->path & HISTORY_MASK) << 1 | taken * LAST_OUTCOME;
+    predictor->path = (history & HISTORY_MASK) | (predictor->path & TOP_MASK);
+    branch->predicted_taken = taken;
+    branch->counter = predictor->counter;
+    branch->counter_index = predictor->counter_index;
+    return branch->pc + (taken ? immediate_b(branch->insn) : 4);
+}
+
+static uint32_t predict_jump(struct predictor *predictor, const struct instruction *jump,
+                             bool is_jal)
+{
+    uint32_t next = jump->pc + (is_jal ? immediate_j(jump->insn) : 4);
+    if (RD(jump->insn) == REG_RA) {
+        move_top(predictor, 1);
+        predictor->stack[predictor->path & TOP_MASK] = jump->pc + 4;
+    } else if (!is_jal && RD(jump->insn) == 0 && RS1(jump->insn) == REG_RA) {
+        next = predictor->stack[predictor->path & TOP_MASK];
+        move_top(predictor, -1);
     }
-    uint32_t predicted = step->pc + 4;
-    if (OPCODE(insn) == OPCODE_JAL)
-        predicted = step->next_pc;
-    else if (RD(insn) == 0 && RS1(insn) == REG_RA)
-        predicted = predictor->stack[predictor->top-- % 8];
-    if (RD(insn) == REG_RA)
-        predictor->stack[++predictor->top % 8] = step->pc + 4;
-    return predicted != step->next_pc;
+    return next;
+}
+
+void bulk_predictor_predict(struct predictor *predictor, struct instruction *fetched)
+{
+    // The low two bits are ones in every legal opcode, so the RTL does not test them.
+    unsigned opcode = OPCODE(fetched->insn) | 3;
+    uint32_t next = fetched->pc + 4;
+    if (opcode == OPCODE_BRANCH)
+        next = predict_branch(predictor, fetched);
+    else if (opcode == OPCODE_JAL || opcode == OPCODE_JALR)
+        next = predict_jump(predictor, fetched, opcode == OPCODE_JAL);
+    fetched->predicted_pc = next & ~3U;
+    fetched->path = predictor->path;
+}
+
+void bulk_predictor_read(struct predictor *predictor, uint32_t pc)
+{
+    predictor->counter_index = (pc / 4 ^ (predictor->path & HISTORY_MASK)) % PREDICTOR_COUNTERS;
+    predictor->counter = predictor->counters[predictor->counter_index];
+}
+
+// The counter's value came along with the branch, and may be out of date by now.
+void bulk_predictor_train(struct predictor *predictor, const struct instruction *branch)
+{
+    bool disagreed = branch->taken != ((int32_t)branch->insn < 0);
+    if (branch->counter != (disagreed ? COUNTER_MAX : 0))
+        predictor->counters[branch->counter_index] = branch->counter + (disagreed ? 1 : -1);
 }

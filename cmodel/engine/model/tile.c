@@ -1,207 +1,259 @@
-// One cycle of a tile: the core, then the ordering unit and the L1, then the ends of the links.
+// One cycle of a tile, as in bulk_tile.v: it joins the core, the twins and the links.
+//
+// The core says what it wants, the L1 answers, and the ordering unit takes its step last. The BDM's
+// outputs come from registers, so all before it see those of this cycle.
 #include "parts.h"
 
 #include <bulk/spec/events.h>
 
-enum {
-    ICACHE_RESTART_CYCLES = 3, // the miss is found here in W, four stages later than in the RTL
-    COUNTER_REGIONS = BULK_CSR_REGIONS_COMMITTED - BULK_CSR_COMMITS,
-    COUNTER_FENCE_STALLS = BULK_CSR_FENCE_STALL_CYCLES - BULK_CSR_COMMITS,
+void bulk_tile_init(struct model *model, unsigned id, const struct bulk_start *start, uint32_t seed)
+{
+    const struct bulk_machine *machine = machine_of(model);
+    struct tile *tile = &model->tiles[id];
+    tile->id = id;
+    bulk_icache_init(&tile->icache, machine);
+    bulk_cache_init(&tile->cache, machine);
+    if (machine->ordering == BULK_ORDERING_BULK)
+        bulk_bdm_init(&tile->bdm, machine);
+    bulk_fence_init(&tile->fence, machine);
+
+    tile->core.machine = machine;
+    tile->core.devices = &model->devices.out;
+    tile->core.order = &tile->bdm.out;
+    bulk_core_reset(&tile->core, id, start->entry, start->devicetree);
+
+    // Each link has a seed of its own, the same as in the RTL.
+    seed += 0x9e3779b9 * id;
+    tile->up = link_new(seed, machine->jitter);
+    tile->down = link_new(seed ^ 0x55555555, machine->jitter);
+    tile->requests = link_new(seed ^ 0xaaaaaaaa, machine->jitter);
+    tile->verdicts = link_new(~seed, machine->jitter);
+}
+
+void bulk_tile_free(struct tile *tile)
+{
+    bulk_icache_free(&tile->icache);
+    bulk_cache_free(&tile->cache);
+    bulk_bdm_free(&tile->bdm);
+}
+
+// The signals between the parts of a tile, in one cycle.
+struct wires {
+    struct bulk_cache_status status;
+    struct core_request request;
+    struct core_inputs answer;
+    struct bulk_lookup l1_lookup;
+    struct bulk_bdm_inputs query;
+    bool served; // or else `service` is all zeros, and not filled in
+    struct bulk_cache_service service;
+    struct bulk_tile_sample sample;
 };
 
-static void take_code(struct tile *tile)
-{
-    struct icache *icache = &tile->icache;
-    const struct bulk_down *flit = &BULK_HEAD(tile->down.queue, tile->down_places);
-    if (!link_valid(&tile->down) || flit->kind != BULK_DOWN_CODE)
-        return;
-    struct way *way =
-        &icache->lines[icache->line & (tile->machine->icache_size / BULK_LINE_BYTES - 1)];
-    memcpy(way->bytes + 8 * (size_t)icache->beat++, &flit->payload.words, 8);
-    if (flit->last) {
-        way->line = icache->line;
-        way->state = BULK_STATE_SHARED;
-        icache->state = ICACHE_READY;
-        if (tile->core.resume < tile->monitor->cycle + ICACHE_RESTART_CYCLES)
-            tile->core.resume = tile->monitor->cycle + ICACHE_RESTART_CYCLES;
-    }
-    bulk_model_pop(tile->model, &tile->down, flit->last);
-}
+// ---- The L1's controller and the links
 
-// `sendable` has the misses that were there when the cycle began.
-static void send_request(struct tile *tile, unsigned sendable)
+static void serve(struct model *model, struct tile *tile, struct wires *wires)
 {
-    struct bulk_up request = {.last = true};
-    if (tile->up.queue.count + BULK_BEATS > BULK_PLACES(tile->up_places))
-        return;
-    if (sendable) {
-        struct miss *miss = &tile->l1.misses[request.tag = __builtin_ctz(sendable)];
-        miss->sent = true;
-        request.kind = miss->kind;
-        request.line = miss->line;
-    } else if (tile->icache.state == ICACHE_ASK) {
-        tile->icache.state = ICACHE_FILL;
-        request.kind = BULK_UP_READ_CODE;
-        request.line = tile->icache.line;
-    } else {
-        return;
-    }
-    request.directory = bulk_machine_home(tile->machine, request.line);
-    BULK_PUSH(tile->up.queue, tile->up_places) = request;
-}
-
-static void begin_bulk(struct tile *tile)
-{
-    const struct bulk_bdm_outputs *bdm = &tile->bdm.out;
-    const struct miss *misses = tile->l1.misses;
-    tile->ask.unsettled = misses[0].for_closed || misses[1].for_closed;
-    tile->ask.empty = !tile->core.chunker.count;
-    tile->ask.waiting = tile->l1.waiting;
-    if (bdm->commit) {
-        tile->core.counters[0]++;
-        tile->core.counters[COUNTER_REGIONS] += tile->core.chunker.closed_has_region;
-        tile->l1.grace.left = tile->l1.grace.until == GRACE_ACCESS ? tile->l1.grace.left : 0;
-    }
-    if (bdm->squash) {
-        bulk_monitor_squash(tile->monitor, tile->id, !bdm->squash_all,
-                            bdm->events >> BULK_BDM_CONFLICT_SQUASH & 1 ? BULK_SQUASHED_BY_CONFLICT
-                            : tile->aborted                             ? BULK_SQUASHED_BY_ABORT
-                                            : BULK_SQUASHED_BY_DISPLACEMENT);
-        bulk_model_roll_back(tile, bdm->squash_all);
+    struct bulk_cache_service *service = &wires->service;
+    struct bulk_cache_links links = {
+        .down_valid = link_valid(&tile->down, model->now),
+        .up_room = tile->up.queue.count + BULK_BEATS <= BULK_PLACES(tile->up_places),
+        .code = tile->icache.out.request,
+        .code_line = tile->icache.out.line,
+        .down = LINK_HEAD(tile->down, tile->down_places),
+    };
+    bulk_cache_serve(&tile->cache, &tile->bdm.out, &links, service, &wires->query);
+    if (service->down_pop)
+        link_pop(&tile->down, links.down.last, model->now);
+    if (service->up_valid) {
+        LINK_PUSH(tile->up, tile->up_places, model->now) = service->up;
+        model->sending |= bulk_bit(tile->id);
     }
 }
 
-static void end_bulk(struct tile *tile)
+static void step_icache(struct tile *tile, const struct wires *wires, struct core_outputs core,
+                        uint64_t data)
 {
-    const struct bulk_bdm_outputs *bdm = &tile->bdm.out;
-    struct bulk_bdm_inputs *ask = &tile->ask;
-    ask->link_room = tile->requests.queue.count < BULK_PLACES(tile->request_places);
-    if (bdm->request && ask->link_room) {
-        BULK_PUSH(tile->requests.queue, tile->request_places) = bdm->flit;
-        bulk_count_commit(&tile->monitor->counters, bdm->sends_r, !bdm->flit.slice.words,
-                          bdm->flit.last);
-    }
-    if ((ask->verdict_valid = link_valid(&tile->verdicts))) {
-        ask->verdict = BULK_HEAD(tile->verdicts.queue, tile->verdict_places);
-        bulk_model_pop(tile->model, &tile->verdicts, true);
-    }
-    tile->aborted = ask->abort;
-    if (tile->l1.job == JOB_NONE)
-        bulk_bdm_hasten(&tile->bdm, ask);
-    else
-        bulk_bdm_step(&tile->bdm, ask);
-    bulk_count_events(tile->monitor->counters.bdm, bdm->events);
+    struct bulk_icache_inputs in = {
+        .address = tile->core.pipeline.fetch_pc,
+        .wanted = core.fetch_wanted,
+        .flush = core.fence_i,
+        .sent = wires->served && wires->service.code_sent,
+        .beat = wires->served && wires->service.code_beat,
+        .data = data,
+    };
+    bulk_icache_step(&tile->icache, &in);
 }
 
-static void begin_rc(struct tile *tile)
+// ---- Accesses
+
+static void access_directly(struct tile *tile, struct wires *wires)
 {
-    tile->fence_in = (struct bulk_fence_inputs){.x_address = UINT32_MAX,
-                                                .l1_ready = tile->l1.job == JOB_NONE,
-                                                .l1_waiting = tile->l1.waiting};
-    if (tile->fence.commit) {
-        bulk_monitor_commit(tile->monitor, tile->id);
-        bulk_monitor_release(tile->monitor, tile->id);
+    const struct bulk_access *access = wires->request.access;
+    struct bulk_cache *cache = &tile->cache;
+    wires->l1_lookup = wires->request.lookup;
+    wires->l1_lookup.valid &= !wires->status.waiting;
+    wires->answer.quiet = !wires->status.posted;
+    if (access) {
+        if (cache->ordering == BULK_ORDERING_BULK)
+            bulk_bdm_look(&tile->bdm, cache->ret.address / BULK_LINE_WORDS & cache->set_mask);
+        struct bulk_l1_request request = {true,       true,           true,
+                                          access->op, access->strobe, access->data};
+        struct bulk_access_outcome outcome =
+            bulk_cache_access(cache, &tile->bdm.out, &request, access->ranged, &wires->query);
+        wires->answer.retry = outcome.retry;
+        wires->answer.overflow = outcome.overflow;
+        wires->answer.stored = outcome.stored;
     }
-    if (tile->fence.squash) {
-        bulk_monitor_squash(tile->monitor, tile->id, 1, BULK_SQUASHED_BY_LOST_LINE);
-        bulk_model_roll_back(tile, false);
-    }
+    wires->answer.word = cache->m.word;
 }
 
-// The L1 answers the fence unit's request, and the controller has its turn, before the unit's step.
-static bool step_rc(struct tile *tile, bool busy)
+static void access_through_fence(struct tile *tile, struct wires *wires)
 {
-    struct bulk_fence_inputs *in = &tile->fence_in;
+    struct bulk_fence *fence = &tile->fence;
+    struct bulk_fence_inputs in = {
+        .x_access = wires->request.lookup.valid,
+        .x_address = wires->request.lookup.address,
+        .w_access = wires->request.access,
+        .l1_ready = wires->status.ready,
+        .l1_waiting = wires->status.waiting,
+    };
+    if (in.w_access)
+        in.w = *wires->request.access;
+    if (wires->served) {
+        in.l1_answered = wires->service.answered;
+        in.l1_lost = wires->service.lost;
+        in.l1_lost_line = wires->service.lost_line;
+    }
+
+    struct bulk_l1_request request = bulk_fence_request(fence, &in);
+    if (request.valid) {
+        struct bulk_access_outcome outcome =
+            bulk_cache_access(&tile->cache, &tile->bdm.out, &request, false, &wires->query);
+        in.l1_retry = outcome.retry;
+        in.l1_missing = outcome.missing;
+        wires->answer.stored = outcome.stored;
+    }
+    wires->sample.fence = (struct bulk_fence_sample){
+        .events = fence->events,
+        .performs = request.valid && request.op == BULK_OP_STORE && request.perform && !in.l1_retry,
+        .address = fence->w_address,
+        .strobe = request.strobe,
+        .data = request.data,
+    };
+
     struct bulk_fence_outputs out;
-    struct bulk_l1_request request = bulk_fence_request(&tile->fence, in);
-    uint32_t word = tile->fence.w_address;
-    struct l1_answer answer = {0};
-    if (request.valid)
-        answer = bulk_model_access(tile, word, request, false, &tile->core.step);
-    const struct bulk_buffered_word *buffered =
-        in->w_access ? bulk_fence_find(&tile->fence, word) : NULL;
-    if (buffered) {
-        uint32_t mask = bulk_strobe_mask(buffered->strobe);
-        answer.old = (answer.old & ~mask) | (buffered->data & mask);
-    }
-    bool claimed = bulk_model_step_controller(tile, busy || request.valid || tile->fence.m_drains);
-
-    in->l1_retry = answer.retry;
-    in->l1_missing = answer.missing;
-    in->l1_answered = tile->l1.answered;
-    in->l1_lost = tile->l1.lost;
-    in->l1_lost_line = tile->l1.lost_line;
-    bulk_fence_step(&tile->fence, in, &out);
-    bulk_count_events(tile->monitor->counters.fence, out.events);
-
-    answer.retry = out.w_retry;
-    if (in->w_access)
-        bulk_model_end_access(tile, answer);
-    if (out.cut)
-        bulk_model_cut(tile, BULK_CUT_BY_FENCE);
-    bulk_monitor_release(tile->monitor, tile->id);
-    if (request.valid && request.op == BULK_OP_STORE && !in->l1_retry)
-        bulk_monitor_perform(tile->monitor, tile->id, BULK_RAM_BASE + 4 * word, request.strobe,
-                             request.data);
-    bulk_monitor_wait(tile->monitor, tile->id, BULK_WAIT_FENCE, out.stalled);
-    tile->core.counters[COUNTER_FENCE_STALLS] += out.stalled;
-    return claimed;
+    bulk_fence_step(fence, &in, &out);
+    uint32_t forwarded = bulk_strobe_mask(out.m_strobe);
+    wires->l1_lookup = (struct bulk_lookup){out.l1_x_access, out.l1_x_address};
+    wires->answer.word = (out.m_data & forwarded) | (tile->cache.m.word & ~forwarded);
+    wires->answer.retry = out.w_retry;
+    wires->answer.speculate = out.cut;
+    wires->answer.quiet = out.quiet;
 }
 
-// Returns the misses that wait to be sent.
-static unsigned begin(struct tile *tile)
-{
-    struct l1 *l1 = &tile->l1;
-    bool ready = l1->job == JOB_NONE && !l1->waiting && !bulk_fence_stalled(&tile->fence);
-    tile->core.ready = tile->core.ready << 1 | ready;
-    l1->answered = l1->lost = false;
-    if (is_bulk(tile))
-        begin_bulk(tile);
-    else if (tile->machine->ordering == BULK_ORDERING_RC)
-        begin_rc(tile);
-    return (l1->misses[0].valid && !l1->misses[0].sent) |
-           (l1->misses[1].valid && !l1->misses[1].sent) << 1;
-}
+// ---- The ordering units
 
-static bool can_rest(const struct tile *tile)
+static void step_bdm(struct model *model, struct tile *tile, struct wires *wires,
+                     struct core_outputs core)
 {
-    const struct l1 *l1 = &tile->l1;
-    return is_bulk(tile) && bulk_bdm_rests(&tile->bdm) && l1->job == JOB_NONE &&
-           !(l1->misses[0].valid | l1->misses[1].valid | l1->waiting | l1->clean.wanted |
-             l1->grace.left);
-}
-
-void bulk_model_step_tile(struct tile *tile)
-{
-    struct l1 *l1 = &tile->l1;
-    unsigned ordering = tile->machine->ordering;
-    unsigned sendable = 0;
-    if (tile->rests) {
-        tile->core.ready = tile->core.ready << 1 | 1;
-        tile->ask.empty = !tile->core.chunker.count;
-    } else {
-        sendable = begin(tile);
-    }
-    bulk_model_step_core(tile);
-    if (tile->rests && !(tile->ask.cut | tile->ask.abort | tile->ask.alone |
-                         tile->down.queue.count | (tile->icache.state == ICACHE_ASK)))
+    const struct bulk_bdm_outputs *out = &tile->bdm.out;
+    struct bulk_bdm_inputs *in = &wires->query;
+    if (tile->bdm_rests && wires->status.ready &&
+        !(in->ask | core.cut | core.abort | wires->status.waiting))
         return;
 
-    // An access may still come from X or M.
-    bool busy = tile->core.ready & 6 && !tile->core.sleeping;
-    unsigned arrivals = tile->down.queue.count;
-    bool claimed =
-        ordering == BULK_ORDERING_RC ? step_rc(tile, busy) : bulk_model_step_controller(tile, busy);
-    if (tile->down.queue.count == arrivals)
-        take_code(tile);
-    if (!claimed)
-        send_request(tile, sendable);
-    l1->grace.left -= l1->grace.left > 0;
+    in->cut = core.cut;
+    in->abort = core.abort;
+    in->alone = core.alone;
+    in->empty = core.empty;
+    in->closed_posted = wires->status.closed_posted;
+    in->waiting = wires->status.waiting;
+    in->link_room = tile->requests.queue.count < BULK_PLACES(tile->request_places);
+    wires->sample.bdm.events = out->events;
+    if (out->request && in->link_room) {
+        LINK_PUSH(tile->requests, tile->request_places, model->now) = out->flit;
+        model->committing |= bulk_bit(tile->id);
+        wires->sample.bdm = (struct bulk_bdm_sample){out->events, true, out->sends_r,
+                                                     !out->flit.slice.words, out->flit.last};
+    }
+    if ((in->verdict_valid = link_valid(&tile->verdicts, model->now))) {
+        in->verdict = LINK_HEAD(tile->verdicts, tile->verdict_places);
+        link_pop(&tile->verdicts, true, model->now);
+    }
 
-    if (ordering == BULK_ORDERING_BULK)
-        end_bulk(tile);
-    else if (ordering == BULK_ORDERING_SC && !l1_posted(l1))
-        bulk_monitor_release(tile->monitor, tile->id);
-    tile->ask = (struct bulk_bdm_inputs){0};
-    tile->rests = can_rest(tile);
+    bool was_starving = out->starving;
+    if (model->takes_shortcuts && wires->status.ready)
+        bulk_bdm_hasten(&tile->bdm, in);
+    else
+        bulk_bdm_step(&tile->bdm, in);
+    model->starving ^= (uint64_t)(out->starving != was_starving) << tile->id;
+    tile->bdm_rests = model->takes_shortcuts && bulk_bdm_rests(&tile->bdm);
+}
+
+// The core and the L1 look for the fence unit's decisions where the BDM's would be.
+static void show_fence_order(struct tile *tile)
+{
+    tile->bdm.out.closed = tile->fence.speculating;
+    tile->bdm.out.commit = tile->fence.commit;
+    tile->bdm.out.squash = tile->fence.squash;
+}
+
+static bool rests(const struct tile *tile)
+{
+    return core_rests(&tile->core) && !tile->down.queue.count && bulk_icache_rests(&tile->icache) &&
+           bulk_cache_rests(&tile->cache) &&
+           (tile->cache.ordering == BULK_ORDERING_BULK ? tile->bdm_rests
+                                                       : bulk_fence_rests(&tile->fence));
+}
+
+void bulk_tile_step(struct model *model, struct tile *tile)
+{
+    struct bulk_cache *cache = &tile->cache;
+    const struct bulk_bdm_outputs *order = &tile->bdm.out;
+    bool is_rc = cache->ordering == BULK_ORDERING_RC;
+    struct wires wires;
+    wires.status = cache->status;
+    wires.answer =
+        (struct core_inputs){.fetched = tile->icache.out.hit ? &tile->icache.out.word : NULL};
+    wires.query =
+        (struct bulk_bdm_inputs){.set = cache->m.address / BULK_LINE_WORDS & cache->set_mask,
+                                 .line = cache->ret.address / BULK_LINE_WORDS};
+    wires.sample = (struct bulk_tile_sample){.squash = order->squash,
+                                             .squash_all = order->squash_all,
+                                             .commit = order->commit,
+                                             .stalled = is_rc && bulk_fence_stalled(&tile->fence)};
+
+    bool ready = wires.status.ready && !wires.status.waiting && !wires.sample.stalled;
+    wires.request = bulk_core_begin(&tile->core, ready, bulk_cache_sc_fails(cache));
+    bulk_cache_read(cache);
+    uint64_t code = LINK_HEAD(tile->down, tile->down_places).payload.words;
+    wires.served = bulk_cache_has_work(cache, order, link_valid(&tile->down, model->now),
+                                       tile->icache.out.request);
+    if (wires.served)
+        serve(model, tile, &wires);
+    if (is_rc)
+        access_through_fence(tile, &wires);
+    else
+        access_directly(tile, &wires);
+
+    struct core_outputs core = bulk_core_end(&tile->core, &wires.answer, &wires.sample);
+    COUNTER(&tile->core, FENCE_STALL_CYCLES) += wires.sample.stalled;
+    model->calling ^=
+        (model->calling ^ (uint64_t)tile->core.ret.calls_device << tile->id) & bulk_bit(tile->id);
+    step_icache(tile, &wires, core, code);
+
+    wires.sample.abort = core.abort;
+    wires.sample.cache_events = cache->events;
+    wires.sample.event_line = cache->event_line;
+    wires.sample.unperformed = wires.status.posted || cache->events >> BULK_CACHE_POSTED_STORE & 1;
+    cache->events = 0;
+    bulk_cache_end_cycle(cache, order, wires.l1_lookup, wires.status.ready, core.cut, core.alone);
+
+    if (cache->ordering == BULK_ORDERING_BULK)
+        step_bdm(model, tile, &wires, core);
+    else if (is_rc)
+        show_fence_order(tile);
+    bulk_observe_tile(&model->world.engine.monitor, tile->id, &wires.sample);
+    if (BULK_FLAG_OF(wires.sample.flags, SLEEPING) && model->takes_shortcuts && rests(tile))
+        model->active &= ~bulk_bit(tile->id);
 }

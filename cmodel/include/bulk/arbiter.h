@@ -54,6 +54,13 @@ void bulk_arbiter_init(struct bulk_arbiter *arbiter, const struct bulk_machine *
 void bulk_arbiter_free(struct bulk_arbiter *arbiter);
 void bulk_arbiter_step(struct bulk_arbiter *arbiter, const struct bulk_arbiter_inputs *in);
 
+// Whether a step would change nothing, as long as nobody waits or claims, and no slot is released.
+static inline bool bulk_arbiter_rests(const struct bulk_arbiter *arbiter)
+{
+    return arbiter->state == BULK_ARBITER_IDLE && !arbiter->out.verdict_valid &&
+           !arbiter->out.grant;
+}
+
 // `slots` and `released` have `commits` bits for each arbiter.
 struct bulk_global_inputs {
     uint64_t waiting;
@@ -90,5 +97,11 @@ struct bulk_global {
 void bulk_global_init(struct bulk_global *global, const struct bulk_machine *machine);
 void bulk_global_free(struct bulk_global *global);
 void bulk_global_step(struct bulk_global *global, const struct bulk_global_inputs *in);
+
+// Whether a step would change nothing, as long as nobody waits, and no slot is released.
+static inline bool bulk_global_rests(const struct bulk_global *global)
+{
+    return global->state == BULK_GLOBAL_IDLE && !global->out.verdict_valid && !global->out.claims;
+}
 
 #endif

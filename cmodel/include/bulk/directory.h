@@ -98,4 +98,12 @@ void bulk_directory_init(struct bulk_directory *directory, const struct bulk_mac
 void bulk_directory_free(struct bulk_directory *directory);
 void bulk_directory_step(struct bulk_directory *directory, const struct bulk_directory_inputs *in);
 
+// Whether a step would change nothing, as long as no input is active.
+static inline bool bulk_directory_rests(const struct bulk_directory *directory)
+{
+    return directory->state == BULK_DIRECTORY_IDLE &&
+           !(directory->requests.count | directory->dirbdm.granted | directory->out.events |
+             directory->out.released);
+}
+
 #endif

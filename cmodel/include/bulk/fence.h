@@ -81,6 +81,15 @@ void bulk_fence_enter(struct bulk_fence *fence, uint32_t address);
 // The entry for a word, or NULL.
 const struct bulk_buffered_word *bulk_fence_find(const struct bulk_fence *fence, uint32_t address);
 
+// Whether a step would change nothing that matters, as long as the core asks for nothing.
+static inline bool bulk_fence_rests(const struct bulk_fence *fence)
+{
+    const struct bulk_write_buffer *buffers = fence->buffers;
+    return !(buffers[0].valid | buffers[0].last_count | buffers[1].valid | buffers[1].last_count |
+             (fence->head ^ fence->tail) | fence->waits | fence->m_drains | fence->w_drains |
+             fence->stale | fence->speculating | fence->commit | fence->squash | fence->events);
+}
+
 // The bits of a word that a strobe names.
 static inline uint32_t bulk_strobe_mask(unsigned strobe)
 {
