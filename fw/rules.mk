@@ -55,13 +55,11 @@ $(FW)/cc.options: fw/rules.mk
 	$(Q)printf '%s\n' $(FW_TARGET) >$@
 
 # A program may define a name that the firmware has too, as it may with a shared C library.
-$(FW)/ld.options: fw/libc/stdio_locks.c fw/rules.mk
+$(FW)/ld.options: fw/rules.mk
 	@mkdir -p $(@D)
 	$(Q)printf '%s\n' -m elf32lriscv --gc-sections --allow-multiple-definition \
 	    --no-warn-rwx-segments -L$(PICOLIBC)/lib/release/rv32im/ilp32 \
 	    -L$$(dirname $$($(TARGET_PREFIX)gcc -march=rv32im -mabi=ilp32 -print-libgcc-file-name)) >$@
-	$(Q)sed -n 's/^LOCKED([^,]*, \([a-z]*\),.*/--wrap=\1/p' $< >>$@
-	$(Q)echo --wrap=fflush >>$@
 
 $(FW)/bulk.ld: fw/boot/bulk.ld $(SPEC_HEADERS)
 	@mkdir -p $(@D)

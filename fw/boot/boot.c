@@ -13,6 +13,7 @@
 #define SMALLEST_FREE_RAM (64 * 1024)
 
 extern const struct bulk_symbols __bulk_symbols;
+static volatile const struct bulk_placed placed __attribute__((section(BULK_PLACED_SECTION)));
 
 // As with glibc, a constructor may take the arguments of main.
 typedef void constructor(int argc, char **argv, char **environment);
@@ -111,6 +112,13 @@ void bulk_boot(void *devicetree)
     uintptr_t end = BULK_RAM_BASE + bulk_machine.ram_bytes;
     if ((uintptr_t)devicetree >= start && (uintptr_t)devicetree < end)
         end = (uintptr_t)devicetree;
+    // The heap is one range, so it takes the larger side of the sections that the user has placed.
+    if (placed.end > start && placed.start < end) {
+        if (placed.end >= end || placed.start - start > end - placed.end)
+            end = placed.start;
+        else
+            start = placed.end;
+    }
     if (end < start || end - start < SMALLEST_FREE_RAM)
         bulk_fatal(EXIT_FAILURE, "the program leaves too little RAM for its heap and stacks");
 

@@ -35,6 +35,7 @@ SECTIONS
     } :text
     .note.openbulk : { KEEP(*(.note.openbulk)) } :text :note
     .rodata : { *(.rodata .rodata.*) *(.data.rel.ro .data.rel.ro.*) *(.got .got.*) } :text
+    .bulk_placed : { *(.bulk_placed) } :text
     /* LLVM's C API emits .ctors and .dtors, which run backwards. ld turns them round, but only in
      * output sections with these two names. Boot runs .preinit_array and .init_array as one list. */
     .init_array : ALIGN(4) {

@@ -3,6 +3,9 @@
 //
 // The linker script ends the image with a segment that holds an empty table. The full table is
 // appended to the file, and that segment and its section are pointed at it. No address changes.
+//
+// Since the script names its segments, ld gives none to a section that only --section-start places.
+// Those segments are added here too.
 #include "kernel/symbols.h"
 
 #include <err.h>
@@ -43,7 +46,8 @@ static const char *function_name(const struct program *program, Elf_Scn *symtab,
 
 static struct bulk_symbols *build_table(const struct program *program, Elf_Scn *symtab)
 {
-    const Elf_Data *data = elf_getdata(symtab, NULL);
+    static const Elf_Data no_symbols;
+    const Elf_Data *data = symtab ? elf_getdata(symtab, NULL) : &no_symbols;
     if (!data)
         errx(1, "%s: %s", program->path, elf_errmsg(-1));
     const Elf32_Sym *first = data->d_buf, *end = first + data->d_size / sizeof *first;
@@ -103,6 +107,62 @@ static void replace_table(const struct program *program, Elf_Scn *empty,
              sizeof section);
 }
 
+static bool is_in_segment(const Elf32_Phdr *segments, size_t count, const Elf32_Shdr *section)
+{
+    for (size_t i = 0; i < count; i++)
+        if (segments[i].p_type == PT_LOAD &&
+            section->sh_addr - segments[i].p_vaddr < segments[i].p_memsz)
+            return true;
+    return false;
+}
+
+static Elf32_Phdr segment_for(const Elf32_Shdr *section)
+{
+    return (Elf32_Phdr){
+        .p_type = PT_LOAD,
+        .p_offset = section->sh_offset,
+        .p_vaddr = section->sh_addr,
+        .p_paddr = section->sh_addr,
+        .p_filesz = section->sh_type == SHT_NOBITS ? 0 : section->sh_size,
+        .p_memsz = section->sh_size,
+        .p_flags = PF_R | (section->sh_flags & SHF_WRITE ? PF_W : 0) |
+                   (section->sh_flags & SHF_EXECINSTR ? PF_X : 0),
+        .p_align = 1,
+    };
+}
+
+// The longer table of segments goes to the end of the file, where there is room for it. The old one
+// is read from the file, since libelf's copy is from before replace_table().
+static void load_placed_sections(const struct program *program, Elf32_Addr image_end)
+{
+    Elf32_Ehdr header = *program->header;
+    Elf32_Phdr *segments = calloc(header.e_phnum + header.e_shnum, sizeof *segments);
+    size_t bytes = header.e_phnum * sizeof *segments;
+    if (!segments || pread(program->file, segments, bytes, header.e_phoff) != (ssize_t)bytes)
+        err(1, "cannot read %s", program->path);
+    struct bulk_placed placed = {0};
+    for (Elf_Scn *next = NULL; (next = elf_nextscn(program->elf, next));) {
+        const Elf32_Shdr *section = elf32_getshdr(next);
+        if ((section->sh_flags & (SHF_ALLOC | SHF_TLS)) != SHF_ALLOC || !section->sh_size ||
+            is_in_segment(segments, header.e_phnum, section))
+            continue;
+        segments[header.e_phnum++] = segment_for(section);
+        if (section->sh_addr >= image_end && (!placed.start || section->sh_addr < placed.start))
+            placed.start = section->sh_addr;
+        if (section->sh_addr >= image_end && section->sh_addr + section->sh_size > placed.end)
+            placed.end = section->sh_addr + section->sh_size;
+    }
+    Elf_Scn *record = find_section(program, BULK_PLACED_SECTION);
+    if (record)
+        write_at(program, elf32_getshdr(record)->sh_offset, &placed, sizeof placed);
+    if (header.e_phnum > program->header->e_phnum) {
+        header.e_phoff = (lseek(program->file, 0, SEEK_END) + sizeof(uint32_t)) & -sizeof(uint32_t);
+        write_at(program, header.e_phoff, segments, header.e_phnum * sizeof *segments);
+        write_at(program, 0, &header, sizeof header);
+    }
+    free(segments);
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 2)
@@ -119,10 +179,11 @@ int main(int argc, char **argv)
     // A stripped program, or one with a linker script of its own, goes without names.
     Elf_Scn *symtab = find_section(&program, ".symtab");
     Elf_Scn *empty = find_section(&program, BULK_SYMBOLS_SECTION);
-    if (symtab && empty) {
+    if (empty) {
         struct bulk_symbols *table = build_table(&program, symtab);
         replace_table(&program, empty, table);
         free(table);
+        load_placed_sections(&program, elf32_getshdr(empty)->sh_addr);
     }
     elf_end(program.elf);
     if (close(program.file) != 0)

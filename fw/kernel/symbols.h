@@ -6,6 +6,13 @@
 #include <stdint.h>
 
 #define BULK_SYMBOLS_SECTION ".bulk_symbols"
+#define BULK_PLACED_SECTION  ".bulk_placed"
+
+// The addresses that span every section which --section-start has put after the image, so that the
+// heap can keep out of them. Both are 0 if there is none.
+struct bulk_placed {
+    uint32_t start, end;
+};
 
 struct bulk_symbol {
     uint32_t address;

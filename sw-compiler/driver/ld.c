@@ -45,27 +45,6 @@ void ld_check_scripts(const struct ld_job *job)
               link->scripts.items[0], firmware_file("bulk.ld"));
 }
 
-// Without the firmware's wrappers, its --wrap options would leave the functions undefined.
-static string_list firmware_options(const struct ld_job *job)
-{
-    bool has_wrappers = !job->options->link.own_startup || some_script_says(job, "firmware.o");
-    string_list all = file_read_words(firmware_file("ld.options")), chosen = {0};
-    FOR_EACH (word, all)
-        if (has_wrappers || !after_prefix(word, "--wrap="))
-            PUSH(chosen, word);
-    return chosen;
-}
-
-struct map ld_firmware_wraps(const struct ld_job *job)
-{
-    struct map names = {0};
-    string_list words = firmware_options(job);
-    FOR_EACH (word, words)
-        if (after_prefix(word, "--wrap="))
-            map_add(&names, intern(after_prefix(word, "--wrap=")));
-    return names;
-}
-
 unit_list ld_system_libraries(void)
 {
     string_list folders = {0}, words = file_read_words(firmware_file("ld.options"));
@@ -158,7 +137,7 @@ const char *ld_run(const struct ld_job *job)
     const char *executable = file_temporary(path_base(job->output));
     string_list command = {0};
     PUSH(command, BULKCC_LD);
-    add_all(&command, "", firmware_options(job));
+    add_all(&command, "", file_read_words(firmware_file("ld.options")));
     add_all(&command, "", job->more_options);
     PUSH(command, format("-L%s", firmware_file("")));
     add_all(&command, "-L", link->folders);

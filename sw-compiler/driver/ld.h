@@ -25,8 +25,6 @@ void ld_check_scripts(const struct ld_job *job);
 
 // The firmware, and the members of the C library.
 unit_list ld_system_libraries(void);
-// The set of interned names that the firmware has ld wrap in this link.
-struct map ld_firmware_wraps(const struct ld_job *job);
 
 // Adds an object. ld will keep its sections that the user named, unless --gc-sections was given.
 void ld_add_object(struct ld_job *job, struct bytes object, const char *name);

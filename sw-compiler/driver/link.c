@@ -109,7 +109,6 @@ static void resolve(struct link *link)
     struct resolution *resolution = &link->resolution;
     const char *main = intern("main");
     resolution->options = &link->options->link;
-    resolution->firmware_wraps = ld_firmware_wraps(&link->job);
     map_add(&resolution->wanted, main);
     add_needed_names(&resolution->wanted, link);
     resolve_symbols(resolution, link->units);

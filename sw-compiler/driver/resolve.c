@@ -167,32 +167,10 @@ static void redirect(const struct unit *unit, const char *from, const char *to)
     (LLVMIsAFunction(old) ? LLVMDeleteFunction : LLVMDeleteGlobal)(old);
 }
 
-// ld allows a name one wrapper, and the firmware's must stay. So the user's gets another name, and
-// what it calls as the real function is the firmware's wrapper.
-static void wrap_around_firmware(const struct unit *unit, const char *name)
-{
-    const char *wrapper = prefixed("__wrap_", name), *outer = prefixed("__outer_wrap_", name);
-    if (!unit->module) {
-        FOR_EACH (symbol, unit->symbols)
-            if (symbol.name == wrapper || symbol.name == name)
-                fatal("--wrap=%s is not supported with the native code of %s, because the "
-                      "firmware wraps that function too",
-                      name, unit->name);
-        return;
-    }
-    LLVMValueRef function = find_symbol(unit->module, wrapper);
-    if (function)
-        LLVMSetValueName2(function, outer, strlen(outer));
-    redirect(unit, name, outer);
-    redirect(unit, prefixed("__real_", name), name);
-}
-
 static void wrap(const struct resolution *resolution, const struct unit *unit, const char *name)
 {
     assert(name == intern(name));
-    if (map_get(&resolution->firmware_wraps, name)) {
-        wrap_around_firmware(unit, name);
-    } else if (unit->module) {
+    if (unit->module) {
         redirect(unit, name, prefixed("__wrap_", name));
         // If the definition is native, `name` stays undefined, and ld would wrap it a second time.
         const struct unit *definer = map_get(&resolution->definer, name);

@@ -9,10 +9,9 @@
 // The sets hold interned names.
 struct resolution {
     const struct link_options *options;
-    struct map wanted;         // begins with what the options and scripts ask for
-    struct map firmware_wraps; // what the firmware itself has ld wrap
-    struct map definer;        // the unit whose definition of a name is the one that counts
-    struct map assigned;       // what --defsym defines
+    struct map wanted;   // begins with what the options and scripts ask for
+    struct map definer;  // the unit whose definition of a name is the one that counts
+    struct map assigned; // what --defsym defines
 };
 
 // Clears `optional` in the archive members that the program needs. Then rewrites the bitcode of

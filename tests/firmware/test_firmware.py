@@ -100,6 +100,31 @@ def test_host_files(build, tmp_path, machine):
     }
 
 
+def on_the_host(name, folder):
+    program = folder.parent / f"{folder.name}-host"
+    options = "-w", "-D_GNU_SOURCE", "-fno-builtin", "-pthread"
+    run("gcc", *options, HERE / f"{name}.c", "-o", program)
+    return run(program, cwd=folder).stdout
+
+
+def test_stdio_and_random_numbers_are_as_glibcs(build, tmp_path):
+    ours = bulksim("--engine=model", "--files", tmp_path, build("transcript")).stdout
+    assert ours.splitlines() == on_the_host("transcript", tmp_path).splitlines()
+
+
+@pytest.mark.parametrize("machine", ["--engine=cosim", "--harts=1", "--ordering=rc"])
+def test_posix(build, tmp_path, machine):
+    options = "--engine=model", machine, "--files", tmp_path
+    elf = build("posix", "fences" if "rc" in machine else "regions")
+    assert bulksim(*LIMIT, *options, elf).stdout.split() == all_cases("posix")
+    assert [path.name for path in tmp_path.iterdir()] == ["destructed"]
+
+
+@pytest.mark.verify
+def test_the_hosts_library_agrees_with_the_posix_cases(tmp_path):
+    assert on_the_host("posix", tmp_path).split() == all_cases("posix")
+
+
 def test_files_are_confined_to_the_named_folder(build, tmp_path):
     folder = tmp_path / "folder"
     folder.mkdir()

@@ -1,4 +1,4 @@
-"""Each folder of cmodel/ and sw-compiler/ uses only itself and the folders before it.
+"""Each folder of cmodel/, sw-compiler/ and fw/ uses only itself and the folders before it.
 
 A use is an #include, or a symbol that one object file needs from another.
 """
@@ -71,6 +71,27 @@ def test_no_layer_uses_a_later_one(tree):
         for path, used in uses
         if layer(tree, used) > layer(tree, path)
     }
+
+
+def test_no_layer_of_the_firmware_uses_a_later_one():
+    order = ["kernel", "thread", "libc", "task", "boot"]
+    defined, needed, late = {}, [], set()
+    for rank, folder in enumerate(order):
+        for source in sorted((ROOT / "fw" / folder).iterdir()):
+            headers = re.findall(r'^#include "(\w+)/', source.read_text(), re.M)
+            late |= {f"{source.name} includes {h}/" for h in headers if order.index(h) > rank}
+            if source.suffix in (".c", ".S"):
+                built = BUILD / "fw" / folder / f"{source.name}.o"
+                for name, kind, *_ in map(str.split, run("nm", "-gP", built).stdout.splitlines()):
+                    if kind == "U":
+                        needed.append((rank, source.name, name))
+                    else:
+                        defined[name] = rank
+    assert len(needed) > 100
+    late |= {
+        f"{source} uses {name}" for rank, source, name in needed if defined.get(name, 0) > rank
+    }
+    assert not late
 
 
 def test_the_folders_within_cmodels_layers_form_no_circle():

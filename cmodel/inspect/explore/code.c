@@ -50,6 +50,18 @@ static const struct {
     // The order of the lines on standard output cannot make a run fail.
     {"printf", ROLE_QUIET},
     {"putchar", ROLE_QUIET},
+    {"puts", ROLE_QUIET},
+    {"vf*f", ROLE_STREAM},
+    {"f[gp][eu]t[cs]", ROLE_STREAM},
+    {"[gp][eu]tc", ROLE_STREAM},
+    {"ungetc", ROLE_STREAM},
+    {"getdelim", ROLE_STREAM},
+    {"fread", ROLE_STREAM},
+    {"fwrite", ROLE_STREAM},
+    {"fseek", ROLE_STREAM},
+    {"ftell", ROLE_STREAM},
+    {"fflush", ROLE_STREAM},
+    // The streams' entry points in programs from release 0.1.0.
     {"__wrap_puts", ROLE_QUIET},
     {"__wrap_*", ROLE_STREAM},
 
