@@ -10,9 +10,12 @@ BULKCC_FLAGS := -Isw-compiler -Ifw -isystem $(LLVM_INCLUDE) \
                 -DBULKCC_CLANG='"$(CLANG)"' -DBULKCC_LD='"$(TARGET_LD)"'
 BULKCC_LIBS = $(shell $(LLVM_CONFIG) --ldflags --libs) -lelf -ljansson
 
-tools: build/bin/bulkcc build/bin/bulkcompare
+tools: build/bin/bulkcc build/bin/bulkcompare build/share/openbulk/toolchain.cmake
 $(call host_flags,sw-compiler/%,$(BULKCC_FLAGS))
 $(call tidy,$(BULKCC_SOURCES) $(BULKCOMPARE_SOURCES))
+
+build/share/openbulk/toolchain.cmake: sw-compiler/toolchain.cmake
+	$(Q)install -D -m 644 $< $@
 
 build/bin/bulkcc: $(BULKCC_SOURCES:%.c=build/obj/%.o)
 	$(call say,LINK,$@)

@@ -42,7 +42,7 @@ class Claims:
         self.start = int(sections[sections.index(".bulk.audit") + 3], 16)
         header = struct.Struct(f"<8x{len(TABLES)}I")
         self.tables, at = {}, self.start + header.size
-        for name, size in zip(TABLES, header.unpack_from(self.image, self.start)):
+        for name, size in zip(TABLES, header.unpack_from(self.image, self.start), strict=True):
             self.tables[name] = range(at, at + size, 4 * len(TABLES[name].split()))
             at += size
 

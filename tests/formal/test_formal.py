@@ -71,7 +71,8 @@ def check(name, proof, mode, fault=None, status=0):
     changes = " ".join(f"-chparam {key} {value}" for key, value in parameters.items())
     zeros = "setundef -zero -init\n" if proof in ZEROED else ""
     (folder / "job.sby").write_text(
-        f"[options]\n{job(mode, bound)}\n[script]\nread_verilog -defer -formal -DBULK_ASSERTIONS {sources}\n"
+        f"[options]\n{job(mode, bound)}\n[script]\n"
+        f"read_verilog -defer -formal -DBULK_ASSERTIONS {sources}\n"
         f"read_verilog -defer -sv -formal {benches}\nhierarchy -top {top} {changes}\n"
         f"rename -top {top}\nprep -flatten -top {top}\nmemory_map\n{zeros}opt -full\n"
     )

@@ -137,7 +137,7 @@ static void publish(struct writer *w, struct object *object, const char *lvalue,
 {
     struct text code = {0};
     struct site site = {&code, IN_SETUP | NOT_IN_HANDLER, "env"};
-    for (int routes = 0; routes < 2 && (is_indirect(w) || is_indirect(w)); routes++)
+    for (int routes = 0; routes < 2 && is_often_indirect(w); routes++)
         lvalue = take_route(w, site, object->type, lvalue);
     if (reach == REACH_ANY && w->passes_env && w->env_slots < ENV_SLOTS && !one_in(w, 4)) {
         put(w, &code, "env->slots[%d] = &%s;\n", w->env_slots, lvalue);
@@ -238,7 +238,7 @@ static const char *spell_step(struct writer *w, struct site site, const struct s
 {
     if (one_in(w, 2) && is_indirect(w))
         outer = take_route(w, site, step->outer, outer);
-    if (!is_indirect(w) && !is_indirect(w))
+    if (!is_often_indirect(w))
         return plain_step(w, step, outer);
     const struct step_form *form =
         step->kind == STEP_MEMBER ? PICK(w, member_steps, 0) : PICK(w, element_steps, 0);

@@ -53,6 +53,11 @@ bool is_indirect(struct writer *w)
     return below(w, 100) < w->indirection;
 }
 
+bool is_often_indirect(struct writer *w)
+{
+    return is_indirect(w) ? true : is_indirect(w);
+}
+
 int new_number(struct writer *w)
 {
     return ++w->last_number;

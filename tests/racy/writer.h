@@ -74,6 +74,7 @@ void *allocate(struct writer *w, size_t size); // zeroed
 int below(struct writer *w, int limit);
 bool one_in(struct writer *w, int odds);
 bool is_indirect(struct writer *w);
+bool is_often_indirect(struct writer *w); // with two draws
 int new_number(struct writer *w);
 
 // Whether this program may use the option. If so, the caller is expected to.

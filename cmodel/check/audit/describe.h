@@ -5,9 +5,9 @@
 #include "state.h"
 
 // "file.c:12:5", within a line.
-void bulk_describe_line(const struct bulk_audit *audit, FILE *to, uint32_t location);
+void bulk_describe_line(const struct bulk_audit *audit, FILE *to, uint32_t index);
 // "global 'x'" or "the heap block allocated at file.c:7:9", within a line.
-void bulk_describe_object(const struct bulk_audit *audit, FILE *to, uint32_t object);
+void bulk_describe_object(const struct bulk_audit *audit, FILE *to, uint32_t index);
 // "main thread" or "thread T2", within a line.
 void bulk_describe_thread(FILE *to, unsigned number);
 

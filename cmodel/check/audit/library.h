@@ -9,7 +9,7 @@ uint32_t bulk_library_rule(const char *name);
 
 // These concern the thread's innermost frame.
 void bulk_library_enter(struct bulk_audit *audit, struct bulk_followed_thread *thread,
-                        uint32_t rule, const uint32_t arguments[BULK_KEPT_ARGUMENTS]);
+                        uint32_t index, const uint32_t arguments[BULK_KEPT_ARGUMENTS]);
 // For any function's return, the program's too.
 void bulk_library_return(struct bulk_audit *audit, struct bulk_followed_thread *thread,
                          uint32_t result);

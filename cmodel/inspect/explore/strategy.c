@@ -298,7 +298,9 @@ void bulk_strategy_depart(struct run *run, struct thread *thread)
             continue;
         if (samples) {
             draw_priority(run, other);
-        } else if (other->awaited_conflicts && --other->awaited_conflicts == 0) {
+        } else if (other->awaited_conflicts) {
+            if (--other->awaited_conflicts)
+                continue;
             strategy->delayed_count--;
             bulk_strategy_promote(run, other);
         }

@@ -4,6 +4,8 @@
 Trachsel, von Praun and Gross, "On the Effectiveness of Speculative and Selective Memory Fences".
 """
 
+import dataclasses
+
 from .long_program import KINDS
 from .point import Point, Result
 from .table import Column, Experiment
@@ -72,7 +74,14 @@ def compiler() -> Experiment:
         relative("bulk, regions", "cycles", vary(BULK, sc="regions"), RC),
         relative("rc, fences", "cycles", vary(RC, sc="fences"), RC),
     )
-    return Experiment("compiler", "Cycles of each --sc mode relative to rc", SUITE, columns, 3)
+    title = "Cycles of each --sc mode relative to rc"
+    return Experiment("compiler", title, SUITE, columns, 3, shows_spread=True)
+
+
+def checked(name: str, check: str, title: str) -> Experiment:
+    modes = [RC, vary(RC, sc="fences"), BULK, vary(BULK, sc="regions")]
+    runs = [vary(run, check=check) for run in modes if check == "replay" or run is not RC]
+    return Experiment(name, title, SUITE, tuple(count(run["sc"], run, "cycles") for run in runs))
 
 
 def regions() -> list[Experiment]:
@@ -344,6 +353,8 @@ EXPERIMENTS = (
     headline("headline"),
     headline("headline-8", harts=8),
     compiler(),
+    checked("checked", "replay", "Cycles in each --sc mode, with the replay check on"),
+    checked("audited", "audit", "Cycles of an audited build, in which no claim was false"),
     *regions(),
     build_time(),
     baselines(),
@@ -357,3 +368,13 @@ EXPERIMENTS = (
     accuracy(),
     *speed(),
 )
+
+
+def for_programs(programs: tuple[str, ...]) -> tuple[Experiment, ...]:
+    """The experiments that ask nothing of a program's source, for a user's suite."""
+    return tuple(
+        dataclasses.replace(experiment, programs=programs)
+        for experiment in EXPERIMENTS
+        if experiment.programs in (SUITE, LOCK_HEAVY)
+        and not any("define" in run for column in experiment.columns for run in column.runs)
+    )

@@ -3,7 +3,8 @@
     PYTHONPATH=tests python3 -m bench.driver.point engine=model,program=fft,sc=order,harts=8
 
 The keys are `engine`, `program`, `sc`, `regions`, `define` (a macro), `size` (the first argument),
-`machine`, and any key of `bulksim --set`. A point with `compiler` (`bulkcc` or `clang`) and `lines`
+`check` (`replay`, or `audit` as well), `machine`, and any key of `bulksim --set`. A second argument
+names the suite file that lists the program. A point with `compiler` (`bulkcc` or `clang`) and `lines`
 times the build of a generated program instead.
 """
 
@@ -11,19 +12,21 @@ import functools
 import hashlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from . import long_program
+from . import long_program, suite
 
 ROOT = Path(__file__).resolve().parents[3]
-BIN = ROOT / "build/bin"
+BUILD = ROOT / "build"
+BIN = BUILD / "bin"
 SUITE = ROOT / "tests/bench"
 PRODUCT = ("rtl", "cmodel", "verilator", "fw", "sw-compiler")
-OWN_KEYS = ("engine", "program", "sc", "regions", "define", "size", "machine")
+OWN_KEYS = ("engine", "program", "sc", "regions", "define", "size", "check", "machine")
 
 # Far above any default size. A program that hangs then fails, and the sweep goes on.
 MAX_CYCLES = 100_000_000
@@ -50,30 +53,41 @@ def fingerprint() -> str:
     return digest.hexdigest()[:12]
 
 
+def fingerprint_with(program: suite.Program | None) -> str:
+    return f"{fingerprint()}-{program.fingerprint(BUILD)}" if program else fingerprint()
+
+
+def compiler(point: Point) -> list[str]:
+    command = [str(BIN / "bulkcc"), f"--sc={point.get('sc', 'order')}"]
+    command += [f"-D{point['define']}"] if "define" in point else []
+    command += [f"--regions={point['regions']}"] if "regions" in point else []
+    return command + (["--audit"] if point.get("check") == "audit" else [])
+
+
 def compiled(point: Point) -> Path:
-    program, mode, macro = point["program"], point.get("sc", "order"), point.get("define")
-    policy = point.get("regions", "profitable")
-    name = f"{program}-{mode}-{policy}-{macro or 'plain'}.elf"
+    program = point["program"]
+    name = f"{program}{''.join(compiler(point)[1:])}.elf"
     elf = ROOT / "build/bench/elf" / fingerprint() / name
     if not elf.exists():
         kernel = SUITE / "kernels" / f"{program}.c"
         source = kernel if kernel.exists() else SUITE / f"{program}.c"
         partial = elf.with_suffix(f".{os.getpid()}")
         partial.parent.mkdir(parents=True, exist_ok=True)
-        options = ["-O2", f"--sc={mode}", *([f"-D{macro}"] if macro else [])]
-        options += [f"--regions={policy}"] if "regions" in point else []
-        run([BIN / "bulkcc", *options, source, "-o", partial]).check_returncode()
+        run([*compiler(point), "-O2", source, "-o", partial]).check_returncode()
         partial.replace(elf)
     return elf
 
 
-def run(command: list[Any]) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+def run(command: list[Any], stdin: Path | None = None) -> subprocess.CompletedProcess[str]:
+    with open(stdin or os.devnull, "rb") as file:
+        return subprocess.run(command, stdin=file, capture_output=True, text=True, errors="replace")
 
 
-def timed(command: list[Any], folder: Path, may_fail: bool = False) -> Result:
+def timed(
+    command: list[Any], folder: Path, may_fail: bool = False, stdin: Path | None = None
+) -> Result:
     usage = folder / "usage"
-    done = run(["time", "--quiet", "--format", "%U %S %M", "--output", usage, *command])
+    done = run(["time", "--quiet", "--format", "%U %S %M", "--output", usage, *command], stdin)
     if not (may_fail and done.returncode == 1):
         done.check_returncode()
     user, system, kibibytes = map(float, usage.read_text().split())
@@ -81,19 +95,38 @@ def timed(command: list[Any], folder: Path, may_fail: bool = False) -> Result:
     return {"output": done.stdout, **measured}
 
 
-def simulate(point: Point, folder: Path) -> Result:
+def prepare(point: Point, listed: suite.Program, folder: Path) -> list[Any]:
+    """Returns the end of bulksim's command. Each run has a copy of the files, which it may change."""
+    built = listed.compiled(compiler(point), BUILD, fingerprint())
+    shutil.copytree(built / listed.directory, folder / "files")
+    harts = point.get("harts", "8" if point.get("machine") == "paper" else "4")
+    arguments = [word.replace("{harts}", harts) for word in listed.arguments]
+    return ["--files", folder / "files", built / listed.elf, *arguments]
+
+
+def simulate(point: Point, folder: Path, listed: suite.Program | None) -> Result:
     command: list[Any] = [BIN / "bulksim", "--quiet", "--engine", point.get("engine", "model")]
     command += ["--machine", point.get("machine", "default")]
     command += [f"--set={key}={value}" for key, value in point.items() if key not in OWN_KEYS]
-    program = [compiled(point), *([point["size"]] if "size" in point else [])]
+    command += ["--check"] if "check" in point and point.get("engine", "model") == "model" else []
+    if listed:
+        program = prepare(point, listed, folder)
+    else:
+        program = [compiled(point), *([point["size"]] if "size" in point else [])]
     if point.get("engine", "model") != "model":
         run([*command, "--max-cycles", "1", *program])  # so that no build is timed
 
     stats = folder / "stats.json"
-    command += ["--max-cycles", str(MAX_CYCLES), "--stats", stats, *program]
+    command += ["--max-cycles", str(listed.max_cycles if listed else MAX_CYCLES)]
+    command += ["--stats", stats, *program]
     # Free fences order nothing, so that reference run may fail the self-check at its end.
-    result = timed(command, folder, may_fail=point.get("fence") == "free")
-    return {**result, **json.loads(stats.read_text())}
+    may_fail = point.get("fence") == "free"
+    result = timed(command, folder, may_fail, listed.input if listed else None)
+    if listed and not may_fail:
+        listed.check(result["output"])
+    totals = json.loads(stats.read_text())
+    # The tables are of the region of interest, if the program marks one.
+    return {**result, **totals, "whole_run_cycles": totals["cycles"], **totals.get("roi", {})}
 
 
 def time_build(point: Point, folder: Path) -> Result:
@@ -107,19 +140,26 @@ def time_build(point: Point, folder: Path) -> Result:
     return timed([*commands[point["compiler"]], "-O2", source, "-o", folder / "long"], folder)
 
 
-def measure(point: Point) -> Result:
-    result: Result = {"point": point, "fingerprint": fingerprint()}
+def measure(point: Point, listed: suite.Program | None = None) -> Result:
+    result: Result = {"point": point, "fingerprint": fingerprint_with(listed)}
     try:
         with tempfile.TemporaryDirectory() as folder:
-            return result | (time_build if "compiler" in point else simulate)(point, Path(folder))
+            if "compiler" in point:
+                return result | time_build(point, Path(folder))
+            return result | simulate(point, Path(folder), listed)
+    except (suite.SuiteError, OSError) as failure:
+        return result | {"error": str(failure)}
     except subprocess.CalledProcessError as failure:
         return result | {"error": f"exit {failure.returncode}: {failure.stderr.strip()}"}
 
 
 def main() -> int:
-    if len(sys.argv) != 2 or "program" not in parse(sys.argv[1]):
+    if len(sys.argv) not in (2, 3) or "program" not in parse(sys.argv[1]):
         sys.exit(__doc__)
-    result = measure(parse(sys.argv[1]))
+    point = parse(sys.argv[1])
+    result = measure(
+        point, suite.read(Path(sys.argv[2]))[point["program"]] if sys.argv[2:] else None
+    )
     print(json.dumps(result, indent=1))
     return "error" in result
 

@@ -27,6 +27,7 @@ class Experiment:
     columns: tuple[Column, ...]
     plotted: int = 0  # how many of the first columns
     paper: str = "paper"
+    shows_spread: bool = False  # the median and the highest value, beside the mean
 
     def points(self, program: str, column: Column, engine: str) -> list[Point]:
         return [point_for(program, run, engine) for run in column.runs]
@@ -56,8 +57,11 @@ class Table:
         self.experiment = experiment
         self.rows = {p: [value(p, c) for c in experiment.columns] for p in experiment.programs}
         if len(self.rows) > 1:
-            by_column = zip(experiment.columns, zip(*self.rows.values(), strict=True), strict=True)
-            self.rows["mean"] = [mean(column, values) for column, values in by_column]
+            by_column = list(zip(*self.rows.values(), strict=True))
+            self.rows["mean"] = list(map(mean, experiment.columns, by_column))
+            if experiment.shows_spread:
+                self.rows["median"] = [over(statistics.median, values) for values in by_column]
+                self.rows["worst"] = [over(max, values) for values in by_column]
 
     def markdown(self) -> str:
         columns = self.experiment.columns
@@ -70,9 +74,13 @@ class Table:
         return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
 
 
-def mean(column: Column, values: tuple[Value, ...]) -> Value:
-    """A mean that left out a failed program would flatter the rest, so there is none."""
+def over(summary: Callable[[list[float]], float], values: tuple[Value, ...]) -> Value:
+    """A summary that left out a failed program would flatter the rest, so there is none."""
     known = [value for value in values if value is not None]
-    if len(known) < len(values):
+    return summary(known) if len(known) == len(values) else None
+
+
+def mean(column: Column, values: tuple[Value, ...]) -> Value:
+    if column.geometric and 0 in values:
         return None
-    return statistics.geometric_mean(known) if column.geometric else statistics.fmean(known)
+    return over(statistics.geometric_mean if column.geometric else statistics.fmean, values)
