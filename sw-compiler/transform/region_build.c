@@ -96,6 +96,8 @@ static void copy_piece(struct builder *builder, const struct piece *piece)
     clone_block(piece->block->ref, builder->first, &builder->copies);
     FOR_EACH_IN_BLOCK (instruction, piece->block->ref) {
         LLVMValueRef copy = map_get(&builder->copies, instruction);
+        if (!copy) // clone_block() leaves some debug information out
+            continue;
         if (options_region_policy(program->options) != REGIONS_ELIDE_ONLY) {
             if (LLVMIsALoadInst(copy) || LLVMIsAStoreInst(copy))
                 aliases_apply(&builder->elision->aliases, instruction, copy);

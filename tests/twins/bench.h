@@ -25,8 +25,8 @@ struct driver {
     uint32_t goals;
 };
 
-extern const struct driver arbiter_driver, global_driver, bdm_driver, directory_driver,
-    fence_driver;
+extern const struct driver arbiter_driver, global_driver, bdm_driver, cache_driver,
+    directory_driver, fence_driver;
 
 static inline uint32_t below(struct bench *bench, uint64_t limit)
 {

@@ -1,5 +1,5 @@
 // The units on their own, in the place of bulk_probe. Each takes its inputs from its block of
-// words_i. The directory is there for `bulk` and for the other orderings; DATA names the ordering.
+// words_i. The L1 and the directory are there for each ordering that differs; DATA names the one in use.
 `include "bulk_access.vh"
 `include "bulk_bundles.vh"
 `include "bulk_drivers.vh"
@@ -49,6 +49,20 @@ module bulk_bench #(
         ) directory (.clk_i(clk_i), .rst_i(rst), .range_i(2'd1));
 
         `DRIVE_DIRECTORY(`BULK_BLOCK_DIRECTORY, directory)
+    end endgenerate
+
+    genvar ordering;
+    generate for (ordering = 0; ordering < 3; ordering = ordering + 1) begin : caches
+        bulk_dcache #(
+            .ORDERING(ordering), .SETS(L1_SETS), .WAYS(L1_WAYS), .SIGNATURE_BITS(SIGNATURE_BITS),
+            .DIRECTORIES(DIRECTORIES), .STRIPE($clog2(DIRECTORY_SETS) > 11 ? $clog2(DIRECTORY_SETS) : 11)
+        ) cache (.clk_i(clk_i), .rst_i(rst), .options_i(options));
+
+        `DRIVE_CACHE(`BULK_BLOCK_CACHE, cache)
+
+        always @(posedge clk_i) if (words_i[`BULK_DRIVE_DATA] == ordering) begin
+            `SAMPLE_CACHE(`BULK_BLOCK_CACHE, caches[ordering].cache)
+        end
     end endgenerate
 
     always @(posedge clk_i) begin

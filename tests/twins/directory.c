@@ -27,9 +27,9 @@ static void start(struct bench *bench)
 
 static unsigned any_reply(struct bench *bench)
 {
-    bool may_keep = world.snoop.kind == BULK_DOWN_RECLAIM || world.snoop.tag == BULK_DOWN_PATIENT;
+    bool may_keep = world.snoop.kind == BULK_DOWN_RECLAIM || world.snoop.tag == BULK_DOWN_NACKABLE;
     if (may_keep && is_willing(bench, 5))
-        return BULK_UP_REPLY_KEEP;
+        return BULK_UP_REPLY_NACK;
     // Only an owner has data, and an owner is the only one to be asked.
     if (world.snoop.harts & (world.snoop.harts - 1) || one_in(bench, 3))
         return BULK_UP_REPLY_NONE;
@@ -45,7 +45,7 @@ static bool begin_message(struct bench *bench)
     if (world.snooped >> hart & 1 && one_in(bench, 2)) {
         world.snooped &= ~bulk_bit(hart);
         up->kind = any_reply(bench);
-        up->tag = up->kind == BULK_UP_REPLY_KEEP ? 0 : up->tag;
+        up->tag = up->kind == BULK_UP_REPLY_NACK ? 0 : up->tag;
         up->line = world.snoop.payload.words;
     } else if (world.unacknowledged[hart] && is_willing(bench, 6)) {
         up->kind = BULK_UP_ACK;

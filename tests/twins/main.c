@@ -17,8 +17,8 @@ enum {
 
 struct bulk_simulator *bulk_simulator_create(void);
 
-static const struct driver *const drivers[] = {&bdm_driver, &arbiter_driver, &global_driver,
-                                               &directory_driver, &fence_driver};
+static const struct driver *const drivers[] = {&bdm_driver,    &cache_driver,     &arbiter_driver,
+                                               &global_driver, &directory_driver, &fence_driver};
 
 static void choose_machine(struct bench *bench, uint64_t seed)
 {
@@ -32,13 +32,16 @@ static void choose_machine(struct bench *bench, uint64_t seed)
         .directories = DIRECTORIES,
         .directory_entries = DIRECTORY_SETS * BULK_DIRECTORY_WAYS,
         .commits = COMMITS,
-        .ordering = seed % 5 ? BULK_ORDERING_BULK : BULK_ORDERING_SC,
+        .ordering = seed % 5    ? BULK_ORDERING_BULK
+                    : seed % 10 ? BULK_ORDERING_RC
+                                : BULK_ORDERING_SC,
         .fence = seed % (BULK_FENCE_FREE + 1),
         .private_data = seed % 4,
     };
     machine->chunk_size = chunk_sizes[below(bench, BULK_COUNT(chunk_sizes))];
     machine->linger = lingers[below(bench, BULK_COUNT(lingers))];
     machine->private_lines = 1U << below(bench, 6);
+    machine->handover = !one_in(bench, 3);
     machine->rsig = !one_in(bench, 3);
 }
 

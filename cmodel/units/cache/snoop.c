@@ -39,7 +39,7 @@ static bool displaces(const struct bulk_cache *cache)
 
 static bool is_nackable(const struct bulk_cache *cache)
 {
-    return is_bulk(cache) && cache->machine->linger && cache->job.tag == BULK_DOWN_PATIENT;
+    return is_bulk(cache) && cache->machine->linger && cache->job.tag == BULK_DOWN_NACKABLE;
 }
 
 // The requester would only be squashed by this chunk's commit, or squash this chunk with its own.
@@ -159,8 +159,8 @@ static enum bulk_job_state reply(struct bulk_cache *cache, const struct job_port
     }
     ports->service->up_valid = !job->is_writeback;
     ports->service->up = (struct bulk_up){
-        .kind = job->nacks ? BULK_UP_REPLY_KEEP : BULK_UP_REPLY_NONE,
-        .tag = job->relinquishes ? BULK_UP_CEDED : 0,
+        .kind = job->nacks ? BULK_UP_REPLY_NACK : BULK_UP_REPLY_NONE,
+        .tag = job->relinquishes ? BULK_UP_RELINQUISHED : 0,
         .directory = job->directory,
         .last = true,
     };
@@ -179,7 +179,7 @@ static enum bulk_job_state send_line(struct bulk_cache *cache, const struct job_
         .kind = job->is_writeback       ? BULK_UP_WRITEBACK
                 : set->dirty & job->way ? BULK_UP_REPLY_DIRTY
                                         : BULK_UP_REPLY_CLEAN,
-        .tag = job->relinquishes ? BULK_UP_CEDED : 0,
+        .tag = job->relinquishes ? BULK_UP_RELINQUISHED : 0,
         .last = job->beat == 0,
     };
     up.directory = bulk_machine_home(cache->machine, up.line);

@@ -231,7 +231,7 @@ static void decide(struct bulk_directory *directory, struct room room, uint32_t 
     } else if (room.down) {
         bool patient = is_bulk(directory) && !displaces(directory) &&
                        directory->request.declined < BULK_PATIENCE;
-        send(directory, harts, snoop_kind(directory), patient ? BULK_DOWN_PATIENT : 0,
+        send(directory, harts, snoop_kind(directory), patient ? BULK_DOWN_NACKABLE : 0,
              directory->entry->line, true);
         directory->awaited = harts;
         directory->state = BULK_DIRECTORY_WAIT;
@@ -243,7 +243,7 @@ static void take_reply(struct bulk_directory *directory, const struct bulk_direc
                        uint32_t *events)
 {
     bool has_data = in->up.kind == BULK_UP_REPLY_CLEAN || in->up.kind == BULK_UP_REPLY_DIRTY;
-    directory->ceded = is_bulk(directory) && in->up.tag == BULK_UP_CEDED;
+    directory->ceded = is_bulk(directory) && in->up.tag == BULK_UP_RELINQUISHED;
     if (has_data && !displaces(directory)) {
         unsigned kind = is_code(directory)                         ? BULK_DOWN_CODE
                         : wants_all(directory) || directory->ceded ? BULK_DOWN_EXCLUSIVE
@@ -255,7 +255,7 @@ static void take_reply(struct bulk_directory *directory, const struct bulk_direc
     if (!in->up.last)
         return;
     directory->supplied |= has_data;
-    directory->kept |= in->up.kind == BULK_UP_REPLY_KEEP;
+    directory->kept |= in->up.kind == BULK_UP_REPLY_NACK;
     directory->awaited &= ~bulk_bit(in->up_hart);
     if (!directory->awaited)
         directory->state = BULK_DIRECTORY_FINISH;
@@ -279,7 +279,7 @@ static void advance(struct bulk_directory *directory, const struct bulk_director
         decide(directory, room, events);
         break;
     case BULK_DIRECTORY_WAIT:
-        if (in->up_valid && in->up.kind >= BULK_UP_REPLY_NONE && in->up.kind <= BULK_UP_REPLY_KEEP)
+        if (in->up_valid && in->up.kind >= BULK_UP_REPLY_NONE && in->up.kind <= BULK_UP_REPLY_NACK)
             take_reply(directory, in, events);
         break;
     case BULK_DIRECTORY_FINISH:

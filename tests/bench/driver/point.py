@@ -101,7 +101,8 @@ def prepare(point: Point, listed: suite.Program, folder: Path) -> list[Any]:
     shutil.copytree(built / listed.directory, folder / "files")
     harts = point.get("harts", "8" if point.get("machine") == "paper" else "4")
     arguments = [word.replace("{harts}", harts) for word in listed.arguments]
-    return ["--files", folder / "files", built / listed.elf, *arguments]
+    settings = [f"--set={setting}" for setting in listed.settings]
+    return [*settings, "--files", folder / "files", built / listed.elf, *arguments]
 
 
 def simulate(point: Point, folder: Path, listed: suite.Program | None) -> Result:

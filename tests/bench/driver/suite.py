@@ -20,6 +20,7 @@ KEYS: dict[str, type] = {
     "elf": str,
     "directory": str,
     "arguments": list,
+    "settings": list,
     "input": str,
     "output": str,
     "ignore": str,
@@ -57,6 +58,7 @@ class Program:
     elf: str
     directory: str
     arguments: tuple[str, ...]
+    settings: tuple[str, ...]
     input: Path | None
     output: Path | None
     ignore: str | None
@@ -147,6 +149,7 @@ def program_of(entry: dict[str, Any], base: Path) -> Program:
         entry["elf"],
         entry.get("directory", str(Path(entry["elf"]).parent)),
         tuple(map(str, entry.get("arguments", []))),
+        tuple(map(str, entry.get("settings", []))),
         files.get("input"),
         files.get("output"),
         entry.get("ignore"),
