@@ -38,6 +38,3 @@ build/gen/machines/%.inc: cmodel/machines/%.dts $(MACHINES)
 $(call host_flags,cmodel/base/machine/%,-Ibuild/gen)
 $(addprefix build/,obj/cmodel/base/machine/describe.o san/cmodel/base/machine/describe.o \
                    tidy/cmodel/base/machine/describe.c.ok): $(MACHINE_BLOBS)
-
-# The explorer's loops have the interpreter inlined, which is too much for gcc to track variables in.
-build/obj/cmodel/inspect/explore/harts.o: CFLAGS += $(if $(findstring gcc,$(CC)),-fno-var-tracking -fno-var-tracking-assignments)

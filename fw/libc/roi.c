@@ -4,10 +4,10 @@
 
 #include <bulk/spec/marks.h>
 
-// A CSR read runs alone, outside any chunk. Between two of them the mark commits at once, with none
-// of the program's work.
+// A CSR write runs alone, outside any chunk, even one that sets no bit. Between two of them the
+// mark commits at once, with none of the program's work.
 #define MARK(instruction)                                                                          \
-    __asm__ volatile("csrr t0, mcycle; .insn 4, %0; csrr t0, mcycle"                               \
+    __asm__ volatile("li t0, 0; csrs mscratch, t0; .insn 4, %0; csrs mscratch, t0"                 \
                      :                                                                             \
                      : "i"(instruction)                                                            \
                      : "t0", "memory")

@@ -24,6 +24,18 @@ def test_only_sc_outcomes(tmp_path, seed):
     check(plan("outcomes", seed), tmp_path)
 
 
+@pytest.mark.parametrize("seed", range(100, 100 + len(MODES)))
+def test_no_claim_is_false(tmp_path, seed):
+    check(plan("audit", seed), tmp_path)
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("first", range(0, 2000, 100))
+def test_no_claim_is_false_in_many_programs(tmp_path, first):
+    for seed in range(first, first + 100):
+        check(plan("audit", seed), tmp_path)
+
+
 @pytest.mark.parametrize(("symptom", "status"), [("NOT SC", 1), ("deadlock", 124)])
 def test_the_programs_notice_a_compiler_that_promises_nothing(tmp_path, symptom, status):
     results = (attempt(plan("outcomes", seed, "--sc=off"), tmp_path) for seed in range(40))

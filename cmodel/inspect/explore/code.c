@@ -71,6 +71,7 @@ static const struct {
     {"free", ROLE_FREE},
     {"bulk_heap_allocate", ROLE_MALLOC},
     {"bulk_heap_*", ROLE_HEAP},
+    {"bulk_malloc_leave", ROLE_HEAP},
 };
 
 bool bulk_code_is_library(const char *file)

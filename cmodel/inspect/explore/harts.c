@@ -179,7 +179,7 @@ void bulk_harts_interrupt(struct run *run, struct bulk_hart *hart, uint32_t caus
 
 // The kernel's code
 
-__attribute__((flatten)) bool bulk_harts_run_kernel(struct run *run, struct bulk_hart *hart)
+bool bulk_harts_run_kernel(struct run *run, struct bulk_hart *hart)
 {
     for (unsigned left = KERNEL_INSTRUCTIONS; left; left--) {
         struct bulk_step step;
@@ -365,7 +365,7 @@ static inline enum stop step_thread(struct run *run, struct thread *thread, stru
     return STOP_NONE;
 }
 
-__attribute__((flatten)) enum stop bulk_harts_run_thread(struct run *run, struct thread *thread)
+enum stop bulk_harts_run_thread(struct run *run, struct thread *thread)
 {
     struct bulk_hart *hart = &run->harts[thread->hart];
     enum stop stop = STOP_NONE;

@@ -10,6 +10,9 @@
 // SITES   A thread's priority is that of the site at which it stands. Many threads that run the
 //         same code then gather at the same line.
 // WALK    Now and then all priorities are drawn anew.
+//
+// Under any of them a plan may also delay each thread that asks for a lock while it holds one,
+// which closes a lock cycle of any length.
 #include "run.h"
 
 #include <bulk/system.h>
@@ -21,6 +24,7 @@ enum {
     PLAIN_FAIR_SHARE = 10000,
     // A loop's first rounds count as points to choose from. The rest would only dilute the choice.
     COUNTED_REPEATS = 4,
+    NESTED_LOCK_ODDS = 8,
     // Without --max-cycles, a run may take this many instructions, and this many times the longest.
     LIMIT_INSTRUCTIONS = 20000000,
     LIMIT_FACTOR = 20,
@@ -112,8 +116,6 @@ static void choose_method(struct plan *plan, const struct tally *tally, uint64_t
     // A little more than the mean, so that the end of a longer run is not out of reach.
     uint64_t points = tally->points / tally->runs * 5 / 4 + 2;
     plan->method = methods[(number - 1) % BULK_COUNT(methods)];
-    if (getenv("METHOD"))
-        plan->method = atoi(getenv("METHOD"));
     if (plan->method == METHOD_PCT) {
         plan->change_count = below(random, MAX_CHANGES);
         for (unsigned i = 0; i < plan->change_count; i++)
@@ -157,6 +159,7 @@ void bulk_plan_make(struct plan *plan, const struct bulk_explore_options *option
     plan->splits_releases = one_in(&random, 4);
     plan->patience = patiences[below(&random, BULK_COUNT(patiences))];
     plan->fair_share = 2 * tally->shortest + PLAIN_FAIR_SHARE;
+    plan->delays_nested_locks = one_in(&random, NESTED_LOCK_ODDS);
     if (tally->has_timers && !one_in(&random, 3))
         plan->stall = longest_stall(options, tally);
     if (plan->limit == BULK_EXPLORE_AUTOMATIC)
@@ -279,6 +282,9 @@ void bulk_strategy_arrive(struct run *run, struct thread *thread)
         for (unsigned i = 0; i < run->live_count; i++)
             draw_priority(run, run->live[i]);
     }
+    if (plan->delays_nested_locks && thread->locks && thread->point.is_call &&
+        thread->library.role == ROLE_LOCK)
+        demote(run, thread);
 }
 
 static bool conflict(const struct point *a, const struct point *b)

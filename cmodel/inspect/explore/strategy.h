@@ -66,6 +66,7 @@ struct plan {
     const struct schedule *script; // after its end, each thread runs until it has to wait
 
     // These hold under every method.
+    bool delays_nested_locks;
     bool splits_releases; // an unlock is a point too
     uint32_t patience;    // rounds of a loop that changes nothing shared, before it is parked
     uint64_t stall;       // cycles by which threads may be held up, so that timers expire early

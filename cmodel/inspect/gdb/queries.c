@@ -119,6 +119,11 @@ static void locate_thread_local(const struct bulk_gdb *gdb, const char *packet, 
     uint32_t words[2] = {0}; // the thread and the offset
     bulk_remote_numbers(strchr(packet, ':'), words, 2);
     struct thread thread = bulk_target_thread(&gdb->target, words[0]);
+    // LLVM's DWARF for RISC-V gives the variable's address in the template, and gcc's its offset.
+    const struct bulk_symbol *template =
+        bulk_program_find(gdb->target.program, "__bulk_tls_template");
+    if (template && words[1] >= template->address)
+        words[1] -= template->address;
     if (thread.record)
         fprintf(reply, "%x", thread.tp + words[1]);
     else
