@@ -119,7 +119,8 @@ module bulk_board (
     // There is no host to call and no other device, so the outside port always faults.
     bulk_soc #(
         .HARTS(HARTS), .ORDERING(ORDERING), .L1_SETS(`BULK_L1_SETS), .L1_WAYS(`BULK_L1_WAYS),
-        .ICACHE_LINES(`BULK_ICACHE_LINES), .SIGNATURE_BITS(`BULK_SIGNATURE_BITS),
+        .ICACHE_LINES(`BULK_ICACHE_LINES), .ICACHE_WAYS(`BULK_ICACHE_WAYS),
+        .SIGNATURE_BITS(`BULK_SIGNATURE_BITS),
         .DIRECTORIES(`BULK_DIRECTORIES), .DIRECTORY_SETS(`BULK_DIRECTORY_SETS),
         .COMMITS(`BULK_COMMITS), .RAM_BITS($clog2(RAM_BYTES))
     ) soc (

@@ -21,7 +21,7 @@ SECTIONS
     . = BULK_RAM_BASE;
     .text : {
         KEEP(*(.text.bulk_start))
-        /* The instruction cache is direct-mapped, so what a program's loops call lies next to them. */
+        /* The instruction cache may be direct-mapped, so what a program's loops call lies next to them. */
         *(EXCLUDE_FILE(*firmware.o *libc.a:* *libgcc.a:*) .text)
         *(EXCLUDE_FILE(*firmware.o *libc.a:* *libgcc.a:*) .text.*)
         *firmware.o(.text.malloc .text.free .text.allocate* .text.release_block .text.bulk_heap_*)

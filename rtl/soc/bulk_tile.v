@@ -12,6 +12,7 @@ module bulk_tile #(
     parameter L1_SETS        = 128,
     parameter L1_WAYS        = 4,
     parameter ICACHE_LINES   = 512,
+    parameter ICACHE_WAYS    = 1,
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter STRIPE         = 11,
@@ -106,7 +107,7 @@ module bulk_tile #(
     wire [`BULK_LINE_W-1:0] code_line;
     wire                    code, code_sent, code_beat;
 
-    bulk_icache #(.LINES(ICACHE_LINES)) icache (
+    bulk_icache #(.LINES(ICACHE_LINES), .WAYS(ICACHE_WAYS)) icache (
         .clk_i(clk_i), .rst_i(rst_i), .address_i(fetch & {1'b1, IN_RAM}),
         .wanted_i(fetch_wanted), .flush_i(fence_i), .hit_o(fetched), .word_o(insn),
         .request_o(code), .line_o(code_line), .sent_i(code_sent),

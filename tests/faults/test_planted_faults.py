@@ -48,7 +48,21 @@ FAULTS = {
         "tested && !tests_mshr_o && bdm_hit",
         "tested && !tests_mshr_o && bdm_hit && !ON",
         "bulk",
-        r"replay check: hart \d at pc 0x8000\w+ \(body",
+        r"lockstep: cache \d, port \w+",
+    ),
+    "MSHR": (
+        "cache/bulk_mshrs.v",
+        "if (mark_stale_i && mshr_i == i)",
+        "if (mark_stale_i && mshr_i == i && !ON)",
+        "bulk",
+        r"lockstep: cache \d, port \w+",
+    ),
+    "assertion": (
+        "core/bulk_chunker.v",
+        "may_cut_now  = !empty_o && !in_region_o",
+        "may_cut_now  = !empty_o && (!in_region_o || ON)",
+        "bulk",
+        r"assertion.*bulk_chunker.v:\d+",
     ),
     "fence unit": (
         "fence/bulk_fence.v",

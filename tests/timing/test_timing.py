@@ -60,6 +60,16 @@ def test_only_a_full_set_evicts_and_only_dirty_lines_are_written_back(tmp_path):
     assert (stats["evictions"], stats["writebacks"]) == (20 - 4, 3)
 
 
+@pytest.mark.parametrize("engine", ["cosim", "model"])
+def test_code_that_shares_a_set_stays_in_the_instruction_cache(tmp_path, engine):
+    far = "j 3f; .balign 4096; 1: ret; .balign 4096; .skip 12288; 2: ret; 3:"
+    options = ["--ordering", "sc", "--engine", engine]
+    assert cycles_of(tmp_path, "jal 1b; jal 2b", far, options) == pytest.approx(4, abs=0.1)
+    if engine == "model":
+        options += settings(icache_ways=1)
+        assert cycles_of(tmp_path, "jal 1b; jal 2b", far, options) > 60
+
+
 def test_only_a_reservation_puts_a_cut_off(tmp_path):
     def commits(code):
         return counters(tmp_path, code, options=settings(chunk_size=1))["commits"]

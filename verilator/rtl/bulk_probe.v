@@ -19,6 +19,7 @@ module bulk_probe #(
     parameter L1_SETS        = 128,
     parameter L1_WAYS        = 4,
     parameter ICACHE_LINES   = 512,
+    parameter ICACHE_WAYS    = 1,
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter DIRECTORY_SETS = 2048,
@@ -37,7 +38,8 @@ module bulk_probe #(
 
     bulk_soc #(
         .HARTS(HARTS), .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS),
-        .ICACHE_LINES(ICACHE_LINES), .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES),
+        .ICACHE_LINES(ICACHE_LINES), .ICACHE_WAYS(ICACHE_WAYS),
+        .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES),
         .DIRECTORY_SETS(DIRECTORY_SETS), .COMMITS(COMMITS), .JITTER(1)
     ) soc (
         .clk_i(clk_i), .rst_i(in_q[`BULK_DRIVE_RESET][0]), .options_i(in_q[`BULK_DRIVE_OPTIONS]),

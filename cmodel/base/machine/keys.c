@@ -31,6 +31,7 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"l1-size", POWER_OF_TWO(l1_size, 64, 1 << 20), "bytes of each data cache"},
     {"l1-ways", POWER_OF_TWO(l1_ways, 1, 8), "its associativity"},
     {"icache-size", POWER_OF_TWO(icache_size, 256, 1 << 20), "bytes of each instruction cache"},
+    {"icache-ways", POWER_OF_TWO(icache_ways, 1, 4), "its associativity"},
     {"chunk-size", NUMBER(chunk_size, 1, (1 << 20) - 1), "instructions"},
     {"chunks", NUMBER(chunks, 1, 2), "in flight per hart"},
     {"signature-bits", POWER_OF_TWO(signature_bits, 64, 4096), "size of each signature"},
@@ -55,6 +56,8 @@ const char *bulk_ordering_name(unsigned ordering)
 
 uint32_t bulk_machine_get(const struct bulk_machine *machine, const struct bulk_machine_key *key)
 {
+    if (key->offset == offsetof(struct bulk_machine, icache_ways))
+        return bulk_machine_icache_ways(machine);
     return *(const uint32_t *)((const char *)machine + key->offset);
 }
 

@@ -27,9 +27,10 @@ struct bulk_icache {
         BULK_ICACHE_REREAD
     } state;
     bool must_flush;
-    unsigned beat;
+    unsigned beat, ways, victim;
     uint32_t address, set_mask;
-    uint32_t *lines, *words;
+    uint32_t *lines, *words; // by frame: set * ways + way
+    uint32_t frame;          // of the last hit
 };
 
 void bulk_icache_init(struct bulk_icache *icache, const struct bulk_machine *machine);

@@ -42,6 +42,7 @@ struct bulk_machine {
     uint32_t fence; // BULK_FENCE_*
     uint32_t jitter;
     uint32_t handover;
+    uint32_t icache_ways; // 0 counts as 1
 };
 
 struct bulk_machine_key {
@@ -70,6 +71,11 @@ bool bulk_machine_check_rtl(const struct bulk_machine *machine, struct bulk_erro
 static inline unsigned bulk_machine_l1_sets(const struct bulk_machine *machine)
 {
     return machine->l1_size / machine->l1_ways / BULK_LINE_BYTES;
+}
+
+static inline unsigned bulk_machine_icache_ways(const struct bulk_machine *machine)
+{
+    return machine->icache_ways ? machine->icache_ways : 1;
 }
 
 static inline unsigned bulk_machine_directory_sets(const struct bulk_machine *machine)
