@@ -71,6 +71,8 @@ SECTIONS
         __global_pointer$ = . + 0x800;
         *(.srodata .srodata.*)
         . = ALIGN(BULK_LINE_BYTES);
+        *(.sdata.bulk_written)
+        . = ALIGN(BULK_LINE_BYTES);
         *(.sdata .sdata.*)
     } :data
     .bss : { *(.sbss .sbss.* .scommon) *(.bss .bss.* COMMON) } :data

@@ -97,7 +97,34 @@ static unsigned *find_dominators(const struct graph *graph, unsigned root)
     return dominator;
 }
 
-static void find_blocks(struct cfg *cfg)
+// How many loops hold both ends of an edge.
+static unsigned depth_of_edge(const struct block *from, const struct block *to)
+{
+    const struct loop *loop = from ? from->loop : NULL;
+    while (loop && !loop_contains(loop, to))
+        loop = loop->parent;
+    return loop ? loop->depth : 0;
+}
+
+// A post-order in which each loop's blocks stay together. It needs the loops, from a `draft` of the
+// graph. Otherwise all that follows a loop could seem to run before its later rounds.
+static index_list order_by_loops(const struct graph *graph, const LLVMBasicBlockRef *refs,
+                                 const struct cfg *draft)
+{
+    struct graph sorted = graph_new(graph->count);
+    for (unsigned node = 0; node < graph->count; node++) {
+        const struct block *from = cfg_block(draft, refs[node]);
+        for (unsigned depth = from && from->loop ? from->loop->depth + 1 : 1; depth--;)
+            FOR_EACH (target, graph->out[node])
+                if (depth_of_edge(from, cfg_block(draft, refs[target])) == depth)
+                    graph_connect(&sorted, node, target);
+    }
+    index_list order = post_order(&sorted, 0);
+    graph_free(&sorted);
+    return order;
+}
+
+static void find_blocks(struct cfg *cfg, const struct cfg *draft)
 {
     unsigned count = LLVMCountBasicBlocks(cfg->function);
     LLVMBasicBlockRef *refs = NEW_ARRAY(LLVMBasicBlockRef, count);
@@ -115,7 +142,7 @@ static void find_blocks(struct cfg *cfg)
         }
     }
 
-    index_list order = post_order(&graph, 0);
+    index_list order = draft ? order_by_loops(&graph, refs, draft) : post_order(&graph, 0);
     for (unsigned i = order.count; i-- > 0;) {
         struct block *block = NEW(struct block);
         *block = (struct block){.ref = refs[order.items[i]], .index = cfg->blocks.count};
@@ -225,14 +252,24 @@ static void find_loops(struct cfg *cfg)
     }
 }
 
-struct cfg *cfg_build(LLVMValueRef function)
+static struct cfg *build(LLVMValueRef function, const struct cfg *draft)
 {
     struct cfg *cfg = NEW(struct cfg);
     cfg->function = function;
-    find_blocks(cfg);
+    find_blocks(cfg, draft);
     number_dominator_tree(cfg);
-    find_post_dominators(cfg);
     find_loops(cfg);
+    return cfg;
+}
+
+struct cfg *cfg_build(LLVMValueRef function)
+{
+    struct cfg *draft = build(function, NULL), *cfg = draft;
+    if (draft->loops.count) {
+        cfg = build(function, draft);
+        cfg_free(draft);
+    }
+    find_post_dominators(cfg);
     return cfg;
 }
 

@@ -21,6 +21,48 @@ static void add_hidden_accesses(struct step *step)
         PUSH(step->accesses, ACCESS_TO_ANY_EXTERNAL);
 }
 
+static bool has_same_operands(LLVMValueRef a, LLVMValueRef b)
+{
+    for (int i = 0; LLVMGetNumOperands(a) == LLVMGetNumOperands(b); i++) {
+        if (i == LLVMGetNumOperands(a))
+            return true;
+        if (LLVMGetOperand(a, i) != LLVMGetOperand(b, i))
+            break;
+    }
+    return false;
+}
+
+// Finds `if (pthread_create(...)) { perror(...); pthread_create(the same); }`, given the second. At
+// most one of the two starts a thread, so the first stands for both. That only has the thread start
+// early, which is safe as long as nothing in between could join it.
+static const struct step *find_retried(const struct step *start)
+{
+    const struct block *block = start->block;
+    if (!library_call_is(start->instruction, ROLE_SPAWN) || block->predecessors.count != 1)
+        return NULL;
+    const struct block *before = block->predecessors.items[0];
+    LLVMValueRef branch = LLVMGetBasicBlockTerminator(before->ref);
+    LLVMValueRef test = LLVMIsABranchInst(branch) && before->successors.count == 2
+                            ? LLVMIsAICmpInst(LLVMGetCondition(branch))
+                            : NULL;
+    bool if_true = test && LLVMGetSuccessor(branch, 0) == block->ref;
+    if (!test || LLVMGetICmpPredicate(test) != (if_true ? LLVMIntNE : LLVMIntEQ) ||
+        !LLVMIsNull(LLVMGetOperand(test, 1)))
+        return NULL;
+    step_list earlier = start->body->steps_in[before->index];
+    const struct step *first = earlier.count > 1 ? earlier.items[earlier.count - 2] : NULL;
+    if (!first || first->instruction != LLVMGetOperand(test, 0) || !first->spawned.count ||
+        !has_same_operands(first->instruction, start->instruction))
+        return NULL;
+    FOR_EACH (step, start->body->steps_in[block->index])
+        if (step != start && !LLVMIsALoadInst(step->instruction) &&
+            !ir_calls(step->instruction, "llvm.dbg.") &&
+            (!library_call_is(step->instruction, ROLE_PLAIN) ||
+             ir_calls(step->instruction, "pthread_")))
+            return NULL;
+    return first;
+}
+
 static void add_step(struct code *code, struct body *body, struct block *block,
                      LLVMValueRef instruction)
 {
@@ -36,8 +78,11 @@ static void add_step(struct code *code, struct body *body, struct block *block,
     const struct call_targets *targets = points_to_targets(code->points_to, instruction);
     step->unknown = targets->unknown;
     step->calls_back = library_call(instruction) && !targets->spawns;
+    step->retried = find_retried(step);
     FOR_EACH (function, targets->functions) {
         struct body *target = map_get(&code->body_of, function);
+        if (step->retried)
+            break;
         if (targets->spawns) {
             PUSH(step->spawned, target);
             PUSH(target->spawners, step);

@@ -13,12 +13,13 @@ struct step {
     LLVMValueRef instruction;
     struct body *body;
     struct block *block;
-    unsigned id;          // dense; it rises through a body in reverse post-order
-    access_list accesses; // those of accesses_of, and the allocator's and unseen code's
-    body_list callees;    // what it may run in this thread
-    body_list spawned;    // and in a new thread or task
-    bool calls_back;      // the library runs the callees, any number of times
-    bool unknown;         // it may run unseen code
+    unsigned id;                // dense; it rises through a body in reverse post-order
+    access_list accesses;       // those of accesses_of, and the allocator's and unseen code's
+    body_list callees;          // what it may run in this thread
+    body_list spawned;          // and in a new thread or task
+    bool calls_back;            // the library runs the callees, any number of times
+    const struct step *retried; // the start that this one repeats if that has failed, or NULL
+    bool unknown;               // it may run unseen code
 };
 
 struct body {

@@ -203,8 +203,9 @@ static bool is_join_sure(const struct threads *threads, const struct team *team)
         if (place->object->external)
             return false;
         FOR_EACH (writer, code->writers[place->object->id]) {
-            if (writer == start || (threads_of(threads, writer) == MAIN_THREAD &&
-                                    !(threads->alive[writer->id] & team->bit)))
+            if (writer == start || writer->retried == start ||
+                (threads_of(threads, writer) == MAIN_THREAD &&
+                 !(threads->alive[writer->id] & team->bit)))
                 continue;
             FOR_EACH (access, writer->accesses)
                 if (access.writes && points_to_may_overlap(code->points_to, access, handle))

@@ -7,6 +7,7 @@
 #include "driver/limits.h"
 #include "ir/target.h"
 #include "job/report.h"
+#include "transform/data_layout.h"
 #include "transform/fences.h"
 #include "transform/locks.h"
 #include "transform/order.h"
@@ -139,6 +140,7 @@ static const struct pass {
     {"regions", regions_insert, IN(SC_REGIONS) | IF_UNCHECKED, true},
     {"pin", pins_finish, WITH_SC, false},
     {"shared-stack", shared_stack_move_locals, ALWAYS, false},
+    {"data-layout", data_layout_separate, ALWAYS, false},
     {"locks", locks_link, ALWAYS | IF_UNCHECKED, true},
     {"note", add_ordering_note, ALWAYS, false},
     {"optimize", optimize, ALWAYS, false},

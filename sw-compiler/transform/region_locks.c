@@ -71,10 +71,8 @@ struct elision elision_plan(const struct survey *survey, const struct region *re
         while (elision.stack.count < depth_at_unlock(&elision, piece))
             PUSH(elision.stack, edit_new_local(survey->cfg->function, ir_pointer_type()));
     }
-    // By default not for a region without locks: code built with --sc=off gets no such help.
     enum region_policy policy = options_region_policy(survey->program->options);
-    bool is_optimised =
-        policy == REGIONS_ALL || (policy == REGIONS_PROFITABLE && elision.stack.count);
+    bool is_optimised = policy == REGIONS_ALL || policy == REGIONS_PROFITABLE;
     if (is_optimised && options_analysis(survey->program->options) != ANALYSIS_NONE) {
         elision.aliases = aliases_find(survey, region);
         elision.hoisting = hoisting_plan(survey, region, elision.is_paired);

@@ -6,7 +6,7 @@
 
 #include "job/profile.h"
 #include "transform/locks.h"
-#include "transform/order.h"
+#include "transform/region_gain.h"
 
 // In instructions.
 #define BLOCK_LENGTH   500  // of a blocked loop's first regions
@@ -14,10 +14,10 @@
 #define LONGEST_GAP    40   // between two sections that share a region
 #define BEGIN_COST     24   // the wait for the commit of the chunk before
 #define COUNTER_COST   2    // for each iteration of a blocked loop
-#define LOCK_GAIN      12
-#define ACCESS_GAIN    1.5
-#define HAND_OVER_COST 60 // of moving a section's data to another hart
+#define HAND_OVER_COST 60   // of moving a section's data to another hart
 
+// Of an iteration without locks. A smaller gain is not worth the squashes that a region may bring.
+#define LEAST_SHARE     0.04
 #define MOST_ITERATIONS 256
 #define CONTENDED       0.1 // of a site's acquisitions
 
@@ -27,7 +27,8 @@ struct planner {
     struct plan plan;
     bool everywhere;
     double most_lines;
-    double *gaps; // by block index: the instructions since the region's last section
+    double *gains; // by block index; negative until it is known
+    double *gaps;  // by block index: the instructions since the region's last section
 };
 
 // Written lines fall into sets at random, and one full set is an overflow.
@@ -96,6 +97,16 @@ static bool is_open_ended(const struct planner *planner, const struct region *re
            piece_of(planner->survey, loop->header)->held <= region->pieces.items[0]->held;
 }
 
+// How many loops of unknown length lie one inside the other, from this one down.
+static unsigned open_depth(const struct planner *planner, const struct region *region,
+                           const struct loop *loop)
+{
+    unsigned deepest = 0;
+    FOR_EACH (child, loop->children)
+        deepest = MAX(deepest, open_depth(planner, region, child));
+    return deepest + is_open_ended(planner, region, loop);
+}
+
 // Why the region cannot hold every iteration of a loop, or NULL.
 static const char *refuse_whole_loop(const struct planner *planner, const struct region *region,
                                      const struct loop *loop)
@@ -103,9 +114,10 @@ static const char *refuse_whole_loop(const struct planner *planner, const struct
     if (is_open_ended(planner, region, loop)) {
         if (!region->is_nest)
             return "a loop of unknown length";
-        FOR_EACH (child, loop->children)
-            if (is_open_ended(planner, region, child))
-                return "nested loops of unknown length";
+        // A region that holds locks keeps other threads waiting, so it takes fewer chances.
+        const struct loop *outer = region->pieces.items[0]->block->loop;
+        if (open_depth(planner, region, loop) > (has_locks(planner, outer) ? 1 : 2))
+            return "nested loops of unknown length";
     }
     struct cost cost = region->cost;
     FOR_EACH (block, loop->blocks)
@@ -160,7 +172,7 @@ static void add(const struct planner *planner, struct region *region, struct pie
 static struct region *grow(struct planner *planner, struct piece *first, const struct loop *within)
 {
     struct region *region = NEW(struct region);
-    region->is_nest = within && has_locks(planner, within);
+    region->is_nest = within != NULL;
     unsigned last = first->block->index;
     for (struct piece *piece = first; piece <= &planner->survey->pieces[last]; piece++) {
         bool follows = piece == first;
@@ -242,24 +254,16 @@ static void discard(struct region *region)
     free(region);
 }
 
-static bool is_pinned_needlessly(const struct survey *survey, const struct loop *loop,
-                                 LLVMValueRef access)
-{
-    LLVMValueRef address = ir_address_of(access);
-    return address && map_get(&survey->program->racy, access) && !is_volatile(access) &&
-           survey_is_invariant(survey, loop, LLVMIsALoadInst(access) ? access : address);
-}
-
 // The instructions that one iteration saves in a region.
 static double gain_of(const struct planner *planner, const struct region *region,
                       const struct loop *loop)
 {
     double gain = -COUNTER_COST;
     FOR_EACH (piece, region->pieces) {
-        double own = piece->lock ? LOCK_GAIN : 0;
-        FOR_EACH_IN_BLOCK (instruction, piece->block->ref)
-            own += ACCESS_GAIN * is_pinned_needlessly(planner->survey, loop, instruction);
-        gain += own * survey_frequency(piece->block, loop->header);
+        double *own = &planner->gains[piece->block->index];
+        if (*own < 0)
+            *own = piece_gain(planner->survey, piece);
+        gain += *own * survey_frequency(piece->block, loop->header);
     }
     return gain;
 }
@@ -311,16 +315,21 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
         return "one iteration fills a region";
     if (would_serialise(planner, region))
         return "its lock is global, and most of its work is outside the section";
+    if (!has_locks(planner, loop) &&
+        gain_of(planner, region, loop) < LEAST_SHARE * region->cost.instructions)
+        return "it would gain nothing";
     unsigned trips = loop_trips(loop);
     double together = MIN(region->iterations, trips ? trips : 2 * ASSUMED_TRIPS);
     return gain_of(planner, region, loop) * together > BEGIN_COST ? NULL : "it would gain nothing";
 }
 
+// Without them the region would hold only the rare paths, and begin in vain on the others.
 static bool keeps_inner_loops(const struct planner *planner, const struct region *region,
                               const struct loop *loop)
 {
     FOR_EACH (child, loop->children)
-        if (piece_of(planner->survey, child->header)->region != region && has_locks(planner, child))
+        if (piece_of(planner->survey, child->header)->region != region &&
+            (has_locks(planner, child) || !has_locks(planner, loop)))
             return false;
     return true;
 }
@@ -339,7 +348,7 @@ static void release_inner_loops(const struct planner *planner, struct region *re
         }
         region->is_nest = true;
         // That loop may well fill a region alone. If not, the number grows as the program runs.
-        if (has_locks(planner, child)) {
+        if (has_locks(planner, child) || open_depth(planner, region, child) > 1) {
             region->iterations = 1;
             region->end = "a squash loses little";
         }
@@ -366,7 +375,8 @@ static void block_loop(struct planner *planner, const struct loop *loop)
     trim(planner, region, loop);
     const char *reason = size_blocks(planner, region, loop);
     if (!reason && !keeps_inner_loops(planner, region, loop))
-        reason = "a loop inside it has the locks";
+        reason = has_locks(planner, loop) ? "a loop inside it has the locks"
+                                          : "a loop inside it does not fit";
     if (reason) {
         miss(planner, header, format("loop not blocked: %s", reason));
         discard(region);
@@ -413,8 +423,11 @@ struct plan plan_regions(const struct survey *survey, const struct map *contenti
         .contention = contention,
         .everywhere = policy == REGIONS_ALL || policy == REGIONS_SAFE,
         .most_lines = most_lines(survey->program->options),
+        .gains = NEW_ARRAY(double, cfg->blocks.count),
         .gaps = NEW_ARRAY(double, cfg->blocks.count),
     };
+    FOR_EACH (block, cfg->blocks)
+        planner.gains[block->index] = -1;
     FOR_EACH (loop, cfg->loops)
         if (!piece_of(survey, loop->header)->held)
             block_loop(&planner, loop);
@@ -430,6 +443,7 @@ struct plan plan_regions(const struct survey *survey, const struct map *contenti
             is_goal(&planner, piece, NULL))
             enclose(&planner, piece);
     }
+    free(planner.gains);
     free(planner.gaps);
     return planner.plan;
 }

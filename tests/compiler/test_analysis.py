@@ -45,6 +45,24 @@ THREADS = {
         int main(void) { x = 2; START(t, f);
             y = 2; // racy
             JOIN(t); return z; }""",
+    "a count that a loop over the options has set": """
+        THREAD(f) { a[(int)arg] = 1; return 0; }
+        int main(int c, char **v) {
+            for (;;) { int o = getopt(c, v, "n:"); if (o < 0) break;
+                switch (o) { case 'n': n = atoi(optarg); break; case '?': exit(1); } }
+            TEAM(n); return a[1]; }""",
+    "a start that is tried again after a failure": """
+        THREAD(f) { a[(int)arg] = x; return 0; }
+        int main(void) { FOR(i, 0, 4) if (GIVE(i, (void *)i)) { perror(0); GIVE(i, (void *)i); }
+            JOIN_ALL(0, 4); x = 1; return a[2]; }""",
+    "a start that is repeated after a success": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { if (!START(t, f)) START(t, f); JOIN(t);
+            x = 1; } // racy""",
+    "a join between a failure and the next try": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { if (START(t, f)) { JOIN(t); START(t, f);
+            x = 1; } } // racy""",
     "a write that others only read": """
         THREAD(f) { return (void *)x; } // racy
         int main(void) { START(t, f);
