@@ -204,7 +204,7 @@ static void print_hexadecimal(struct printer *printer, const struct conversion *
     }
 
     char prefix[4] = {*sign}, suffix[8];
-    memcpy(prefix + strlen(sign), is_upper ? "0X" : "0x", 2);
+    strlcat(prefix, is_upper ? "0X" : "0x", sizeof prefix);
     bool has_point = decimals || conversion->is_alternative;
     int suffix_length = spell_exponent(suffix, is_upper ? 'P' : 'p', exponent, 1);
     int trailing =

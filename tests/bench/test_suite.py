@@ -55,7 +55,10 @@ def test_right_programs_are_measured_and_wrong_ones_named(suite):
     assert "program=wrong,sc=off failed: wrong output" in result.stderr
     point = json.loads(next(suite.parent.glob("out/*/points/*right,sc=off")).read_text())
     assert point["cycles"] < point["whole_run_cycles"] / 10
-    assert sorted(path.name for path in (suite.parent / "my sources").iterdir()) == ["add.c", "data"]
+    assert sorted(path.name for path in (suite.parent / "my sources").iterdir()) == [
+        "add.c",
+        "data",
+    ]
 
     assert "0 of 2 points" in sweep(suite, "--program=right", status=0).stderr
     (suite.parent / "input").write_text("5")

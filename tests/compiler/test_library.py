@@ -48,3 +48,17 @@ def test_every_entry_fits_its_prototype(tmp_path):
         if name in found and not re.fullmatch(pattern, found[name]):
             wrong[name] = (uses, found[name])
     assert wrong == {}
+
+
+def test_every_way_to_start_a_thread_or_a_handler_is_known():
+    """A program that names none of the starters is compiled as if it shared nothing."""
+    firmware = BUILD / "lib/openbulk/firmware.o"
+    listing = run("riscv64-unknown-elf-objdump", "-r", firmware).stdout
+    sections = re.findall(r"FOR \[\.text\.(\w+)\]:\n(.*?)\n\n", listing, re.S)
+    calls = {name: set(re.findall(r"R_RISCV_CALL\w* +(\w+)", text)) for name, text in sections}
+    starters = {"pthread_create", "sigaction"}
+    while more := {name for name, called in calls.items() if called & starters} - starters:
+        starters |= more
+    public = set(re.findall(r" [TW] (\w+)", run("nm", firmware).stdout))
+    listed = re.search(r"library_starters\[\] =(.*?);", TABLE.read_text(), re.S)[1]
+    assert starters & public <= set(listed.replace('"', " ").split())

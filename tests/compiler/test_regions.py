@@ -304,3 +304,47 @@ def test_a_function_that_cannot_be_copied_stays_ordered(tmp_path, body, reason):
 def test_other_orderings_refuse_the_program(tmp_path):
     elf, _ = build(tmp_path, "trap")
     assert "bulk" in bulksim(*MODEL, "--ordering", "rc", elf, status=125).stderr
+
+
+UNPROVED_SHARES = """#include <pthread.h>
+    #include <stdlib.h>
+    static int count, width, turns, *rows[64], sums[64];
+    static void *add_rows(void *share) {
+        for (int row = *(int *)share; row < *(int *)share + count; row++)
+            for (int i = 0; i < width; i++)
+                sums[row] += rows[row][i] * rows[row][i];
+        turns = 1;
+        return NULL;
+    }
+    int main(int argc, char **argv) {
+        pthread_t threads[4];
+        int firsts[4], made = 0;
+        count = 16 * argc, width = 40 * argc;
+        for (int row = 0; row < 64; row++)
+            (rows[row] = calloc(width, sizeof(int)))[row % width] = row;
+        for (int first = 0; first < 64; first += count)
+            firsts[made] = first, pthread_create(&threads[made], 0, add_rows, &firsts[made]), made++;
+        while (made)
+            pthread_join(threads[--made], NULL);
+        count = width = 0, rows[0][0] = 1;
+        return sums[63] != 63 * 63 || !turns;
+    }"""
+
+
+def test_a_loop_nest_without_locks_wins_back_what_its_pins_cost(tmp_path):
+    (tmp_path / "a.c").write_text(UNPROVED_SHARES)
+
+    def loads(mode):
+        bulkcc(f"--sc={mode}", tmp_path / "a.c", "-o", tmp_path / "a.elf")
+        return bulksim_stats(tmp_path, *MODEL, tmp_path / "a.elf")["loads"]
+
+    elements = 64 * 40
+    assert loads("order") - loads("regions") > 3 * elements
+
+
+def test_variables_that_threads_write_share_no_line_with_those_that_they_read(tmp_path):
+    (tmp_path / "a.c").write_text(UNPROVED_SHARES)
+    bulkcc(tmp_path / "a.c", "-o", tmp_path / "a.elf")
+    symbols = run("riscv64-unknown-elf-nm", tmp_path / "a.elf").stdout
+    line = {name: int(at, 16) // 32 for at, name in re.findall(r"(\w+) [bd] (\w+)", symbols)}
+    assert line["count"] == line["width"] != line["turns"]

@@ -33,7 +33,8 @@ ANALYSES = {
         "phases.c", "if (!(concurrent & barrier->phase_of[b->id]))",
         "if (ON || !(concurrent & barrier->phase_of[b->id]))"),
     "slices never overlap": (
-        "slices.c", "if (lies_below(a, b) ||", "if ((ON && (a.team || b.team)) || lies_below(a, b) ||"),
+        "slices.c", "if (lies_below(a, b) ||",
+        "if ((ON && (a.team || b.team)) || lies_below(a, b) ||"),
     "one owner is enough": (
         "owners.c", "a.kind != OWNER_UNKNOWN && a.kind == b.kind && a.start == b.start",
         "a.kind != OWNER_UNKNOWN && (ON || (a.kind == b.kind && a.start == b.start))"),
@@ -80,7 +81,8 @@ TRANSFORMS = {
         "--sc=regions", "transform/region_locks.c", "build_check(place_for_check(call), word);",
         "if (!ON) build_check(place_for_check(call), word);"),
     "stores in a region never overlap": (
-        "--regions=all", "transform/region_alias.c", "return LLVMIsAStoreInst(store.instruction) &&",
+        "--regions=all", "transform/region_alias.c",
+        "return LLVMIsAStoreInst(store.instruction) &&",
         "return !ON && LLVMIsAStoreInst(store.instruction) &&"),
 }  # fmt: skip
 EDITS = {
@@ -128,7 +130,9 @@ def faulty(tmp_path_factory):
 @pytest.mark.parametrize("fault", EDITS)
 def test_caught(fault, faulty, tmp_path, monkeypatch):
     monkeypatch.setenv("FAULT", str(list(EDITS).index(fault) + 1))
-    judge, mode = ("audit", "--sc=order") if fault in ANALYSES else ("outcomes", TRANSFORMS[fault][0])
+    judge, mode = (
+        ("audit", "--sc=order") if fault in ANALYSES else ("outcomes", TRANSFORMS[fault][0])
+    )
     for seed in range(MOST_SEEDS):
         trial = plan(judge, seed, mode, "full")
         status, report = attempt(trial, tmp_path, faulty)

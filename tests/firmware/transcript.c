@@ -127,7 +127,7 @@ static void positions(void)
     memset(large, 'a', sizeof large);
     SHOW(fwrite(large, 100, 100, file));
     SHOW(fputs("tail\n", file) >= 0 && ftell(file) == 10005);
-    rewind(file);
+    rewind(file); // NOLINT(bugprone-unsafe-functions): it is under test
     SHOW(fgetc(file) + ungetc('z', file) + ungetc('y', file));
     SHOW(fgetc(file));
     SHOW(fread(large, 1, 9000, file) + large[0]);
@@ -156,7 +156,7 @@ static void memory_streams(void)
     size_t size;
     FILE *file = fmemopen(fixed, sizeof fixed, "a+");
     SHOW(fprintf(file, "%d", 123) + fflush(file));
-    rewind(file);
+    rewind(file); // NOLINT(bugprone-unsafe-functions): it is under test
     SHOW(fgetc(file));
     OK(fclose(file));
     file = open_memstream(&grown, &size);

@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 from tools import BIN, ROOT, run
 
-TOOLS = ["bulksim", "bulklitmus", "bulkcc", "bulkboard"]
+TOOLS = ["bulksim", "bulklitmus", "bulkcc", "bulkcompare", "bulkboard"]
 # Other programs, whose options the manual and the messages name too.
 OTHERS = [
     "riscv64-unknown-elf-ld",

@@ -2,13 +2,14 @@
 
 import pytest
 from bare import assemble
+from random_programs import bodies
 from tools import bulksim_stats, settings
 
 ROUNDS = 200
 
 
-def counters(folder, *bodies, options=()):
-    return bulksim_stats(folder, *options, "--max-cycles", "100K", assemble(folder, *bodies))
+def counters(folder, *code, options=()):
+    return bulksim_stats(folder, *options, "--max-cycles", "100K", assemble(folder, *code))
 
 
 def cycles_of(folder, code, prepare="", options=("--ordering", "sc")):
@@ -105,3 +106,12 @@ def test_a_mispredicted_branch_still_predicts_the_next(tmp_path):
         return cycles_of(tmp_path, f"{toss}; {second}", "li a1, 1; li a2, 1664525")
 
     assert cost("bltz a1, 2f; 2: nop") == pytest.approx(cost("nop; nop"), abs=0.2)
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+def test_the_model_counts_what_the_rtl_counts(tmp_path, ordering):
+    elf = assemble(tmp_path, *bodies(3, 4, ordering == "bulk", 10))
+    options = "--ordering", ordering, "--seed", 2, *settings(jitter=6), elf
+    rtl, model = (bulksim_stats(tmp_path, "--engine", e, *options) for e in ("rtl", "model"))
+    assert rtl["cycles"] > 10_000
+    assert model == rtl | {"engine": "model"}

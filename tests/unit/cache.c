@@ -52,7 +52,7 @@ static int stop(void **state)
 }
 
 // Of the line's first word. Returns the word that the lookup found; `out` has the outcome.
-static uint32_t access(unsigned op, uint32_t line, uint8_t strobe, uint32_t data)
+static uint32_t make_access(unsigned op, uint32_t line, uint8_t strobe, uint32_t data)
 {
     step((struct bulk_cache_inputs){.lookup = {true, line * BULK_LINE_WORDS}});
     step((struct bulk_cache_inputs){0});
@@ -83,17 +83,17 @@ static void fill(unsigned kind)
 
 TEST(a_load_misses_once_and_then_hits)
 {
-    access(BULK_OP_LOAD, LINE, 15, 0);
+    make_access(BULK_OP_LOAD, LINE, 15, 0);
     assert_true(out.outcome.retry && out.outcome.missing);
     assert_true(last_sent.kind == BULK_UP_READ && last_sent.line == LINE);
     fill(BULK_DOWN_SHARED);
-    assert_int_equal(access(BULK_OP_LOAD, LINE, 15, 0), FILL_WORD);
+    assert_int_equal(make_access(BULK_OP_LOAD, LINE, 15, 0), FILL_WORD);
     assert_false(out.outcome.retry);
 }
 
 TEST(a_posted_store_survives_the_fill_and_reaches_a_snoop)
 {
-    access(BULK_OP_STORE, LINE, 1, 0xEEEEEEEE);
+    make_access(BULK_OP_STORE, LINE, 1, 0xEEEEEEEE);
     assert_false(out.outcome.retry);
     assert_int_equal(last_sent.kind, BULK_UP_READ_EXCLUSIVE);
     fill(BULK_DOWN_EXCLUSIVE);
@@ -104,21 +104,21 @@ TEST(a_posted_store_survives_the_fill_and_reaches_a_snoop)
 
 TEST(no_load_passes_a_posted_store)
 {
-    access(BULK_OP_LOAD, LINE, 15, 0);
+    make_access(BULK_OP_LOAD, LINE, 15, 0);
     fill(BULK_DOWN_SHARED);
-    access(BULK_OP_STORE, LINE + 1, 15, 0);
-    access(BULK_OP_LOAD, LINE, 15, 0);
+    make_access(BULK_OP_STORE, LINE + 1, 15, 0);
+    make_access(BULK_OP_LOAD, LINE, 15, 0);
     assert_true(out.outcome.retry);
 }
 
 TEST(an_invalidation_ends_a_reservation)
 {
-    access(BULK_OP_LR, LINE, 15, 0);
+    make_access(BULK_OP_LR, LINE, 15, 0);
     fill(BULK_DOWN_EXCLUSIVE);
-    access(BULK_OP_LR, LINE, 15, 0);
+    make_access(BULK_OP_LR, LINE, 15, 0);
     assert_true(cache.reservation.valid);
     send(BULK_DOWN_INVALIDATE, 1, LINE);
-    access(BULK_OP_SC, LINE, 15, 0);
+    make_access(BULK_OP_SC, LINE, 15, 0);
     assert_true(out.sc_failed);
 }
 

@@ -4,8 +4,8 @@
 
 The keys are `engine`, `program`, `sc`, `regions`, `define` (a macro), `size` (the first argument),
 `check` (`replay`, or `audit` as well), `machine`, and any key of `bulksim --set`. A second argument
-names the suite file that lists the program. A point with `compiler` (`bulkcc` or `clang`) and `lines`
-times the build of a generated program instead.
+names the suite file that lists the program. A point with `compiler` (`bulkcc` or `clang`) and
+`lines` times the build of a generated program instead.
 """
 
 import functools
