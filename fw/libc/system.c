@@ -50,7 +50,6 @@ long sysconf(int name)
     case _SC_CLOCK_SELECTION:
     case _SC_CPUTIME:
     case _SC_FSYNC:
-    case _SC_MAPPED_FILES:
     case _SC_MONOTONIC_CLOCK:
     case _SC_READER_WRITER_LOCKS:
     case _SC_SEMAPHORES:
@@ -59,7 +58,6 @@ long sysconf(int name)
     case _SC_THREAD_ATTR_STACKADDR:
     case _SC_THREAD_ATTR_STACKSIZE:
     case _SC_THREAD_CPUTIME:
-    case _SC_THREAD_PROCESS_SHARED:
     case _SC_THREAD_SAFE_FUNCTIONS:
     case _SC_TIMEOUTS:
     case _SC_TIMERS:

@@ -7,6 +7,7 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -46,6 +47,8 @@ FAILS(-1, int symlink(const char *, const char *))
 FAILS(-1, int mkfifo(const char *, mode_t))
 FAILS(-1, int mknod(const char *, mode_t, dev_t))
 FAILS(NULL, char *crypt(const char *, const char *))
+FAILS(-1, int shm_open(const char *, int, mode_t))
+FAILS(-1, int shm_unlink(const char *))
 FAILS(-1, int chroot(const char *))
 FAILS(-1, int tcgetattr(int, struct termios *))
 FAILS(-1, int tcsetattr(int, int, const struct termios *))

@@ -146,12 +146,17 @@ module bulk_mshrs #(
                 stale_q[i] <= 1'b1;
 
             // Hazard 5: a stale answer leaves the MSHR valid, so the request goes out again.
-            if (rst_i || answered)
-                {sent_q[i], stale_q[i]} <= 0;
+            if (rst_i || answered) begin
+                sent_q[i]  <= 1'b0;
+                stale_q[i] <= 1'b0;
+            end
             if (rst_i || filled)
                 valid_o[i] <= 1'b0;
-            if (rst_i || filled || squashed)
-                {bytes_q[i], posted_q[i], closed_q[i]} <= 0;
+            if (rst_i || filled || squashed) begin
+                bytes_q[i]  <= 0;
+                posted_q[i] <= 1'b0;
+                closed_q[i] <= 1'b0;
+            end
         end
     end endgenerate
 

@@ -458,7 +458,8 @@ module bulk_directory #(
             state_q      <= RESET;
             clock_hand_q <= 1;
             {reset_line_q, commit_is_next_q, writing_q, events_o} <= 0;
-            {oldest_read_q, next_read_q, reads_pending_q} <= 0;
+            {oldest_read_q, next_read_q} <= 0;
+            reads_pending_q              <= 0;
         end
     end
 

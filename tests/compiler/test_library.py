@@ -61,4 +61,5 @@ def test_every_way_to_start_a_thread_or_a_handler_is_known():
         starters |= more
     public = set(re.findall(r" [TW] (\w+)", run("nm", firmware).stdout))
     listed = re.search(r"library_starters\[\] =(.*?);", TABLE.read_text(), re.S)[1]
+    starters.discard("sigignore")  # it has no handler to install
     assert starters & public <= set(listed.replace('"', " ").split())

@@ -60,7 +60,8 @@ ANALYSES = {
         "points_to.c", "numbers_constrain_cast(analysis, value);",
         "if (!ON) numbers_constrain_cast(analysis, value);"),
     "an index has half its range": (
-        "ranges.c", "    return range;\n}\n$", "    range.high /= ON ? 2 : 1;\n    return range;\n}\n"),
+        "ranges.c", "    return range;\n}\n$",
+        "    range.high /= ON ? 2 : 1;\n    return range;\n}\n"),
 }  # fmt: skip
 # These leave the claims true, so only the outcomes of an ordinary build show them.
 TRANSFORMS = {

@@ -23,7 +23,8 @@ def test_timeline_agrees_with_the_statistics(race, tmp_path):
     assert sum(args["instructions"] for args in squashed) == stats["squashed_instructions"]
     assert {"counter", "neighbours"} <= {args.get("variable") for args in squashed}
     ends = {}
-    for event in events:
+    # A chunk is written when it ends, and a younger one may be squashed before an older commits.
+    for event in sorted(events, key=lambda event: (event["ts"], event["dur"])):
         assert ends.get(event["tid"], 0) <= event["ts"]
         ends[event["tid"]] = event["ts"] + event["dur"]
     assert max(ends.values()) <= stats["cycles"]

@@ -40,8 +40,8 @@ struct bulk_followed_frame {
     bool gives_memory; // what it allocates is for the program
     bool scans_text;   // it may read past a string's end, within a word
     bool calls_handler, ends_thread;
+    uint64_t arrival; // at a barrier, where `stored` changes too
     union {
-        uint64_t arrival; // at a barrier
         struct {
             uint32_t size, object;
         } old_block;     // that realloc was given

@@ -26,6 +26,8 @@
 #define __stub_getsockopt
 #define __stub_listen
 #define __stub_mkfifo
+#define __stub_shm_open
+#define __stub_shm_unlink
 #define __stub_mknod
 #define __stub_pclose
 #define __stub_popen

@@ -40,6 +40,8 @@
 #define MCL_FUTURE  2
 
 void *mmap(void *, size_t, int, int, int, off_t);
+int shm_open(const char *, int, mode_t);
+int shm_unlink(const char *);
 int munmap(void *, size_t);
 int msync(void *, size_t, int);
 int madvise(void *, size_t, int);

@@ -96,7 +96,7 @@ def timed(
 
 
 def prepare(point: Point, listed: suite.Program, folder: Path) -> list[Any]:
-    """Returns the end of bulksim's command. Each run has a copy of the files, which it may change."""
+    """Returns the end of bulksim's command. Each run has its own copy of the files."""
     built = listed.compiled(compiler(point), BUILD, fingerprint())
     shutil.copytree(built / listed.directory, folder / "files")
     harts = point.get("harts", "8" if point.get("machine") == "paper" else "4")
