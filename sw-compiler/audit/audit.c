@@ -82,8 +82,10 @@ static uint32_t add_site(struct recorder *recorder, struct bulk_site site, LLVMV
     if (map_get(&recorder->disjoint, instruction)) {
         uint32_t *index = NEW(uint32_t);
         *index = tables->sites.count;
+        // A copy has two sites. Regions ask only about its write, which is the second.
+        if (!map_get(&recorder->site_of, instruction))
+            PUSH(recorder->paired, instruction);
         map_put(&recorder->site_of, instruction, index);
-        PUSH(recorder->paired, instruction);
     }
     PUSH(tables->sites, site);
     return tables->sites.count - 1;
