@@ -117,11 +117,34 @@ static bool choose_locking_calls(LLVMModuleRef module, unsigned *allowance)
     return chose;
 }
 
+static bool is_scalar(LLVMTypeRef type)
+{
+    LLVMTypeKind kind = LLVMGetTypeKind(type);
+    return kind == LLVMIntegerTypeKind || kind == LLVMPointerTypeKind ||
+           kind == LLVMFloatTypeKind || kind == LLVMDoubleTypeKind;
+}
+
+// A variable that some path leaves unset starts as zero, as it does with gcc. Programs lean on that
+// without knowing it, and LLVM would use whatever a register holds.
+static void promote_locals(LLVMModuleRef module)
+{
+    pins_promote_locals(module);
+    FOR_EACH_FUNCTION (function, module) {
+        FOR_EACH_INSTRUCTION (instruction, function) {
+            if (!LLVMIsAPHINode(instruction) || !is_scalar(LLVMTypeOf(instruction)))
+                continue;
+            for (int i = 0; i < LLVMGetNumOperands(instruction); i++)
+                if (LLVMIsUndef(LLVMGetOperand(instruction, i)))
+                    LLVMSetOperand(instruction, i, LLVMConstNull(LLVMTypeOf(instruction)));
+        }
+    }
+}
+
 void prepare_inline(struct program *program)
 {
     LLVMModuleRef module = program->module;
     target_run_passes(module, "function(lower-expect)");
-    pins_promote_locals(module);
+    promote_locals(module);
     target_run_passes(module, "function(" TIDY "),cgscc(inline,function(simplifycfg)),globaldce");
 
     unsigned size = 0;
@@ -131,6 +154,6 @@ void prepare_inline(struct program *program)
     for (int round = 0; round < LOCKING_ROUNDS && choose_locking_calls(module, &allowance); round++)
         target_run_passes(module, "cgscc(inline<only-mandatory>),globaldce");
 
-    pins_promote_locals(module);
+    promote_locals(module);
     target_run_passes(module, "function(" TIDY ",loop(loop-rotate)," TIDY ",loop-simplify)");
 }

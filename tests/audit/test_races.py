@@ -68,6 +68,7 @@ def test_thread_sanitizer_reports_the_same(tmp_path):
     # It cannot run in an address space that is randomised as widely as newer kernels do.
     said = {case: run("setarch", "-R", tmp_path / "host", case, status=None) for case in CASES}
     del said["timer_threads"]  # it cannot follow the threads that glibc starts
+    del said["one_phase"]  # it misses the race when one thread is a round ahead at the barrier
     differing = {case for case in said if reported_lines(said[case].stderr) != marked_lines(case)}
     assert differing == HOST_DIFFERS
 

@@ -81,6 +81,19 @@ def test_old_c():
     assert "shared" in bulkcc(*sources, status=1).stderr
 
 
+def test_a_variable_that_a_loop_never_sets_is_zero_as_with_gcc():
+    sources = write(
+        main="""__attribute__((noinline)) int last(int garbage, int count) {
+                int found;
+                for (volatile int i = 0; i < count; i++)
+                    found = garbage + i;
+                return found;
+            }
+            int main(int argc, char **argv) { return last(40 + argc, argc - 1); }"""
+    )
+    assert status_of(*sources) == 0
+
+
 def test_atomics_on_plain_objects_as_gcc_allows():
     sources = write(
         main="""#include <stdatomic.h>

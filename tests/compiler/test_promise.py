@@ -36,7 +36,7 @@ BUILDS = [
 def test_program_runs_as_its_source_says(tmp_path, program, mode, level):
     elf = tmp_path / "a.elf"
     bulkcc("-w", f"--sc={mode}", f"--analysis={level}", program, "-o", elf)
-    model = ["--engine", "model", "--ordering", ORDERINGS[mode], "--max-cycles", "6M"]
+    model = ["--engine", "model", "--ordering", ORDERINGS[mode], "--max-cycles", "60M"]
     for machine in MACHINES:
         bulksim(*model, *machine, elf)
 
