@@ -21,7 +21,8 @@ int pthread_mutex_unlock(pthread_mutex_t *mutex)
 
 int pthread_spin_lock(pthread_spinlock_t *lock)
 {
-    if (__builtin_expect(atomic_exchange_explicit(lock, LOCK_HELD, memory_order_acquire), 0))
+    if (__builtin_expect(atomic_exchange_explicit(SPIN_WORD(lock), LOCK_HELD, memory_order_acquire),
+                         0))
         bulk_spin_lock_slowly(lock);
     return 0;
 }
@@ -30,6 +31,6 @@ int pthread_spin_lock(pthread_spinlock_t *lock)
 // to be a full fence together. LLVM would turn an exchange whose result is unused into that store.
 int pthread_spin_unlock(pthread_spinlock_t *lock)
 {
-    atomic_fetch_and_explicit(lock, ~LOCK_HELD, memory_order_release);
+    atomic_fetch_and_explicit(SPIN_WORD(lock), ~LOCK_HELD, memory_order_release);
     return 0;
 }

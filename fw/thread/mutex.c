@@ -209,24 +209,24 @@ int pthread_mutex_setprioceiling(pthread_mutex_t *mutex, int ceiling, int *old)
 void bulk_spin_lock_slowly(pthread_spinlock_t *lock)
 {
     do {
-        while (!bulk_spin_while(lock, LOCK_HELD, LOCK_HELD))
+        while (!bulk_spin_while(SPIN_WORD(lock), LOCK_HELD, LOCK_HELD))
             bulk_yield();
-    } while (!bulk_try_lock(lock));
+    } while (!bulk_try_lock(SPIN_WORD(lock)));
 }
 
 int pthread_spin_trylock(pthread_spinlock_t *lock)
 {
-    return atomic_fetch_or(lock, LOCK_HELD) ? EBUSY : 0;
+    return atomic_fetch_or(SPIN_WORD(lock), LOCK_HELD) ? EBUSY : 0;
 }
 
 int pthread_spin_init(pthread_spinlock_t *lock, int shared)
 {
     (void)shared;
-    atomic_init(lock, 0);
+    atomic_init(SPIN_WORD(lock), 0);
     return 0;
 }
 
 int pthread_spin_destroy(pthread_spinlock_t *lock)
 {
-    return atomic_load(lock) ? EBUSY : 0;
+    return atomic_load(SPIN_WORD(lock)) ? EBUSY : 0;
 }

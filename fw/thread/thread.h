@@ -184,6 +184,7 @@ enum {
 
 int bulk_mutex_lock_slowly(pthread_mutex_t *mutex);
 int bulk_mutex_unlock_owned(pthread_mutex_t *mutex);
+#define SPIN_WORD(lock) ((atomic_uint *)(lock))
 void bulk_spin_lock_slowly(pthread_spinlock_t *lock);
 // An ending thread gives up the robust mutexes that it holds.
 void bulk_mutex_abandon_robust(void);

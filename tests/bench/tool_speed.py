@@ -38,7 +38,7 @@ def audit(folder: Path) -> None:
     elf = build(folder, KERNEL, "--audit")
     short, long = (on_the_model(folder, elf, rounds)["host_mebibytes"] for rounds in ("30", "300"))
     print(
-        f"| Its memory for `branchy`, and for ten times the rounds | {short:.0f}, {long:.0f} MiB |"
+        f"| Its memory on `branchy`, and on 10 times that | {short:.0f}, {long:.0f} MiB |"
     )
 
 

@@ -216,7 +216,11 @@ static void follow_access(struct bulk_audit *audit, struct bulk_followed_thread 
         follow_site_access(audit, thread, site, access);
     } else if (!frame->in_program) {
         uint32_t size = frame->scans_text && !access.writes ? text_bytes(access) : access.size;
-        bulk_memory_library_access(audit, thread, access.address, size, flags);
+        // A thread's record may lie in a block that the program has freed.
+        const struct bulk_block *block =
+            access.is_atomic ? bulk_memory_block(audit, access.address) : NULL;
+        if (!block || block->kind != BULK_BLOCK_FREED)
+            bulk_memory_library_access(audit, thread, access.address, size, flags);
     } else if (site->kind == BULK_SITE_ASSEMBLY && audit->verdict.checks_claims) {
         // It may be a lock or an atomic variable by another name, so it races with no other.
         bulk_memory_library_access(audit, thread, access.address, access.size,

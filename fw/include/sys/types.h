@@ -10,7 +10,8 @@ typedef _Atomic(unsigned) __bulk_word;
 typedef unsigned long pthread_t;
 typedef unsigned pthread_key_t;
 typedef __bulk_word pthread_once_t;
-typedef __bulk_word pthread_spinlock_t;
+/* Not _Atomic, which clang would not let a program initialise with {0}. */
+typedef volatile unsigned pthread_spinlock_t;
 
 typedef struct {
     unsigned long long __affinity;
