@@ -37,9 +37,7 @@ def audit(folder: Path) -> None:
         print(f"| An audited run of `{name}`, over a plain one | {audited / plain:.1f} times |")
     elf = build(folder, KERNEL, "--audit")
     short, long = (on_the_model(folder, elf, rounds)["host_mebibytes"] for rounds in ("30", "300"))
-    print(
-        f"| Its memory on `branchy`, and on 10 times that | {short:.0f}, {long:.0f} MiB |"
-    )
+    print(f"| Its memory on `branchy`, and on 10 times that | {short:.0f}, {long:.0f} MiB |")
 
 
 def exploration(folder: Path, *command: object) -> tuple[float, float]:
