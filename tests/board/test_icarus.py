@@ -52,7 +52,18 @@ def prepare(folder, harts, ordering):
 
 def simulate(folder, *sources, **options):
     benches = [ROOT / "tests/board/icarus_bench.v", *ROOT.glob("boards/simulation/*.v")]
-    run("iverilog", "-g2012", "-s", "icarus_bench", "-o", "bench", *benches, *sources, cwd=folder)
+    run(
+        "iverilog",
+        "-DBULK_ASSERTIONS",
+        "-g2012",
+        "-s",
+        "icarus_bench",
+        "-o",
+        "bench",
+        *benches,
+        *sources,
+        cwd=folder,
+    )
     return run("vvp", "bench", "+zeroed", cwd=folder, **options).stdout
 
 
