@@ -180,3 +180,13 @@ def test_what_the_audit_cannot_follow_is_refused(elf, tmp_path):
 def test_the_claims_hold_for_the_hard_cases(tmp_path, program, mode, ordering):
     bulkcc("-w", "--audit", f"--sc={mode}", program, "-o", tmp_path / "a.elf")
     bulksim(*MODEL, "--ordering", ordering, tmp_path / "a.elf")
+
+
+def test_the_library_may_read_on_within_a_strings_last_word(tmp_path):
+    """Five strings of five bytes lie side by side, so one of the first four starts a word."""
+    copies = "".join(f'strcpy(copy, "{letter * 4}");' for letter in "abcde")
+    (tmp_path / "a.c").write_text(
+        f"#include <string.h>\n_Alignas(4) char copy[8]; int main(void) {{ {copies} }}"
+    )
+    bulkcc("--audit", "-fno-builtin", tmp_path / "a.c", "-o", tmp_path / "a.elf")
+    bulksim("--engine", "model", tmp_path / "a.elf")

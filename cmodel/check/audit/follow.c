@@ -202,6 +202,21 @@ static uint32_t text_bytes(struct access access)
     return size;
 }
 
+// strcpy reads a string's last word again by bytes, and one or two ahead of its test for the zero.
+static bool reads_past_text(struct bulk_followed_frame *frame, struct access access)
+{
+    enum {
+        WORD_MASK = ~3
+    };
+    if (frame->text_end && access.address >= frame->text_end &&
+        (access.address & WORD_MASK) == ((frame->text_end - 1) & WORD_MASK))
+        return true;
+    uint32_t size = text_bytes(access);
+    if (!(access.value >> 8 * (size - 1) & UINT8_MAX))
+        frame->text_end = access.address + size;
+    return false;
+}
+
 static void follow_access(struct bulk_audit *audit, struct bulk_followed_thread *thread,
                           struct access access)
 {
@@ -215,6 +230,8 @@ static void follow_access(struct bulk_audit *audit, struct bulk_followed_thread 
     } else if (site->kind == BULK_SITE_ACCESS) {
         follow_site_access(audit, thread, site, access);
     } else if (!frame->in_program) {
+        if (frame->scans_text && !access.writes && reads_past_text(frame, access))
+            return;
         uint32_t size = frame->scans_text && !access.writes ? text_bytes(access) : access.size;
         // A thread's record may lie in a block that the program has freed.
         const struct bulk_block *block =

@@ -39,6 +39,7 @@ struct bulk_followed_frame {
     uint32_t arguments[BULK_KEPT_ARGUMENTS];
     bool gives_memory; // what it allocates is for the program
     bool scans_text;   // it may read past a string's end, within a word
+    uint32_t text_end; // just past the last zero that such a scan has read
     bool calls_handler, ends_thread;
     uint64_t arrival; // at a barrier, where `stored` changes too
     union {
