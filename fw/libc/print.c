@@ -3,6 +3,7 @@
 #include "libc/print.h"
 
 #include "libc/file.h"
+#include "libc/format.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -12,18 +13,6 @@
 #include <wchar.h>
 
 #define MOST_POSITIONS 32 // of arguments that are named as in %2$d
-
-// What a length modifier and a letter make of an argument. long, size_t and pointers are words.
-enum type {
-    UNUSED,
-    BYTE,
-    HALF,
-    WORD,
-    LONG_LONG,
-    DOUBLE,
-    LONG_DOUBLE,
-    WIDE
-};
 
 union argument {
     unsigned word;
@@ -123,7 +112,7 @@ static enum type parse_size(const char **format)
     case 'h':
         return is_doubled ? BYTE : HALF;
     case 'l':
-        return is_doubled ? LONG_LONG : WIDE;
+        return is_doubled ? LONG_LONG : LONG;
     case 'j':
     case 'q':
     case 'L':
@@ -261,18 +250,6 @@ static void print_integer(struct printer *printer, struct conversion conversion,
     bulk_print_repeated(printer, ' ', trailing);
 }
 
-static void store_total(void *to, enum type size, size_t total)
-{
-    if (size == BYTE)
-        *(char *)to = (char)total;
-    else if (size == HALF)
-        *(short *)to = (short)total;
-    else if (size == LONG_LONG)
-        *(long long *)to = total;
-    else
-        *(int *)to = (int)total;
-}
-
 // Returns false for a letter that it does not know.
 static bool convert(struct printer *printer, const struct directive *directive,
                     union argument value)
@@ -280,7 +257,7 @@ static bool convert(struct printer *printer, const struct directive *directive,
     struct conversion conversion = directive->conversion;
     enum type type = type_of(directive);
     char letter = conversion.letter;
-    bool is_wide = directive->size == WIDE || letter == 'C' || letter == 'S';
+    bool is_wide = directive->size == LONG || letter == 'C' || letter == 'S';
     void *pointer = (void *)value.word;
     if (type == DOUBLE || type == LONG_DOUBLE) {
         struct floating number = type == DOUBLE ? bulk_unpack_double(value.floating)
@@ -297,7 +274,7 @@ static bool convert(struct printer *printer, const struct directive *directive,
         conversion.is_alternative = true;
         print_integer(printer, conversion, WORD, value);
     } else if (letter == 'n') {
-        store_total(pointer, directive->size, printer->total);
+        store_integer(pointer, directive->size, printer->total);
     } else if (type != UNUSED) {
         print_integer(printer, conversion, directive->size, value);
     } else if (letter == 'm') {

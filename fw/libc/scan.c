@@ -1,5 +1,6 @@
 // vfscanf(), on which picolibc builds the rest of the family. Unlike picolibc's own it has the
 // allocating %ms, long double and hexadecimal fractions.
+#include "libc/format.h"
 #include "libc/stream.h"
 
 #include <ctype.h>
@@ -10,14 +11,6 @@
 #include <wchar.h>
 
 #define MOST_NUMBER_BYTES 512 // a longer number is cut there, as if by a field width
-
-enum size {
-    BYTE,
-    HALF,
-    WORD,
-    LONG,
-    LONG_LONG
-};
 
 enum result {
     MATCHED,
@@ -77,19 +70,7 @@ static bool accept_word(struct scanner *scanner, const char *word)
     return !*word;
 }
 
-static void store_integer(void *to, enum size size, unsigned long long value)
-{
-    if (size == BYTE)
-        *(char *)to = (char)value;
-    else if (size == HALF)
-        *(short *)to = (short)value;
-    else if (size == LONG_LONG)
-        *(long long *)to = (long long)value;
-    else
-        *(int *)to = (int)value;
-}
-
-static enum result scan_integer(struct scanner *scanner, char letter, enum size size, void *to)
+static enum result scan_integer(struct scanner *scanner, char letter, enum type size, void *to)
 {
     int base = letter == 'd' || letter == 'u' ? 10 : letter == 'o' ? 8 : letter == 'i' ? 0 : 16;
     accept(scanner, "+-", 2);
@@ -128,7 +109,7 @@ static bool accept_floating(struct scanner *scanner)
     return has_digits;
 }
 
-static enum result scan_floating(struct scanner *scanner, enum size size, void *to)
+static enum result scan_floating(struct scanner *scanner, enum type size, void *to)
 {
     if (!accept_floating(scanner))
         return MISMATCHED;
@@ -192,7 +173,7 @@ static enum result scan_text(struct scanner *scanner, const struct text_field *f
     return MATCHED;
 }
 
-static enum size parse_size(const char **format)
+static enum type parse_size(const char **format)
 {
     char letter = **format;
     if (!letter || !strchr("hljztLq", letter))
@@ -240,7 +221,7 @@ static enum result convert(struct scanner *scanner, const char **format, va_list
     unsigned width = parse_number(format);
     struct text_field field = {.allocates = **format == 'm'};
     *format += field.allocates;
-    enum size size = parse_size(format);
+    enum type size = parse_size(format);
     char letter = field.letter = *(*format)++;
     field.letter_bytes = size == LONG ? sizeof(wchar_t) : 1;
     if (letter == 'n') {

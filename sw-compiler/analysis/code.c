@@ -23,13 +23,12 @@ static void add_hidden_accesses(struct step *step)
 
 static bool has_same_operands(LLVMValueRef a, LLVMValueRef b)
 {
-    for (int i = 0; LLVMGetNumOperands(a) == LLVMGetNumOperands(b); i++) {
-        if (i == LLVMGetNumOperands(a))
-            return true;
+    if (LLVMGetNumOperands(a) != LLVMGetNumOperands(b))
+        return false;
+    for (int i = 0; i < LLVMGetNumOperands(a); i++)
         if (LLVMGetOperand(a, i) != LLVMGetOperand(b, i))
-            break;
-    }
-    return false;
+            return false;
+    return true;
 }
 
 // Finds `if (pthread_create(...)) { perror(...); pthread_create(the same); }`, given the second. At
