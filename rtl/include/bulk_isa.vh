@@ -37,6 +37,10 @@
 `define BULK_CSR_SAFE_VERSION_RUNS     12'hb07
 `define BULK_CSR_FENCE_STALL_CYCLES    12'hb08
 
+// The bits of mcounteren and of mcountinhibit: the counters up to the last of those. `time` runs on.
+`define BULK_COUNTERS_KEPT        9'h1ff
+`define BULK_COUNTERS_INHIBITABLE 9'h1fd
+
 // The orderings.
 `define BULK_ORDERING_BULK 0
 `define BULK_ORDERING_SC   1

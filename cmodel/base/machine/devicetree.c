@@ -45,7 +45,9 @@ static void add_cpus(void *blob, const struct bulk_machine *machine)
         fdt_property_u32(blob, "reg", hart);
         fdt_property_string(blob, "status", "okay");
         fdt_property_string(blob, "compatible", "riscv");
-        fdt_property_string(blob, "riscv,isa", "rv32ima_zicsr_zifencei_zihintpause");
+        fdt_property_string(blob, "riscv,isa",
+                            machine->fpu ? "rv32imafd_zicsr_zifencei_zihintpause"
+                                         : "rv32ima_zicsr_zifencei_zihintpause");
         fdt_begin_node(blob, "interrupt-controller");
         fdt_property_u32(blob, "#address-cells", 0);
         fdt_property_u32(blob, "#interrupt-cells", 1);

@@ -28,8 +28,7 @@ void bulk_checker_start(struct bulk_checker *checker, const struct bulk_memory *
     checker->code_epoch = 1;
     for (unsigned i = 0; i < checker->machine->harts; i++) {
         checker->harts[i] = (struct bulk_checked_hart){.code_epoch = checker->code_epoch};
-        bulk_hart_reset(&checker->harts[i].state, i, entry, devicetree,
-                        checker->machine->ordering == BULK_ORDERING_BULK);
+        bulk_hart_start(&checker->harts[i].state, checker->machine, i, entry, devicetree);
     }
 }
 
@@ -175,6 +174,21 @@ static bool take_detour(const struct bulk_record *record, struct bulk_step *step
     return true;
 }
 
+static bool compare_floating(const struct bulk_record *record, const struct bulk_step *step,
+                             struct bulk_error *error)
+{
+    bool writes_register = bulk_writes_float_register(step->instruction);
+    if (writes_register && record->value != step->value)
+        return differ(error, step->size ? "the loaded word" : "the result's low half",
+                      record->value, step->value);
+    if (step->size)
+        return true;
+    if (writes_register && record->data != step->data)
+        return differ(error, "the result's high half", record->data, step->data);
+    return record->address == step->address ||
+           differ(error, "the set of exception flags", record->address, step->address);
+}
+
 static bool compare(const struct bulk_record *record, const struct bulk_step *step,
                     struct bulk_error *error)
 {
@@ -188,6 +202,8 @@ static bool compare(const struct bulk_record *record, const struct bulk_step *st
         return differ(error, is_trap ? "mtval" : "the address", record->address, step->address);
     if (step->rd && record->value != step->value)
         return differ(error, bulk_register_name(step->rd), record->value, step->value);
+    if (step->is_floating && !is_trap && !compare_floating(record, step, error))
+        return false;
     if (record->writes && record->data != step->data)
         return differ(error, "the stored value", record->data, step->data);
     return true;

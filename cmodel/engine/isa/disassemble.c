@@ -14,6 +14,16 @@ const char *bulk_register_name(unsigned number)
     return names[number & 31];
 }
 
+const char *bulk_float_register_name(unsigned number)
+{
+    static const char *const names[32] = {
+        "ft0", "ft1", "ft2", "ft3", "ft4",  "ft5",  "ft6", "ft7", "fs0",  "fs1",  "fa0",
+        "fa1", "fa2", "fa3", "fa4", "fa5",  "fa6",  "fa7", "fs2", "fs3",  "fs4",  "fs5",
+        "fs6", "fs7", "fs8", "fs9", "fs10", "fs11", "ft8", "ft9", "ft10", "ft11",
+    };
+    return names[number & 31];
+}
+
 struct name {
     uint32_t number;
     const char *text;
@@ -34,6 +44,11 @@ const char *bulk_csr_name(uint32_t number)
         {BULK_STD_MISA, "misa"},
         {BULK_STD_MIE, "mie"},
         {BULK_STD_MTVEC, "mtvec"},
+        {BULK_STD_MCOUNTEREN, "mcounteren"},
+        {BULK_STD_MCOUNTINHIBIT, "mcountinhibit"},
+        {BULK_FP_FFLAGS, "fflags"},
+        {BULK_FP_FRM, "frm"},
+        {BULK_FP_FCSR, "fcsr"},
         {BULK_STD_MSCRATCH, "mscratch"},
         {BULK_STD_MEPC, "mepc"},
         {BULK_STD_MCAUSE, "mcause"},
@@ -68,6 +83,7 @@ const char *bulk_cause_name(uint32_t cause)
         {BULK_TRAP_LOAD_FAULT, "load access fault"},
         {BULK_TRAP_STORE_MISALIGNED, "misaligned store"},
         {BULK_TRAP_STORE_FAULT, "store access fault"},
+        {BULK_TRAP_USER_ECALL, "environment call from user mode"},
         {BULK_TRAP_ECALL, "environment call"},
         {BULK_CAUSE_STACK_OVERFLOW, "stack overflow"},
         {BULK_INTERRUPT | BULK_IRQ_SOFTWARE, "software interrupt"},
@@ -91,6 +107,11 @@ struct form {
 #define BY_FUNCT7(opcode, f3, f7, syntax) {0xfe00707fu, (f7) << 25 | (f3) << 12 | (opcode), syntax}
 #define ATOMIC(f5, syntax)          {0xf800707fu, (uint32_t)(f5) << 27 | 2 << 12 | OPCODE_AMO, syntax}
 #define CHUNK(f3, syntax)           EXACT((f3) << 12 | BULK_OPCODE_CHUNK, syntax)
+// Of either format. `also` is the mask of the further fields that tell it apart, and `is` their bits.
+#define FUSED(opcode, syntax)       {0x0400007fu, opcode, syntax}
+#define FLOAT(f5, also, is, syntax) {0xfc00007fu | (also), (uint32_t)BULK_FP_##f5 << 27 | (is) | BULK_FP_OP, syntax}
+#define FLOAT_BY_FUNCT3(f5, f3, syntax) FLOAT(f5, 0x00007000u, BULK_FP_##f3 << 12, syntax)
+#define FLOAT_BY_RS2(f5, rs2, syntax)   FLOAT(f5, 0x01f00000u, (rs2) << 20, syntax)
 // clang-format on
 
 static const struct form forms[] = {
@@ -164,6 +185,36 @@ static const struct form forms[] = {
     BY_FUNCT3(OPCODE_SYSTEM, 5, "csrrwi D,C,Z"),
     BY_FUNCT3(OPCODE_SYSTEM, 6, "csrrsi D,C,Z"),
     BY_FUNCT3(OPCODE_SYSTEM, 7, "csrrci D,C,Z"),
+    BY_FUNCT3(BULK_FP_LOAD, BULK_FP_WORD, "flw E,I(A)"),
+    BY_FUNCT3(BULK_FP_LOAD, BULK_FP_DOUBLEWORD, "fld E,I(A)"),
+    BY_FUNCT3(BULK_FP_STORE, BULK_FP_WORD, "fsw Y,S(A)"),
+    BY_FUNCT3(BULK_FP_STORE, BULK_FP_DOUBLEWORD, "fsd Y,S(A)"),
+    FUSED(BULK_FP_FMADD, "fmadd.F E,X,Y,VR"),
+    FUSED(BULK_FP_FMSUB, "fmsub.F E,X,Y,VR"),
+    FUSED(BULK_FP_FNMSUB, "fnmsub.F E,X,Y,VR"),
+    FUSED(BULK_FP_FNMADD, "fnmadd.F E,X,Y,VR"),
+    FLOAT(ADD, 0, 0, "fadd.F E,X,YR"),
+    FLOAT(SUB, 0, 0, "fsub.F E,X,YR"),
+    FLOAT(MUL, 0, 0, "fmul.F E,X,YR"),
+    FLOAT(DIV, 0, 0, "fdiv.F E,X,YR"),
+    FLOAT_BY_RS2(SQRT, 0, "fsqrt.F E,XR"),
+    FLOAT_BY_FUNCT3(SIGN, FSGNJ, "fsgnj.F E,X,Y"),
+    FLOAT_BY_FUNCT3(SIGN, FSGNJN, "fsgnjn.F E,X,Y"),
+    FLOAT_BY_FUNCT3(SIGN, FSGNJX, "fsgnjx.F E,X,Y"),
+    FLOAT_BY_FUNCT3(MIN_MAX, FMIN, "fmin.F E,X,Y"),
+    FLOAT_BY_FUNCT3(MIN_MAX, FMAX, "fmax.F E,X,Y"),
+    FLOAT_BY_FUNCT3(COMPARE, FLE, "fle.F D,X,Y"),
+    FLOAT_BY_FUNCT3(COMPARE, FLT, "flt.F D,X,Y"),
+    FLOAT_BY_FUNCT3(COMPARE, FEQ, "feq.F D,X,Y"),
+    FLOAT_BY_RS2(CONVERT, BULK_FP_SINGLE, "fcvt.F.s E,XR"),
+    FLOAT_BY_RS2(CONVERT, BULK_FP_DOUBLE, "fcvt.F.d E,XR"),
+    FLOAT_BY_RS2(TO_INT, 0, "fcvt.w.F D,XR"),
+    FLOAT_BY_RS2(TO_INT, 1, "fcvt.wu.F D,XR"),
+    FLOAT_BY_RS2(FROM_INT, 0, "fcvt.F.w E,AR"),
+    FLOAT_BY_RS2(FROM_INT, 1, "fcvt.F.wu E,AR"),
+    FLOAT_BY_FUNCT3(FMV_X, FMV, "fmv.x.w D,X"),
+    FLOAT_BY_FUNCT3(FMV_X, FCLASS, "fclass.F D,X"),
+    FLOAT_BY_FUNCT3(FMV_F, FMV, "fmv.w.x E,A"),
     {0x00000fffu, BULK_OPCODE_BEGIN_ATOMIC, "begin\\Atomic J"},
     CHUNK(BULK_FUNCT3_END_ATOMIC, "end\\Atomic"),
     CHUNK(BULK_FUNCT3_END_ATOMIC_CUT, "end\\Atomic&\\Cut"),
@@ -176,6 +227,28 @@ static int print_fence_set(char *text, size_t room, unsigned set)
 {
     return snprintf(text, room, "%s%s%s%s%s", set & 8 ? "i" : "", set & 4 ? "o" : "",
                     set & 2 ? "r" : "", set & 1 ? "w" : "", set ? "" : "0");
+}
+
+// A letter that stands for no operand stands for itself.
+static int print_float_operand(char *text, size_t room, char letter, uint32_t insn)
+{
+    static const char *const modes[] = {",rne", ",rtz", ",rdn", ",rup", ",rmm", ",5", ",6", ""};
+    switch (letter) {
+    case 'E':
+        return snprintf(text, room, "%s", bulk_float_register_name(RD(insn)));
+    case 'X':
+        return snprintf(text, room, "%s", bulk_float_register_name(RS1(insn)));
+    case 'Y':
+        return snprintf(text, room, "%s", bulk_float_register_name(RS2(insn)));
+    case 'V':
+        return snprintf(text, room, "%s", bulk_float_register_name(RS3(insn)));
+    case 'F':
+        return snprintf(text, room, "%c", FORMAT(insn) == BULK_FP_DOUBLE ? 'd' : 's');
+    case 'R':
+        return snprintf(text, room, "%s", modes[FUNCT3(insn)]);
+    default:
+        return snprintf(text, room, "%c", letter);
+    }
 }
 
 static int print_operand(char *text, size_t room, char letter, uint32_t pc, uint32_t insn)
@@ -214,7 +287,7 @@ static int print_operand(char *text, size_t room, char letter, uint32_t pc, uint
         return bulk_csr_name(CSR(insn)) ? snprintf(text, room, "%s", bulk_csr_name(CSR(insn)))
                                         : snprintf(text, room, "0x%03x", CSR(insn));
     default:
-        return snprintf(text, room, "%c", letter);
+        return print_float_operand(text, room, letter, insn);
     }
 }
 

@@ -62,6 +62,8 @@ static inline uint32_t sign_extend(uint32_t value, unsigned width)
 #define RS2(insn)    bits(insn, 24, 20)
 #define FUNCT7(insn) bits(insn, 31, 25)
 #define FUNCT5(insn) bits(insn, 31, 27)
+#define RS3(insn)    bits(insn, 31, 27)
+#define FORMAT(insn) bits(insn, 26, 25)
 #define CSR(insn)    bits(insn, 31, 20)
 
 static inline uint32_t immediate_i(uint32_t insn)

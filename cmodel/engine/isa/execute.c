@@ -1,4 +1,4 @@
-// What each instruction does. CSRs and traps are in privileged.c.
+// What each instruction does. CSRs and traps are in privileged.c, F and D in floating.c.
 //
 // Each planning function returns false for an illegal encoding.
 #include "encoding.h"
@@ -200,7 +200,7 @@ static bool plan(const struct bulk_hart *hart, struct bulk_step *step)
     case BULK_OPCODE_CHUNK:
         return hart->has_chunks && plan_chunk(step);
     default:
-        return false;
+        return bulk_is_floating(insn) && bulk_plan_floating(hart, step);
     }
 }
 

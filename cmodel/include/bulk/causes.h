@@ -11,6 +11,7 @@ enum bulk_cause {
     BULK_TRAP_LOAD_FAULT = 5,
     BULK_TRAP_STORE_MISALIGNED = 6,
     BULK_TRAP_STORE_FAULT = 7,
+    BULK_TRAP_USER_ECALL = 8,
     BULK_TRAP_ECALL = 11,
 };
 

@@ -1,4 +1,4 @@
-// The RV32IMA_Zicsr_Zifencei interpreter, with the chunk instructions.
+// The RV32IMAFD_Zicsr_Zifencei interpreter, with machine and user mode and the chunk instructions.
 //
 // It knows nothing of memory, so that the checker, the replayer and the timed model can each bring
 // their own. An instruction takes two calls:
@@ -8,10 +8,14 @@
 //     bulk_hart_retire(&hart, &step);             // updates the registers
 //
 // To stall, do not retire. A hart is plain data, so assignment takes or restores a checkpoint.
+//
+// An access is at most a word, as on the hardware. So fld and fsd take two steps at the same pc,
+// the low half first. No interrupt, and under `bulk` no other hart's step, comes between the two.
 #ifndef BULK_HART_H
 #define BULK_HART_H
 
 #include <bulk/causes.h>
+#include <bulk/spec/fpu.h>
 #include <bulk/spec/isa.h>
 
 #include <stdbool.h>
@@ -32,6 +36,8 @@ enum {
     BULK_STD_MISA = 0x301,
     BULK_STD_MIE = 0x304,
     BULK_STD_MTVEC = 0x305,
+    BULK_STD_MCOUNTEREN = 0x306,
+    BULK_STD_MCOUNTINHIBIT = 0x320,
     BULK_STD_MSCRATCH = 0x340,
     BULK_STD_MEPC = 0x341,
     BULK_STD_MCAUSE = 0x342,
@@ -57,6 +63,14 @@ struct bulk_hart {
     uint32_t id;
     uint64_t minstret;
     bool has_chunks; // otherwise the chunk instructions are illegal
+    bool has_user_mode, has_fpu;
+    bool in_user_mode;
+    uint32_t mcounteren, mcountinhibit;
+
+    bool second_half;    // the next step is that of an fld or fsd
+    uint32_t first_half; // what that fld has loaded so far
+    uint8_t frm, fflags;
+    uint64_t f[32];
 };
 
 enum bulk_step_kind {
@@ -84,6 +98,8 @@ enum bulk_step_kind {
     BULK_STEP_TRAP, // `cause`, and `address` for mtval; retiring it enters the handler
 };
 
+// A floating-point computation has the flags that it raises in `address`. If its result is for an f
+// register, that is `data` above `value`, and `rd` is 0. A load's `rd` is 0 too.
 struct bulk_step {
     uint32_t pc, instruction, next_pc;
     uint32_t value;   // for rd
@@ -94,10 +110,17 @@ struct bulk_step {
     uint8_t rd; // 0 if no register is written
     uint8_t size;
     bool writes; // memory or the CSR; for sc.w, final only after bulk_step_complete()
+    bool is_floating;
 };
 
+// The hart has no FPU.
 void bulk_hart_reset(struct bulk_hart *hart, uint32_t id, uint32_t pc, uint32_t devicetree,
                      bool has_chunks);
+
+// Resets it as one of the machine's harts.
+struct bulk_machine;
+void bulk_hart_start(struct bulk_hart *hart, const struct bulk_machine *machine, uint32_t id,
+                     uint32_t pc, uint32_t devicetree);
 
 void bulk_hart_plan(const struct bulk_hart *hart, uint32_t instruction, struct bulk_step *step);
 
@@ -116,21 +139,46 @@ void bulk_hart_plan_trap(const struct bulk_hart *hart, uint32_t cause, uint32_t 
 uint32_t bulk_hart_interrupt(const struct bulk_hart *hart, uint32_t mip);
 
 void bulk_hart_retire_system(struct bulk_hart *hart, const struct bulk_step *step);
+void bulk_hart_retire_floating(struct bulk_hart *hart, const struct bulk_step *step);
+
+static inline bool bulk_counts_instructions(const struct bulk_hart *hart)
+{
+    return !(hart->mcountinhibit >> BULK_STD_MINSTRET % 32 & 1);
+}
 
 static inline void bulk_hart_retire(struct bulk_hart *hart, const struct bulk_step *step)
 {
     hart->x[step->rd] = step->value;
     hart->x[0] = 0;
     hart->pc = step->next_pc;
-    hart->minstret++;
+    hart->minstret += bulk_counts_instructions(hart);
     if (step->kind >= BULK_STEP_CSR)
         bulk_hart_retire_system(hart, step);
+    else if (step->is_floating)
+        bulk_hart_retire_floating(hart, step);
 }
 
 static inline bool bulk_step_is_access(const struct bulk_step *step)
 {
     return step->kind >= BULK_STEP_LOAD && step->kind <= BULK_STEP_SC;
 }
+
+// Whether an instruction is of F or D, by its opcode.
+static inline bool bulk_is_floating(uint32_t instruction)
+{
+    uint32_t opcode = instruction & 0x7f;
+    return opcode == BULK_FP_LOAD || opcode == BULK_FP_STORE ||
+           (opcode >= BULK_FP_FMADD && opcode <= BULK_FP_OP && opcode % 4 == BULK_FP_OP % 4);
+}
+
+// Whether it is an fld or an fsd.
+static inline bool bulk_has_halves(uint32_t instruction)
+{
+    uint32_t form = (instruction & 0x707f) ^ BULK_FP_DOUBLEWORD << 12;
+    return form == BULK_FP_LOAD || form == BULK_FP_STORE;
+}
+
+bool bulk_writes_float_register(uint32_t instruction);
 
 // Reads a CSR that the hart holds. Returns false for any other number.
 bool bulk_hart_read_csr(const struct bulk_hart *hart, uint32_t number, uint32_t *value);
@@ -141,6 +189,7 @@ enum {
 };
 void bulk_disassemble(uint32_t pc, uint32_t instruction, char text[BULK_DISASSEMBLY_BYTES]);
 const char *bulk_register_name(unsigned number);
+const char *bulk_float_register_name(unsigned number);
 const char *bulk_csr_name(uint32_t number);
 const char *bulk_cause_name(uint32_t cause);
 

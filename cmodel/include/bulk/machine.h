@@ -43,6 +43,7 @@ struct bulk_machine {
     uint32_t jitter;
     uint32_t handover;
     uint32_t icache_ways; // 0 counts as 1
+    uint32_t fpu;
 };
 
 struct bulk_machine_key {

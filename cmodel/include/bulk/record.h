@@ -11,6 +11,7 @@ enum bulk_record_kind {
     BULK_RECORD_SAFE_VERSION, // the beginAtomic at `pc` goes to its Safe Version
 };
 
+// Floating point uses the fields as struct bulk_step does. An fld or an fsd leaves two records.
 struct bulk_record {
     uint32_t pc, instruction;
     uint32_t value;   // written to rd
@@ -43,6 +44,19 @@ static inline struct bulk_record bulk_record_of(const struct bulk_step *step)
 static inline bool bulk_record_retires(const struct bulk_record *record)
 {
     return record->kind <= BULK_RECORD_HOST_CALL;
+}
+
+// Whether it is the first of the two records of an fld or an fsd, which count as one instruction.
+static inline bool bulk_record_is_first_half(const struct bulk_record *record)
+{
+    return record->size && bulk_has_halves(record->instruction) && record->address % 8 == 0;
+}
+
+// Whether it is of a floating-point instruction that neither loads nor stores.
+static inline bool bulk_record_computes_float(const struct bulk_record *record)
+{
+    return record->kind == BULK_RECORD_INSTRUCTION && !record->size &&
+           bulk_is_floating(record->instruction);
 }
 
 // One line of text, such as "lw a0,0(a1)  a0=0x00000005  [0x80001000]".

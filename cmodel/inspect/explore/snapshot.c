@@ -70,9 +70,8 @@ static void reset(struct run *run)
         .freed_low = UINT32_MAX,
     };
     for (unsigned i = 0; i < machine->harts; i++)
-        bulk_hart_reset(&run->harts[i], i, options->program->entry,
-                        bulk_machine_devicetree_address(machine),
-                        machine->ordering == BULK_ORDERING_BULK);
+        bulk_hart_start(&run->harts[i], machine, i, options->program->entry,
+                        bulk_machine_devicetree_address(machine));
     bulk_memory_copy(&run->memory, &run->subject->image);
     bulk_memory_clear(&run->heap);
     bulk_sandbox_reset(&run->sandbox, NULL);

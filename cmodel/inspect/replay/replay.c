@@ -306,8 +306,7 @@ static void reset(struct bulk_engine *engine, const struct bulk_start *start)
         fseek(replay->log, replay->first_entry, SEEK_SET);
     memset(&replay->entry, 0, sizeof *replay - offsetof(struct replay, entry));
     for (unsigned i = 0; i < engine->machine.harts; i++)
-        bulk_hart_reset(&replay->harts[i], i, start->entry, start->devicetree,
-                        engine->machine.ordering == BULK_ORDERING_BULK);
+        bulk_hart_start(&replay->harts[i], &engine->machine, i, start->entry, start->devicetree);
 }
 
 // There is no cache.
