@@ -14,7 +14,7 @@ build/share/openbulk/rtl/openbulk.f: $(RTL_SOURCES)
 	$(Q)printf '%s\n' +incdir+include $(RTL_SOURCES:rtl/%=%) >$@
 
 # Between them, these take every branch of the generate blocks and both ends of each range.
-LINT_bulk  := -DBULK_ASSERTIONS
+LINT_bulk  := -GUSER_MODE=1 -DBULK_ASSERTIONS
 LINT_sc    := -GORDERING=1 -GHARTS=1 -GL1_WAYS=8 -GDIRECTORY_SETS=32768
 LINT_rc    := -GORDERING=2 -GHARTS=3 -GDIRECTORIES=2 -GJITTER=1 -DBULK_ASSERTIONS
 LINT_tiny  := -GHARTS=8 -GL1_SETS=2 -GL1_WAYS=1 -GICACHE_LINES=8 -GICACHE_WAYS=4 -GSIGNATURE_BITS=64 \

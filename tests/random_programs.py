@@ -12,6 +12,19 @@ VALUES = ["a1", "a2", "a3", "a4", "a5", "a6"]
 AMOS = ["swap", "add", "xor", "or", "and", "min", "max", "minu", "maxu"]
 FENCES = ["fence", "fence w,r", "fence w,w", "fence r,rw", "fence rw,w", "fence.tso"]
 
+# A body's handler makes an ecall change the mode, and skips what user mode may not do.
+SYSTEM = [
+    "ecall",
+    "ecall",
+    "csrr t0, minstret",
+    "csrr t0, instret",
+    "csrr t0, cycle",
+    "settle",
+    "csrw mcounteren, a1",
+    "csrw mcountinhibit, a2",
+    ".word BULK_INSN_PAUSE",
+]
+
 
 class Body:
     def __init__(self, chance: random.Random, lines: list[int], chunks: bool) -> None:
@@ -68,10 +81,10 @@ class Body:
         if roll < 0.94:
             n = self.label()
             return f"andi t0, {value}, 4; beqz t0, {n}f; {self.access()}; {n}:"
-        if roll < 0.96:
+        if roll < 0.95:
             return f"idle {chance.randint(1, 30)}"
         if roll < 0.97 or not self.chunks:
-            return chance.choice(["csrr t0, minstret", "settle", ".word BULK_INSN_PAUSE"])
+            return chance.choice(SYSTEM)
         return self.region(depth) if depth < 2 and roll < 0.995 else "cut_chunk"
 
     def run(self, pieces: int, depth: int = 0) -> str:
@@ -90,8 +103,16 @@ def body(chance: random.Random, hart: int, lines: list[int], chunks: bool, round
         li s1, {rounds}
     1:  {Body(chance, lines, chunks).run(120)}
         addi s1, s1, -1; beqz s1, 2f; j 1b
-    2:  csrci mstatus, 8; j done
-    3:  csrr s11, mcause; bltz s11, 4f; j failed
+    2:  ecall
+    3:  csrr s11, mcause; bltz s11, 4f
+        bnez s1, 5f; j done
+    5:  csrr t5, mepc; addi t5, t5, 4; csrw mepc, t5
+        csrr t5, mstatus; srli t5, t5, 11; andi t5, t5, 3  // MPP: 0 for user mode, 3 for machine mode
+        addi t4, t5, 8; beq s11, t4, 6f                    // the cause of an ecall from that mode
+        add s11, s11, t5; addi s11, s11, -2; beqz s11, 7f  // an illegal instruction in user mode
+        j failed
+    6:  csrr t5, mstatus; li t4, 0x1800; xor t5, t5, t4; csrw mstatus, t5
+    7:  mret
     4:  csrr s11, time; li t5, {chance.randint(6000, 20000)}; add s11, s11, t5; sw s11, (s10)
         mret
     """

@@ -40,10 +40,11 @@ static int print_verilog(const char *description, uint64_t baud)
            "`define BULK_ICACHE_LINES %u\n`define BULK_ICACHE_WAYS %u\n`define BULK_SIGNATURE_BITS "
            "%u\n"
            "`define BULK_DIRECTORIES %u\n`define BULK_DIRECTORY_SETS %u\n`define BULK_COMMITS %u\n"
+           "`define BULK_USER_MODE %u\n"
            "`define BULK_OPTIONS %d'h%" PRIx64 "\n`define BULK_BAUD %" PRIu64 "\n",
            m.harts, m.ordering, m.clock_frequency, m.memory_size, bulk_machine_l1_sets(&m),
            m.l1_ways, m.icache_size / BULK_LINE_BYTES, m.icache_ways, m.signature_bits,
-           m.directories, bulk_machine_directory_sets(&m), m.commits, BULK_OPTIONS_W,
+           m.directories, bulk_machine_directory_sets(&m), m.commits, m.user_mode, BULK_OPTIONS_W,
            bulk_machine_options(&m), baud);
     return 0;
 }

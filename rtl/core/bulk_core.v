@@ -19,7 +19,8 @@
 `include "bulk_riscv.vh"
 
 module bulk_core #(
-    parameter ORDERING = `BULK_ORDERING_BULK
+    parameter ORDERING  = `BULK_ORDERING_BULK,
+    parameter USER_MODE = 0
 ) (
     input  wire                       clk_i,
     input  wire                       rst_i,
@@ -92,6 +93,7 @@ module bulk_core #(
     reg  [`BULK_PATH_W-1:0]     retired_path_q;   // after the last step
     wire                        m_trains, m_disagreed;
     wire [`BULK_TRAINING_W-1:0] m_training;
+    wire [`BULK_PRIVILEGE_W-1:0] privilege;
 
     // ---- Fetch. An address outside RAM goes down the pipeline as an instruction that traps.
     reg  [31:2]                 f_pc_q;
@@ -131,8 +133,8 @@ module bulk_core #(
     reg       ret_valid_q;
     reg [4:0] ret_rd_q;
 
-    bulk_pipeline #(.ORDERING(ORDERING)) pipeline (
-        .clk_i(clk_i), .ram_size_i(ram_size_i), .halt_i(halt),
+    bulk_pipeline #(.ORDERING(ORDERING), .USER_MODE(USER_MODE)) pipeline (
+        .clk_i(clk_i), .ram_size_i(ram_size_i), .halt_i(halt), .privilege_i(privilege),
         .f_valid_i(fetched_i || f_fault), .f_fault_i(f_fault), .f_pc_i(f_pc_q), .f_insn_i(insn_i),
         .f_next_pc_i(f_next_pc), .f_taken_i(f_taken), .f_path_i(f_path), .f_training_i(f_training),
         .d_rs1_i(rs1_value), .d_rs2_i(rs2_value), .d_stall_o(d_stall),
@@ -300,7 +302,7 @@ module bulk_core #(
     );
 
     // ---- The architectural state
-    bulk_csr csr (
+    bulk_csr #(.USER_MODE(USER_MODE)) csr (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .interrupts_i(interrupts_i),
         .time_i(time_i), .skip_i(skip_i),
         .number_i(ret_insn_q[`BULK_RV_CSR]), .value_o(csr_value), .read_i(multicycle),
@@ -308,7 +310,7 @@ module bulk_core #(
         .op_i(ret_insn_q[`BULK_RV_CSR_OP]), .operand_i(ret_result_q),
         .trap_i(alone && traps), .is_interrupt_i(interrupted), .cause_i(cause), .tval_i(tval),
         .pc_i(ret_pc), .mret_i(executes_alone && ret_kind_q == `BULK_KIND_MRET),
-        .handler_o(handler), .mepc_o(mepc),
+        .handler_o(handler), .mepc_o(mepc), .privilege_o(privilege),
         .wake_o(wake), .interrupt_o(interrupt), .interrupt_cause_o(interrupt_cause),
         .private_base_o(private_base), .private_limit_o(private_limit), .stack_limit_o(stack_limit),
         .retired_i(retires), .rollback_i(rollback), .discarded_i(discarded),

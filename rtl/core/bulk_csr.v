@@ -1,10 +1,14 @@
-// The machine-mode CSRs and the counters. Writes, traps and mret happen only when no chunk is in
-// flight, so none of this needs a checkpoint; minstret gives back what a squash discards.
+// The hart's mode, the machine-mode CSRs and the counters. Writes, traps and mret happen only when
+// no chunk is in flight, so none of this needs a checkpoint; minstret gives back what a squash
+// discards. bulk_decode refuses what the mode forbids.
 `include "bulk_assert.vh"
+`include "bulk_core.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
 
-module bulk_csr (
+module bulk_csr #(
+    parameter USER_MODE = 0
+) (
     input  wire        clk_i,
     input  wire        rst_i,
     input  wire [5:0]  hart_i,
@@ -28,6 +32,8 @@ module bulk_csr (
     output wire [31:2] handler_o,
     output reg  [31:2] mepc_o,
 
+    output wire [`BULK_PRIVILEGE_W-1:0] privilege_o,
+
     output reg         wake_o,
     output reg         interrupt_o,
     output reg  [4:0]  interrupt_cause_o,
@@ -43,12 +49,20 @@ module bulk_csr (
     input  wire        safe_version_i,
     input  wire        fence_stall_i
 );
-    localparam [31:0] MISA_RV32IMA = 32'h4000_1101;
+    localparam [31:0] MISA_RV32IMA = 32'h4000_1101, MISA_USER = 32'h0010_0000;
     localparam SOFTWARE = 0, TIMER = 1, EXTERNAL = 2;
 
     // There is no mtime CSR, but these are the numbers that `time` and `timeh` would shadow.
     localparam [11:0] TIME = 12'hb01, TIMEH = 12'hb81;
 
+    // The counters' bits in mcounteren and mcountinhibit.
+    localparam CYCLE = 0, INSTRET = 2, COMMITS = 3, SQUASHES = 4, DISCARDED = 5, REGIONS = 6,
+               SAFE_VERSIONS = 7, FENCE_STALLS = 8;
+
+    reg        user_q, was_user_q;         // the mode, and mstatus.MPP
+    reg        timeout_wait_q;             // mstatus.TW
+    reg        modify_privilege_q;         // mstatus.MPRV: no effect, as memory is not protected
+    reg [8:0]  mcounteren_q, inhibited_q;
     reg        enabled_q, was_enabled_q;   // mstatus.MIE and MPIE
     reg        vectored_q;                 // mtvec's mode
     reg        interrupted_q;              // mcause's top bit
@@ -59,15 +73,25 @@ module bulk_csr (
     reg [63:0] mcycle_q, minstret_q;
     reg [31:0] commits_q, squashes_q, discarded_q, regions_q, safe_versions_q, fence_stalls_q;
 
+    assign privilege_o[`BULK_PRIVILEGE_USER]         = user_q;
+    assign privilege_o[`BULK_PRIVILEGE_TIMEOUT_WAIT] = timeout_wait_q;
+    assign privilege_o[`BULK_PRIVILEGE_COUNTERS]     = mcounteren_q;
+
+    `BULK_ASSERT(mret_i, !user_q, "user mode must not reach mret")
+    `BULK_ASSERT(write_i && user_q, number_i[`BULK_RV_CSR_MODE] == `BULK_RV_USER_MODE,
+                 "user mode must not write a machine-mode CSR")
+
     // ---- Reads
-    function [31:0] mstatus(input enabled, input was_enabled);
-        begin
-            mstatus = 0;
-            mstatus[`BULK_RV_MSTATUS_MIE]  = enabled;
-            mstatus[`BULK_RV_MSTATUS_MPIE] = was_enabled;
-            mstatus[`BULK_RV_MSTATUS_MPP]  = `BULK_RV_MACHINE_MODE;
-        end
-    endfunction
+    reg [31:0] mstatus;
+
+    always @* begin
+        mstatus = 0;
+        mstatus[`BULK_RV_MSTATUS_MIE]  = enabled_q;
+        mstatus[`BULK_RV_MSTATUS_MPIE] = was_enabled_q;
+        mstatus[`BULK_RV_MSTATUS_MPP]  = was_user_q ? `BULK_RV_USER_MODE : `BULK_RV_MACHINE_MODE;
+        mstatus[`BULK_RV_MSTATUS_MPRV] = modify_privilege_q;
+        mstatus[`BULK_RV_MSTATUS_TW]   = timeout_wait_q;
+    end
 
     // The layout of mie and mip.
     function [31:0] interrupt_word(input [2:0] bits);
@@ -87,8 +111,8 @@ module bulk_csr (
     always @(posedge clk_i)
         if (read_i)
             case (number)
-                `BULK_RV_MSTATUS:  value_o <= mstatus(enabled_q, was_enabled_q);
-                `BULK_RV_MISA:     value_o <= MISA_RV32IMA;
+                `BULK_RV_MSTATUS:  value_o <= mstatus;
+                `BULK_RV_MISA:     value_o <= MISA_RV32IMA | (USER_MODE != 0 ? MISA_USER : 32'd0);
                 `BULK_RV_MIE:      value_o <= interrupt_word(mie_q);
                 `BULK_RV_MTVEC:    value_o <= {mtvec_q, 1'b0, vectored_q};
                 `BULK_RV_MSCRATCH: value_o <= mscratch_q;
@@ -97,6 +121,9 @@ module bulk_csr (
                 `BULK_RV_MTVAL:    value_o <= mtval_q;
                 `BULK_RV_MIP:      value_o <= interrupt_word(interrupts_i);
                 `BULK_RV_MHARTID:  value_o <= {26'd0, hart_i};
+
+                `BULK_RV_MCOUNTEREN:    value_o <= {23'd0, mcounteren_q};
+                `BULK_RV_MCOUNTINHIBIT: value_o <= {23'd0, inhibited_q};
 
                 `BULK_RV_MCYCLE, `BULK_RV_MCYCLEH:     value_o <= high ? mcycle_q[63:32] : mcycle_q[31:0];
                 TIME, TIMEH:                           value_o <= high ? time_i[63:32] : time_i[31:0];
@@ -115,14 +142,14 @@ module bulk_csr (
             endcase
 
     // ---- Interrupts, in the standard's order of priority. One that is masked only by mstatus still
-    // ends a wfi.
+    // ends a wfi. User mode cannot mask any.
     wire [2:0] pending = interrupts_i & mie_q;
 
     assign handler_o = mtvec_q + (vectored_q && is_interrupt_i ? {25'd0, cause_i} : 30'd0);
 
     always @(posedge clk_i) begin
         wake_o            <= pending != 0;
-        interrupt_o       <= pending != 0 && enabled_q;
+        interrupt_o       <= pending != 0 && (enabled_q || user_q);
         interrupt_cause_o <= pending[EXTERNAL] ? `BULK_RV_EXTERNAL_INTERRUPT
                            : pending[SOFTWARE] ? `BULK_RV_SOFTWARE_INTERRUPT : `BULK_RV_TIMER_INTERRUPT;
     end
@@ -141,29 +168,38 @@ module bulk_csr (
 
     always @(posedge clk_i) begin
         // A write to minstret takes the place of its own count.
-        retired_q  <= retired_i && !writes_minstret;
-        mcycle_q   <= mcycle_q + {32'd0, skip_i} + 1'b1;
-        minstret_q <= minstret_q + (rollback_i ? ~{42'd0, discarded_i} : 64'd0)
-                      + {63'd0, retired_q || rollback_i};
-        if (commit_i) begin
+        retired_q <= retired_i && !writes_minstret && !inhibited_q[INSTRET];
+        if (!inhibited_q[CYCLE])
+            mcycle_q <= mcycle_q + {32'd0, skip_i} + 1'b1;
+        // The write that inhibits minstret is itself counted, a cycle later.
+        if (!inhibited_q[INSTRET] || retired_q)
+            minstret_q <= minstret_q + (rollback_i ? ~{42'd0, discarded_i} : 64'd0)
+                          + {63'd0, retired_q || rollback_i};
+        if (commit_i && !inhibited_q[COMMITS])
             commits_q <= commits_q + 1'b1;
-            regions_q <= regions_q + {31'd0, had_region_i};
-        end
-        if (rollback_i) begin
-            squashes_q  <= squashes_q + 1'b1;
+        if (commit_i && had_region_i && !inhibited_q[REGIONS])
+            regions_q <= regions_q + 1'b1;
+        if (rollback_i && !inhibited_q[SQUASHES])
+            squashes_q <= squashes_q + 1'b1;
+        if (rollback_i && !inhibited_q[DISCARDED])
             discarded_q <= discarded_q + {10'd0, discarded_i};
-        end
-        if (safe_version_i)
+        if (safe_version_i && !inhibited_q[SAFE_VERSIONS])
             safe_versions_q <= safe_versions_q + 1'b1;
-        if (fence_stall_i)
+        if (fence_stall_i && !inhibited_q[FENCE_STALLS])
             fence_stalls_q <= fence_stalls_q + 1'b1;
 
         if (write_i)
             case (number_i)
                 `BULK_RV_MSTATUS: begin
-                    enabled_q     <= written[`BULK_RV_MSTATUS_MIE];
-                    was_enabled_q <= written[`BULK_RV_MSTATUS_MPIE];
+                    enabled_q          <= written[`BULK_RV_MSTATUS_MIE];
+                    was_enabled_q      <= written[`BULK_RV_MSTATUS_MPIE];
+                    // A mode that the hart lacks is taken as machine mode.
+                    was_user_q         <= written[`BULK_RV_MSTATUS_MPP] == `BULK_RV_USER_MODE;
+                    modify_privilege_q <= written[`BULK_RV_MSTATUS_MPRV];
+                    timeout_wait_q     <= written[`BULK_RV_MSTATUS_TW];
                 end
+                `BULK_RV_MCOUNTEREN:    mcounteren_q <= written[8:0] & `BULK_COUNTERS_KEPT;
+                `BULK_RV_MCOUNTINHIBIT: inhibited_q <= written[8:0] & `BULK_COUNTERS_INHIBITABLE;
                 `BULK_RV_MIE: begin
                     mie_q[SOFTWARE] <= written[`BULK_RV_SOFTWARE_INTERRUPT];
                     mie_q[TIMER]    <= written[`BULK_RV_TIMER_INTERRUPT];
@@ -185,13 +221,20 @@ module bulk_csr (
             endcase
         if (trap_i) begin
             {was_enabled_q, enabled_q} <= {enabled_q, 1'b0};
+            {was_user_q, user_q}       <= {user_q, 1'b0};
             {interrupted_q, cause_q}   <= {is_interrupt_i, cause_i};
             mepc_o  <= pc_i;
             mtval_q <= tval_i;
         end
-        if (mret_i)
+        if (mret_i) begin
             {was_enabled_q, enabled_q} <= {1'b1, was_enabled_q};
+            {was_user_q, user_q}       <= {1'b1, was_user_q};
+            modify_privilege_q         <= modify_privilege_q && !was_user_q;
+        end
 
+        // MPP starts as machine mode, for programs that use mret without setting it.
+        if (rst_i || USER_MODE == 0)
+            {user_q, was_user_q, timeout_wait_q, modify_privilege_q, mcounteren_q, inhibited_q} <= 0;
         if (rst_i) begin
             {enabled_q, was_enabled_q, vectored_q, interrupted_q, retired_q, mie_q, cause_q} <= 0;
             {mtvec_q, mscratch_q, mepc_o, mtval_q} <= 0;

@@ -1,13 +1,16 @@
-// Decodes RV32IMA_Zicsr_Zifencei and the chunk instructions. Anything else is of kind TRAP.
+// Decodes RV32IMA_Zicsr_Zifencei and the chunk instructions. Anything else is of kind TRAP, and
+// so is what the hart's mode forbids.
 `include "bulk_access.vh"
 `include "bulk_core.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
 
 module bulk_decode #(
-    parameter ORDERING = `BULK_ORDERING_BULK
+    parameter ORDERING  = `BULK_ORDERING_BULK,
+    parameter USER_MODE = 0
 ) (
-    input  wire [31:0] insn_i,
+    input  wire [31:0]                  insn_i,
+    input  wire [`BULK_PRIVILEGE_W-1:0] privilege_i,
 
     output reg  [3:0]  kind_o,
     output wire [4:0]  cause_o,        // if the kind is TRAP
@@ -127,15 +130,29 @@ module bulk_decode #(
     wire csr_is_identity      = csr >= `BULK_RV_MVENDORID && csr <= `BULK_RV_MCONFIGPTR;
     wire csr_is_custom        = csr >= `BULK_CSR_MPRIVBASE && csr <= `BULK_CSR_MSTACKLIMIT;
 
+    wire csr_is_for_user_mode = USER_MODE != 0
+                                && (csr == `BULK_RV_MCOUNTEREN || csr == `BULK_RV_MCOUNTINHIBIT
+                                    || csr == `BULK_RV_MENVCFG || csr == `BULK_RV_MENVCFGH);
+
     wire csr_writes = insn_i[`BULK_RV_CSR_OP] == `BULK_RV_CSRRW || rs1 != `BULK_RV_ZERO;
     wire legal_csr  = (csr_is_counter || csr_is_setup || csr_is_event_or_trap || csr_is_identity
-                       || csr_is_custom)
+                       || csr_is_custom || csr_is_for_user_mode)
                       && !(csr_writes && csr[`BULK_RV_CSR_ACCESS] == `BULK_RV_CSR_READ_ONLY);
 
     wire legal_chunk = insn_i[`BULK_RV_IMM12] == 0 && rs1 == `BULK_RV_ZERO && rd == `BULK_RV_ZERO;
 
+    // ---- What user mode may do
+    wire        in_user_mode     = privilege_i[`BULK_PRIVILEGE_USER];
+    wire [31:0] enabled_counters = {23'd0, privilege_i[`BULK_PRIVILEGE_COUNTERS]};
+
+    wire may_wait   = !(in_user_mode && privilege_i[`BULK_PRIVILEGE_TIMEOUT_WAIT]);
+    wire may_access = !in_user_mode
+                      || csr[`BULK_RV_CSR_MODE] == `BULK_RV_USER_MODE
+                         && (!csr_is_counter || enabled_counters[csr[`BULK_RV_COUNTER_INDEX]]);
+
     // ---- The kind
-    assign cause_o = insn_i == `BULK_RV_ECALL ? `BULK_CAUSE_ECALL : `BULK_CAUSE_ILLEGAL;
+    assign cause_o = insn_i != `BULK_RV_ECALL ? `BULK_CAUSE_ILLEGAL
+                   : in_user_mode ? `BULK_CAUSE_USER_ECALL : `BULK_CAUSE_ECALL;
 
     always @* begin
         kind_o = `BULK_KIND_TRAP;
@@ -150,7 +167,7 @@ module bulk_decode #(
                    : RC ? `BULK_KIND_ACCESS : `BULK_KIND_PLAIN;
         if (is_fence && funct3 == `BULK_RV_FENCE_I)
             kind_o = `BULK_KIND_FENCE_I;
-        if (is_csr && legal_csr)
+        if (is_csr && legal_csr && may_access)
             kind_o = csr_writes ? `BULK_KIND_CSR_WRITE : `BULK_KIND_CSR_READ;
         if (is_begin && rd == `BULK_RV_ZERO)
             kind_o = `BULK_KIND_BEGIN;
@@ -164,8 +181,8 @@ module bulk_decode #(
             endcase
         case (insn_i)
             `BULK_RV_EBREAK: kind_o = `BULK_KIND_EBREAK;
-            `BULK_RV_WFI:    kind_o = `BULK_KIND_WFI;
-            `BULK_RV_MRET:   kind_o = `BULK_KIND_MRET;
+            `BULK_RV_WFI:    if (may_wait) kind_o = `BULK_KIND_WFI;
+            `BULK_RV_MRET:   if (!in_user_mode) kind_o = `BULK_KIND_MRET;
             default: ;
         endcase
     end

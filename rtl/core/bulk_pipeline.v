@@ -15,11 +15,13 @@
 `include "bulk_riscv.vh"
 
 module bulk_pipeline #(
-    parameter ORDERING = `BULK_ORDERING_BULK
+    parameter ORDERING  = `BULK_ORDERING_BULK,
+    parameter USER_MODE = 0
 ) (
     input  wire                        clk_i,
     input  wire [30:12]                ram_size_i,
     input  wire                        halt_i,
+    input  wire [`BULK_PRIVILEGE_W-1:0] privilege_i,
 
     // The fetched instruction and its prediction. They are taken unless d_stall_o is high.
     input  wire                        f_valid_i,
@@ -99,8 +101,8 @@ module bulk_pipeline #(
     wire [31:0] d_immediate;
     wire        d_uses_alu, d_multiplies, d_divides, d_jumps, d_adds_pc, d_branches, d_adjusts_sp;
 
-    bulk_decode #(.ORDERING(ORDERING)) decode (
-        .insn_i(d_insn_q), .kind_o(d_kind), .cause_o(d_cause), .op_o(d_op),
+    bulk_decode #(.ORDERING(ORDERING), .USER_MODE(USER_MODE)) decode (
+        .insn_i(d_insn_q), .privilege_i(privilege_i), .kind_o(d_kind), .cause_o(d_cause), .op_o(d_op),
         .reads_rs1_o(d_reads[RS1]), .reads_rs2_o(d_reads[RS2]), .rd_o(d_rd),
         .immediate_o(d_immediate), .adjusts_sp_o(d_adjusts_sp),
         .uses_alu_o(d_uses_alu), .multiplies_o(d_multiplies), .divides_o(d_divides),

@@ -192,6 +192,7 @@ module bulk_retire (
                 `BULK_CAUSE_ILLEGAL:                       tval_o = insn_i;
                 `BULK_CAUSE_STACK_OVERFLOW:                tval_o = result_i;
                 `BULK_CAUSE_BREAKPOINT, `BULK_CAUSE_ECALL: tval_o = 0;
+                `BULK_CAUSE_USER_ECALL:                    tval_o = 0;
                 default:                                   tval_o = address_i;
             endcase
 

@@ -34,7 +34,15 @@
 `define BULK_CAUSE_LOAD_FAULT       5'd5
 `define BULK_CAUSE_STORE_MISALIGNED 5'd6
 `define BULK_CAUSE_STORE_FAULT      5'd7
+`define BULK_CAUSE_USER_ECALL       5'd8
 `define BULK_CAUSE_ECALL            5'd11
+
+// What bulk_csr tells the decoder: the hart is in user mode; mstatus.TW; mcounteren. It changes only
+// in a step that runs alone, and every younger instruction is then decoded again.
+`define BULK_PRIVILEGE_W            11
+`define BULK_PRIVILEGE_USER         0:0
+`define BULK_PRIVILEGE_TIMEOUT_WAIT 1:1
+`define BULK_PRIVILEGE_COUNTERS     10:2
 
 // A region that has run this many instructions goes to its Safe Version.
 `define BULK_REGION_TIMEOUT 16384

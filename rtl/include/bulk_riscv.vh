@@ -109,29 +109,34 @@
 `define BULK_RV_CSRRS             2'd2
 `define BULK_RV_CSRRC             2'd3
 
-`define BULK_RV_MSTATUS    12'h300
-`define BULK_RV_MISA       12'h301
-`define BULK_RV_MIE        12'h304
-`define BULK_RV_MTVEC      12'h305
-`define BULK_RV_MSTATUSH   12'h310
-`define BULK_RV_MHPMEVENT3 12'h323
-`define BULK_RV_MSCRATCH   12'h340
-`define BULK_RV_MEPC       12'h341
-`define BULK_RV_MCAUSE     12'h342
-`define BULK_RV_MTVAL      12'h343
-`define BULK_RV_MIP        12'h344
-`define BULK_RV_MCYCLE     12'hb00
-`define BULK_RV_MINSTRET   12'hb02
-`define BULK_RV_MCYCLEH    12'hb80
-`define BULK_RV_MINSTRETH  12'hb82
-`define BULK_RV_MVENDORID  12'hf11
-`define BULK_RV_MHARTID    12'hf14
-`define BULK_RV_MCONFIGPTR 12'hf15
+`define BULK_RV_MSTATUS       12'h300
+`define BULK_RV_MISA          12'h301
+`define BULK_RV_MIE           12'h304
+`define BULK_RV_MTVEC         12'h305
+`define BULK_RV_MCOUNTEREN    12'h306
+`define BULK_RV_MENVCFG       12'h30a
+`define BULK_RV_MSTATUSH      12'h310
+`define BULK_RV_MENVCFGH      12'h31a
+`define BULK_RV_MCOUNTINHIBIT 12'h320
+`define BULK_RV_MHPMEVENT3    12'h323
+`define BULK_RV_MSCRATCH      12'h340
+`define BULK_RV_MEPC          12'h341
+`define BULK_RV_MCAUSE        12'h342
+`define BULK_RV_MTVAL         12'h343
+`define BULK_RV_MIP           12'h344
+`define BULK_RV_MCYCLE        12'hb00
+`define BULK_RV_MINSTRET      12'hb02
+`define BULK_RV_MCYCLEH       12'hb80
+`define BULK_RV_MINSTRETH     12'hb82
+`define BULK_RV_MVENDORID     12'hf11
+`define BULK_RV_MHARTID       12'hf14
+`define BULK_RV_MCONFIGPTR    12'hf15
 
 // The parts of a CSR's number. There are 32 machine counters, each with a high half and with a
 // read-only shadow. Counter TIME has only the shadow.
 `define BULK_RV_CSR_ACCESS       11:10
 `define BULK_RV_CSR_READ_ONLY    2'b11
+`define BULK_RV_CSR_MODE         9:8
 `define BULK_RV_CSR_PAGE         11:8
 `define BULK_RV_PAGE_COUNTERS    4'hb
 `define BULK_RV_PAGE_SHADOWS     4'hc
@@ -144,6 +149,9 @@
 `define BULK_RV_MSTATUS_MIE        3
 `define BULK_RV_MSTATUS_MPIE       7
 `define BULK_RV_MSTATUS_MPP        12:11
+`define BULK_RV_MSTATUS_MPRV       17
+`define BULK_RV_MSTATUS_TW         21
+`define BULK_RV_USER_MODE          2'b00
 `define BULK_RV_MACHINE_MODE       2'b11
 `define BULK_RV_SOFTWARE_INTERRUPT 5'd3
 `define BULK_RV_TIMER_INTERRUPT    5'd7

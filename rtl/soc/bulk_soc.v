@@ -18,7 +18,8 @@ module bulk_soc #(
     parameter COMMITS        = 4,
     parameter JITTER         = 0,
     parameter RAM_BITS       = 31,  // of an offset in RAM; fewer save logic
-    parameter ICACHE_WAYS    = 1
+    parameter ICACHE_WAYS    = 1,
+    parameter USER_MODE      = 0
 ) (
     input  wire                           clk_i,
     input  wire                           rst_i,
@@ -117,7 +118,7 @@ module bulk_soc #(
 
         bulk_tile #(
             .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS), .ICACHE_LINES(ICACHE_LINES),
-            .ICACHE_WAYS(ICACHE_WAYS),
+            .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE),
             .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE),
             .JITTER(JITTER), .RAM_BITS(RAM_BITS)
         ) tile (

@@ -13,6 +13,7 @@ module bulk_tile #(
     parameter L1_WAYS        = 4,
     parameter ICACHE_LINES   = 512,
     parameter ICACHE_WAYS    = 1,
+    parameter USER_MODE      = 0,
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter STRIPE         = 11,
@@ -70,7 +71,7 @@ module bulk_tile #(
     wire [31:0]                insn, word;
     wire                       fetch_wanted, fence_i, fetched, ready, quiet;
 
-    bulk_core #(.ORDERING(ORDERING)) core (
+    bulk_core #(.ORDERING(ORDERING), .USER_MODE(USER_MODE)) core (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .entry_i(entry_i),
         .devicetree_i(devicetree_i), .ram_size_i(ram_size_i),
         .chunk_size_i(options_i[`BULK_OPTION_CHUNK_SIZE]),

@@ -20,12 +20,25 @@ static void fields(void)
     KEEPS("mtvec", mtvec);
     KEEPS("mepc", mepc);
     KEEPS("mcause", mcause);
+    KEEPS("mcounteren", mcounteren);
+    KEEPS("mcountinhibit", mcountinhibit);
+    KEEPS("menvcfg", 0x30a);
     KEEPS("mhpmevent3", mhpmevent3);
     KEEPS("mhpmcounter31", mhpmcounter31);
     KEEPS("mprivbase", 0x7c0);
     show("identity", READ_CSR(marchid) | READ_CSR(mimpid) | READ_CSR(0xf15));
     TRAP("satp", "csrr t0, satp", 0);
     TRAP("sret", "sret", 0);
+    WRITE_CSR(mstatus, 0x800);
+    show("mpp-supervisor", READ_CSR(mstatus));
+    // Through user mode and back.
+    WRITE_CSR(mstatus, 1 << 17);
+    __asm__ volatile("la t0, 2f; csrrw t1, mtvec, t0; la t0, 1f; csrw mepc, t0; mret;"
+                     "1: ecall; 2: csrw mtvec, t1"
+                     :
+                     :
+                     : "t0", "t1");
+    show("mprv-after-mret", READ_CSR(mstatus));
 }
 
 static void counters(void)

@@ -10,20 +10,25 @@ orderings = pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
 
 # A trap is its cause, mepc relative to the instruction, and mtval.
 CHOICES = """\
-mstatus 1888
+mstatus 221888
 mstatush 0
-misa 40001101
+misa 40101101
 mie 888
 mip 80
 mtvec fffffffd
 mepc fffffffc
 mcause 8000001f
+mcounteren 1ff
+mcountinhibit 1fd
+menvcfg 0
 mhpmevent3 0
 mhpmcounter31 0
 mprivbase ffffffe0
 identity 0
 satp 2 0 180022f3
 sret 2 0 10200073
+mpp-supervisor 1800
+mprv-after-mret 0
 minstret b
 minstreth 5
 mcycleh 7
@@ -59,7 +64,8 @@ def on_qemu(name):
 
 @orderings
 @pytest.mark.parametrize(
-    "name, last", [("integer", "jalr-same"), ("memory", "traps 0"), ("system", "end")]
+    "name, last",
+    [("integer", "jalr-same"), ("memory", "traps 0"), ("system", "end"), ("user", "end")],
 )
 def test_same_output_as_qemu(name, last, ordering):
     assert on_qemu(name).splitlines()[-1].startswith(last)

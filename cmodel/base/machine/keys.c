@@ -26,6 +26,7 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"harts", NUMBER(harts, 1, BULK_MAX_HARTS), "hardware threads"},
     {"ordering", WORD(ordering, orderings), "how accesses are ordered"},
     {"fpu", WORD(fpu, switches), "the F and D extensions"},
+    {"user-mode", WORD(user_mode, switches), "off leaves only machine mode"},
     {"clock-frequency", NUMBER(clock_frequency, 1000, 4000000000), "hertz"},
     {"memory-size", NUMBER(memory_size, 1 << 20, BULK_MAX_MEMORY_BYTES), "bytes of RAM"},
     {"memory-latency", NUMBER(memory_latency, 1, 1000), "cycles"},

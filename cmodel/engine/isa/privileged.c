@@ -23,6 +23,7 @@ enum {
 void bulk_hart_reset(struct bulk_hart *hart, uint32_t id, uint32_t pc, uint32_t devicetree,
                      bool has_chunks)
 {
+    // MPP starts as machine mode, for programs that use mret without setting it.
     *hart =
         (struct bulk_hart){.id = id, .pc = pc, .mstatus = MSTATUS_MPP, .has_chunks = has_chunks};
     hart->x[BULK_REG_A0] = id;
@@ -33,16 +34,21 @@ void bulk_hart_start(struct bulk_hart *hart, const struct bulk_machine *machine,
                      uint32_t pc, uint32_t devicetree)
 {
     bulk_hart_reset(hart, id, pc, devicetree, machine->ordering == BULK_ORDERING_BULK);
+    hart->has_user_mode = machine->user_mode;
     hart->has_fpu = machine->fpu;
+}
+
+static bool is_environment(uint32_t number)
+{
+    return number == 0x30a || number == 0x31a; // menvcfg and menvcfgh
 }
 
 // The standard CSRs that exist only to read as zero.
 static bool reads_as_zero(uint32_t number)
 {
-    bool is_identity = number >= 0xf11 && number <= 0xf15;               // mvendorid to mconfigptr
-    bool is_event = number >= 0x323 && number <= 0x33f;                  // mhpmevent3 to 31
-    bool is_environment = number == 0x30a || number == 0x31a;            // menvcfg and menvcfgh
-    return is_identity || is_event || is_environment || number == 0x310; // mstatush
+    bool is_identity = number >= 0xf11 && number <= 0xf15; // mvendorid to mconfigptr
+    bool is_event = number >= 0x323 && number <= 0x33f;    // mhpmevent3 to 31
+    return is_identity || is_event || is_environment(number) || number == 0x310; // mstatush
 }
 
 // The counters, both halves, and their read-only shadows. `time` exists only as a shadow.
@@ -168,6 +174,9 @@ static bool may_access(const struct bulk_hart *hart, uint32_t number)
 {
     if (is_floating_csr(number))
         return bulk_fpu_is_on(hart);
+    if (!hart->has_user_mode)
+        return number != BULK_STD_MCOUNTEREN && number != BULK_STD_MCOUNTINHIBIT &&
+               !is_environment(number);
     bool is_shadow = (number & ~(BULK_COUNTER_HIGH | 31u)) == BULK_STD_CYCLE;
     return !hart->in_user_mode || (is_shadow && hart->mcounteren >> number % 32 & 1);
 }

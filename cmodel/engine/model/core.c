@@ -20,7 +20,7 @@ enum {
 void bulk_core_reset(struct core *core, unsigned id, uint32_t entry, uint32_t devicetree)
 {
     core->ordering = core->machine->ordering;
-    bulk_hart_reset(&core->hart, id, entry, devicetree, core->ordering == BULK_ORDERING_BULK);
+    bulk_hart_start(&core->hart, core->machine, id, entry, devicetree);
     core->newer = core->older = core->hart;
     core->ret = (struct retire){.halt = true, .boot_cycles = BOOT_CYCLES};
     bulk_chunker_restart(core);
@@ -127,7 +127,8 @@ static unsigned complete(struct core *core)
 
     if (ret->falls_back) {
         step->next_pc = step->address;
-        core->hart.minstret--; // the beginAtomic does not retire
+        core->hart.minstret -=
+            bulk_counts_instructions(&core->hart); // the beginAtomic does not retire
         COUNTER(core, SAFE_VERSION_RUNS)++;
         bulk_fallback_fell_back(&core->fallback);
         return BULK_DID_SAFE_VERSION;
@@ -139,11 +140,10 @@ static unsigned complete(struct core *core)
     }
     if (step->kind == BULK_STEP_LOAD)
         bulk_step_complete(step, instruction->word >> 8 * (step->address % 4));
-    if (step->kind == BULK_STEP_OUTSIDE) {
+    if (step->kind == BULK_STEP_OUTSIDE)
         bulk_step_complete(step, ret->csr_value);
-        if (step->writes)
-            bulk_counters_write(core, step->address, step->data);
-    }
+    if (instruction->kind == BULK_KIND_CSR_WRITE)
+        bulk_counters_write(core, step->address, step->data);
     return BULK_DID_INSTRUCTION;
 }
 

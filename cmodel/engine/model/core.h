@@ -93,8 +93,8 @@ struct retire {
 
 // What the interpreter does not hold. The events are mhpmcounter3 and up.
 struct counters {
-    uint64_t cycle_offset; // of mcycle from the SoC's clock
     uint32_t events[BULK_CSR_FENCE_STALL_CYCLES - BULK_CSR_COMMITS + 1];
+    uint64_t offsets[BULK_CSR_FENCE_STALL_CYCLES - BULK_STD_MCYCLE + 1]; // see counters.c
 };
 
 #define COUNTER(core, name) ((core)->counters.events[BULK_CSR_##name - BULK_CSR_COMMITS])
@@ -210,7 +210,7 @@ void bulk_fallback_succeeded(struct fallback *fallback);
 
 // ---- counters.c
 
-// For a step of kind BULK_STEP_OUTSIDE.
+// For a step of kind BULK_STEP_OUTSIDE, and for any write of a CSR, before it retires.
 uint32_t bulk_counters_read(const struct core *core, uint32_t number);
 void bulk_counters_write(struct core *core, uint32_t number, uint32_t value);
 

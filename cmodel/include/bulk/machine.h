@@ -44,6 +44,7 @@ struct bulk_machine {
     uint32_t handover;
     uint32_t icache_ways; // 0 counts as 1
     uint32_t fpu;
+    uint32_t user_mode;
 };
 
 struct bulk_machine_key {

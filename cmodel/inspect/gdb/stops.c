@@ -85,6 +85,7 @@ struct stop bulk_gdb_crash(const struct bulk_gdb *gdb, const struct bulk_record 
         return (struct stop){.signal = SIGNAL_ILLEGAL};
     case BULK_TRAP_BREAKPOINT:
         return (struct stop){.signal = SIGNAL_TRAP};
+    case BULK_TRAP_USER_ECALL:
     case BULK_TRAP_ECALL:
         return (struct stop){.signal = SIGNAL_SYSTEM_CALL};
     default:

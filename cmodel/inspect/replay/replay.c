@@ -5,6 +5,7 @@
 #include <bulk/system.h>
 
 #include <errno.h>
+#include <libfdt.h>
 #include <stdlib.h>
 
 enum {
@@ -349,6 +350,18 @@ static void *read_header(FILE *log, const struct bulk_program *program, struct h
     return NULL;
 }
 
+// A log names every key that its release knew. Release 0.1.0 had no user mode, and firmware can
+// tell: after an mret, mstatus reads differently.
+static bool read_machine(struct bulk_machine *machine, const void *devicetree, size_t size,
+                         struct bulk_error *error)
+{
+    if (!bulk_machine_parse(machine, devicetree, size, error))
+        return false;
+    if (!fdt_getprop(devicetree, fdt_path_offset(devicetree, "/openbulk"), "user-mode", NULL))
+        machine->user_mode = false;
+    return bulk_machine_check(machine, error);
+}
+
 struct bulk_engine *bulk_replay_new(const char *path, const struct bulk_program *program,
                                     bool checked, struct bulk_start *start,
                                     struct bulk_error *error)
@@ -364,8 +377,7 @@ struct bulk_engine *bulk_replay_new(const char *path, const struct bulk_program 
     struct bulk_engine *engine = NULL;
     void *devicetree = read_header(log, program, &header, error);
     size_t size = header.devicetree_size;
-    if (devicetree && bulk_machine_parse(&machine, devicetree, size, error) &&
-        bulk_machine_check(&machine, error)) {
+    if (devicetree && read_machine(&machine, devicetree, size, error)) {
         struct replay *replay = bulk_allocate(1, sizeof *replay);
         bulk_engine_init(engine = &replay->engine, &ops, &machine, checked);
         engine->is_untimed = true;
