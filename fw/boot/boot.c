@@ -107,6 +107,8 @@ void bulk_boot(void *devicetree)
     if (!bulk_devicetree_read(devicetree))
         bulk_fatal(EXIT_FAILURE, "no devicetree with harts, a timebase and memory at %p",
                    devicetree);
+    if (HAS_FPU && !(csr_read(mstatus) & MSTATUS_FS_ON))
+        bulk_fatal(EXIT_FAILURE, "this machine has no FPU: build without -mabi=ilp32d");
 
     uintptr_t start = (uintptr_t)&__bulk_symbols + __bulk_symbols.bytes;
     uintptr_t end = BULK_RAM_BASE + bulk_machine.ram_bytes;

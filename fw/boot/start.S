@@ -12,6 +12,10 @@ _start:
     .option pop
     la t0, bulk_trap_entry
     csrw mtvec, t0
+#ifdef __riscv_flen
+    li t0, MSTATUS_FS_ON
+    csrs mstatus, t0
+#endif
     li tp, 0
     bnez a0, .Lsecondary
 

@@ -2,6 +2,7 @@
 #ifndef BULK_FW_KERNEL_H
 #define BULK_FW_KERNEL_H
 
+#include "kernel/floating.h"
 #include "kernel/machine.h"
 
 // struct bulk_context, for assembly.
@@ -10,6 +11,9 @@
 #define CONTEXT_TP          8
 #define CONTEXT_STACK_LIMIT 12
 #define CONTEXT_SAVED       16
+#define CONTEXT_FCSR        64
+#define CONTEXT_IS_DIRTY    68
+#define CONTEXT_FLOATING    72
 
 // struct bulk_hooks, for assembly.
 #define HOOKS_REPORT_TRAP 8
@@ -37,6 +41,10 @@ struct bulk_context {
     uintptr_t ra, sp, tp;
     uintptr_t stack_limit; // zero where the machine has no mstacklimit
     uintptr_t saved[12];
+#ifdef __riscv_flen
+    uint32_t fcsr, is_dirty; // see floating.h
+    double floating[12];
+#endif
 };
 
 _Static_assert(offsetof(struct bulk_context, ra) == CONTEXT_RA, "see switch.S");
@@ -44,6 +52,11 @@ _Static_assert(offsetof(struct bulk_context, sp) == CONTEXT_SP, "see switch.S");
 _Static_assert(offsetof(struct bulk_context, tp) == CONTEXT_TP, "see switch.S");
 _Static_assert(offsetof(struct bulk_context, stack_limit) == CONTEXT_STACK_LIMIT, "see switch.S");
 _Static_assert(offsetof(struct bulk_context, saved) == CONTEXT_SAVED, "see switch.S");
+#ifdef __riscv_flen
+_Static_assert(offsetof(struct bulk_context, fcsr) == CONTEXT_FCSR, "see switch.S");
+_Static_assert(offsetof(struct bulk_context, is_dirty) == CONTEXT_IS_DIRTY, "see switch.S");
+_Static_assert(offsetof(struct bulk_context, floating) == CONTEXT_FLOATING, "see switch.S");
+#endif
 
 enum bulk_run_state {
     STRAND_READY,
@@ -74,7 +87,8 @@ bool bulk_scheduler_init(void);
 _Noreturn void bulk_scheduler_start(struct bulk_strand *first);
 _Noreturn void bulk_hart_main(struct bulk_hart *hart);
 
-// Makes a new strand ready. Its context's `ra` must first call bulk_strand_begin().
+// Makes a new strand ready, with the caller's floating-point environment. Its context's `ra` must
+// first call bulk_strand_begin().
 void bulk_strand_launch(struct bulk_strand *strand);
 void bulk_strand_begin(void);
 // Ends the current strand, sets *ended to 1 and wakes those who wait on it.

@@ -15,17 +15,26 @@
 // The fields of a load or a store.
 #define OPCODE_LOAD         0x03
 #define OPCODE_STORE        0x23
+#define OPCODE_LOAD_FP      0x07
+#define OPCODE_STORE_FP     0x27
 #define OPCODE(instruction) ((instruction) & 0x7f)
 #define RD(instruction)     ((instruction) >> 7 & 31)
 #define RS2(instruction)    ((instruction) >> 20 & 31)
 #define BYTES(instruction)  (1U << ((instruction) >> 12 & 3))
 #define IS_LHU(instruction) ((instruction) >> 14 & 1)
 
+// The upper half of an f register that holds a float.
+#define NAN_BOX ((uint64_t)UINT32_MAX << 32)
+
 struct access {
     volatile uint8_t *address;
     unsigned size;
     bool is_store;
-    uint32_t value;
+    union {
+        uint8_t bytes[8];
+        uint32_t word;
+        uint64_t floating;
+    } value;
     atomic_uint *locks[2]; // of its first and last bytes, in the order of taking; may be one
 };
 
@@ -66,14 +75,12 @@ static bool has_regions(void)
 
 static void perform(struct access *access)
 {
-    uint32_t value = access->value;
     for (unsigned i = 0; i < access->size; i++) {
         if (access->is_store)
-            access->address[i] = value >> 8 * i;
+            access->address[i] = access->value.bytes[i];
         else
-            value |= (uint32_t)access->address[i] << 8 * i;
+            access->value.bytes[i] = access->address[i];
     }
-    access->value = value;
 }
 
 static bool perform_in_region(struct access *access)
@@ -118,9 +125,11 @@ bool bulk_emulate_misaligned(uint32_t registers[32])
 {
     uint32_t pc = csr_read(mepc), address = csr_read(mtval), instruction = *(const uint32_t *)pc;
     unsigned size = BYTES(instruction);
-    bool is_store = OPCODE(instruction) == OPCODE_STORE;
+    unsigned opcode = OPCODE(instruction);
+    bool is_floating = HAS_FPU && (opcode == OPCODE_LOAD_FP || opcode == OPCODE_STORE_FP);
+    bool is_store = opcode == OPCODE_STORE || opcode == OPCODE_STORE_FP;
     // An atomic cannot be taken apart, and neither can an access to a device.
-    if ((!is_store && OPCODE(instruction) != OPCODE_LOAD) ||
+    if ((!is_floating && opcode != OPCODE_STORE && opcode != OPCODE_LOAD) ||
         address - BULK_RAM_BASE > bulk_machine.ram_bytes - size)
         return false;
 
@@ -129,14 +138,21 @@ bool bulk_emulate_misaligned(uint32_t registers[32])
         .address = (volatile uint8_t *)address,
         .size = size,
         .is_store = is_store,
-        .value = is_store ? registers[RS2(instruction)] : 0,
+        .value.floating = NAN_BOX,
         .locks = {first < last ? first : last, first < last ? last : first},
     };
+    if (is_store && is_floating)
+        bulk_float_register_read(RS2(instruction), &access.value.floating);
+    else if (is_store)
+        access.value.word = registers[RS2(instruction)];
     if (!has_regions() || !perform_in_region(&access))
         perform_locked(&access);
-    if (!is_store)
-        registers[RD(instruction)] =
-            size == 2 && !IS_LHU(instruction) ? (uint32_t)(int16_t)access.value : access.value;
+    if (!is_store && is_floating)
+        bulk_float_register_write(RD(instruction), &access.value.floating);
+    else if (!is_store)
+        registers[RD(instruction)] = size == 2 && !IS_LHU(instruction)
+                                         ? (uint32_t)(int16_t)access.value.word
+                                         : access.value.word;
     __asm__ volatile(".insn 4, %0" : : "i"(BULK_INSN_MISALIGNED_EMULATED));
     csr_write(mepc, pc + 4);
     return true;

@@ -309,6 +309,9 @@ void bulk_scheduler_start(struct bulk_strand *first)
 
 void bulk_strand_launch(struct bulk_strand *strand)
 {
+#ifdef __riscv_flen
+    strand->context.fcsr = floating_environment();
+#endif
     uint32_t interrupts = bulk_scheduler_lock();
     bulk_make_ready(strand);
     bulk_scheduler_unlock(interrupts);

@@ -1,10 +1,17 @@
 // The trap entry and the context switch.
 #include "kernel/kernel.h"
 
-#define FRAME_BYTES           80
+#ifdef __riscv_flen
+#define FRAME_BYTES           (FRAME_FLOATING + 20 * 8)
+#define WIDEST_ACCESS         8
+#else
+#define FRAME_BYTES           FRAME_FLOATING
+#define WIDEST_ACCESS         4
+#endif
 #define FRAME_MEPC            64
 #define FRAME_MSTATUS         68
 #define FRAME_SCRATCH         72
+#define FRAME_FLOATING        80
 #define REGISTERS_BYTES       (32 * 4)
 #define EMERGENCY_STACK_BYTES 2048
 
@@ -40,6 +47,30 @@
     .endr
 .endm
 
+// Moves the f registers that a call may change, if the mstatus in t1 says that the thread has any.
+.macro each_floating_caller_saved operation
+#ifdef __riscv_flen
+    li t2, MSTATUS_FS_DIRTY
+    and t2, t2, t1
+    beqz t2, .Lunused\@
+    .set offset, FRAME_FLOATING
+    .irp register, ft0, ft1, ft2, ft3, ft4, ft5, ft6, ft7, ft8, ft9, ft10, ft11, \
+                   fa0, fa1, fa2, fa3, fa4, fa5, fa6, fa7
+    \operation \register, offset(sp)
+    .set offset, offset + 8
+    .endr
+.Lunused\@:
+#endif
+.endm
+
+.macro each_floating_callee_saved operation, context
+    .set offset, CONTEXT_FLOATING
+    .irp register, fs0, fs1, fs2, fs3, fs4, fs5, fs6, fs7, fs8, fs9, fs10, fs11
+    \operation \register, offset(\context)
+    .set offset, offset + 8
+    .endr
+.endm
+
     .cfi_sections .debug_frame
     .text
     .balign 4
@@ -69,9 +100,11 @@ bulk_trap_entry:
     sw t0, FRAME_MEPC(sp)
     sw t1, FRAME_MSTATUS(sp)
     .cfi_offset DWARF_RETURN_COLUMN, FRAME_MEPC - FRAME_BYTES
+    each_floating_caller_saved fsd
     call bulk_interrupt
     lw t0, FRAME_MEPC(sp)
     lw t1, FRAME_MSTATUS(sp)
+    each_floating_caller_saved fld
     csrw mstatus, t1
     csrw mepc, t0
     addi t0, sp, FRAME_SCRATCH
@@ -86,7 +119,7 @@ bulk_trap_entry:
     andi t0, t0, ~(CAUSE_MISALIGNED_LOAD ^ CAUSE_MISALIGNED_STORE)
     addi t0, t0, -CAUSE_MISALIGNED_LOAD
     bnez t0, .Lfatal
-    andi t0, sp, 3
+    andi t0, sp, WIDEST_ACCESS - 1
     bnez t0, .Lfatal
     csrr t0, mscratch
     addi sp, sp, -REGISTERS_BYTES
@@ -142,15 +175,62 @@ bulk_trap_entry:
     .type bulk_switch, @function
 bulk_switch:
     each_callee_saved sw, a0
+#ifdef __riscv_flen
+    li t3, MSTATUS_FS_DIRTY
+    csrr t1, mstatus
+    and t1, t1, t3
+    frcsr t2
+    sw t1, CONTEXT_IS_DIRTY(a0)
+    sw t2, CONTEXT_FCSR(a0)
+    beqz t1, 1f
+    each_floating_callee_saved fsd, a0
+1:
+#endif
     // A private stack may be used next on another hart. This is the fence on each side of the move.
     fence rw, rw
     each_callee_saved lw, a1
+#ifdef __riscv_flen
+    // A CSR write waits for every chunk to commit, so each is made only if it is needed.
+    lw t0, CONTEXT_FCSR(a1)
+    beq t0, t2, 1f
+    fscsr t0
+    mv t1, t3
+1:  lw t0, CONTEXT_IS_DIRTY(a1)
+    beqz t0, 1f
+    each_floating_callee_saved fld, a1
+    j 2f
+1:  beqz t1, 2f
+    csrc mstatus, t3
+2:
+#endif
     lw tp, CONTEXT_TP(a1)
     lw t0, CONTEXT_STACK_LIMIT(a1)
     beqz t0, 1f
     csrw BULK_CSR_MSTACKLIMIT, t0
 1:  ret
     .size bulk_switch, . - bulk_switch
+
+#ifdef __riscv_flen
+// Jumps into a table that has, for each f register, the operation and a return.
+.macro float_register_function name, operation
+    .globl \name
+    .type \name, @function
+\name:
+    la t0, 1f
+    slli a0, a0, 3
+    add t1, t0, a0
+    jr t1
+1:  .irp number, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, \
+                 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
+    \operation f\number, (a1)
+    ret
+    .endr
+    .size \name, . - \name
+.endm
+
+    float_register_function bulk_float_register_read, fsd
+    float_register_function bulk_float_register_write, fld
+#endif
 
     .bss
     .balign BULK_LINE_BYTES

@@ -147,11 +147,13 @@ static void call_handler(const struct sigaction *action, const siginfo_t *inform
     __bulk_shared_sp = (char *)copy;
     atomic_signal_fence(memory_order_seq_cst);
     *copy = *information;
+    uint32_t environment = floating_environment();
     mark_handler(information->si_signo);
     if (action->sa_flags & SA_SIGINFO)
         action->sa_sigaction(information->si_signo, copy, NULL);
     else
         action->sa_handler(information->si_signo);
+    floating_set_environment(environment);
     __bulk_shared_sp = shared_sp;
 }
 

@@ -22,6 +22,8 @@ static const char usage[] =
     "                    elide-only, which removes locks but optimises no shared access\n"
     "  --audit           have bulksim check the analyses' claims as the program runs\n"
     "  -fsanitize=thread have bulksim report the program's data races\n"
+    "  -march=rv32imafd -mabi=ilp32d\n"
+    "                    hardware floating point, for bulksim --set fpu=on\n"
     "  --profile=FILE    lock contention, from bulksim --stats\n"
     "  --l1-size=BYTES, --l1-ways=N\n"
     "                    the cache that regions must fit (16384, 4)\n"
@@ -191,15 +193,15 @@ static bool parse_linker_option(struct parser *parser)
     return true;
 }
 
-// There is one target and one kind of executable. True if the option changes nothing.
-static bool parse_target_option(const char *word)
+// There are two targets and one kind of executable. True if clang is not to see the option.
+static bool parse_target_option(struct options *options, const char *word)
 {
-    const char *isa = after_prefix(word, "-march=");
+    const char *isa = after_prefix(word, "-march="), *abi = after_prefix(word, "-mabi=");
     if (is_one_of(word, "-shared --shared -r -fopenmp -pg --coverage -m64") ||
         after_prefix(word, "-fsanitize="))
-        fatal("%s is not supported: bulkcc makes static RV32IMA programs without it", word);
+        fatal("%s is not supported: bulkcc makes static RV32 programs without it", word);
     if (is_one_of(word, "-march=native -mtune=native -mcpu=native")) {
-        warn("ignoring %s: the target is RV32IMA", word);
+        warn("ignoring %s: the target is 32-bit RISC-V", word);
         return true;
     }
     if (is_one_of(word, "-pie -static-pie") ||
@@ -207,18 +209,28 @@ static bool parse_target_option(const char *word)
         warn("ignoring %s: GNU ld links every program at a fixed address", word);
         return true;
     }
-    if (isa) {
-        char *base = format("%.*s", (int)strcspn(isa, "_"), isa);
-        if (!is_one_of(base, "rv32i rv32im rv32ia rv32ima"))
-            fatal("%s is not supported: the target is RV32IMA", word);
-        return true;
-    }
-    if (after_prefix(word, "-mabi=") && !equal(word, "-mabi=ilp32"))
-        fatal("%s is not supported: the ABI is ilp32", word);
-    return after_prefix(word, "-flto") || gcc_only_tunes(word) ||
+    options->isa = isa ? isa : options->isa;
+    options->abi = abi ? abi : options->abi;
+    return isa || abi || after_prefix(word, "-flto") || gcc_only_tunes(word) ||
            is_one_of(word, "-pthread -pthreads -static --static -static-libgcc -rdynamic -no-pie "
                            "-fuse-ld=bfd -fuse-linker-plugin -ffat-lto-objects -fpic -fPIC -fpie "
                            "-fPIE -m32 -pipe");
+}
+
+// Either of -march and -mabi implies the other.
+static void choose_target(struct options *options)
+{
+    static const char targets[] = "the targets are " SOFT_FLOAT_OPTIONS " and " HARD_FLOAT_OPTIONS;
+    const char *isa = options->isa, *abi = options->abi;
+    const char *base = isa ? format("%.*s", (int)strcspn(isa, "_"), isa) : "";
+    bool isa_has_fpu = is_one_of(base, "rv32ifd rv32imfd rv32iafd rv32imafd rv32g");
+    if (isa && !isa_has_fpu && !is_one_of(base, "rv32i rv32im rv32ia rv32ima"))
+        fatal("-march=%s is not supported: %s", isa, targets);
+    if (abi && !is_one_of(abi, "ilp32 ilp32d"))
+        fatal("-mabi=%s is not supported: %s", abi, targets);
+    options->uses_fpu = abi ? equal(abi, "ilp32d") : isa_has_fpu;
+    if (isa && options->uses_fpu != isa_has_fpu)
+        fatal("-march=%s does not go with -mabi=%s: %s", isa, abi, targets);
 }
 
 static bool parse_stage(struct options *options, const char *word)
@@ -284,7 +296,7 @@ static void parse_word(struct parser *parser)
     else if ((value = value_of(parser, "-x")))
         parser->language = equal(value, "none") ? NULL : value;
     else if (!parse_own(parser) && !parse_stage(parser->options, word) &&
-             !parse_linker_option(parser) && !parse_target_option(word))
+             !parse_linker_option(parser) && !parse_target_option(parser->options, word))
         parse_clang_option(parser);
 }
 
@@ -299,6 +311,7 @@ struct options options_parse(int argc, char **argv)
         parse_word(&parser);
     }
     linker_parse_end(&parser.linker);
+    choose_target(&options);
     if (options.link.no_default_libraries && !options.link.own_startup)
         warn(
             "ignoring -nodefaultlibs: the firmware needs the C library; -nostdlib leaves out both");

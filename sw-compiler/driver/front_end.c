@@ -41,7 +41,7 @@ static string_list clang_command(const struct options *options)
     PUSH(command, BULKCC_CLANG);
     PUSH(command, "-isystem");
     PUSH(command, firmware_file("include"));
-    PUSH(command, format("@%s", firmware_file("cc.options")));
+    PUSH(command, format("@%s", target_firmware_file("cc.options")));
     add_words(&command, "-D_REENTRANT -Qunused-arguments -Wno-unknown-warning-option "
                         "-Wno-ignored-optimization-argument");
     if (!options->optimization)

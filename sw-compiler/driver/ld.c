@@ -3,6 +3,7 @@
 #include "driver/ld.h"
 
 #include "driver/front_end.h"
+#include "ir/target.h"
 
 #include <gelf.h>
 #include <unistd.h>
@@ -47,15 +48,16 @@ void ld_check_scripts(const struct ld_job *job)
 
 unit_list ld_system_libraries(void)
 {
-    string_list folders = {0}, words = file_read_words(firmware_file("ld.options"));
+    string_list folders = {0}, words = file_read_words(target_firmware_file("ld.options"));
     FOR_EACH (word, words)
         if (after_prefix(word, "-L"))
             PUSH(folders, after_prefix(word, "-L"));
     const char *libc = find_in(folders, "libc.a");
     if (!libc)
-        fatal("cannot find picolibc's libc.a in the folders of %s", firmware_file("ld.options"));
+        fatal("cannot find picolibc's libc.a in the folders of %s",
+              target_firmware_file("ld.options"));
     unit_list members = {0};
-    units_read(firmware_file("firmware.o"), &members);
+    units_read(target_firmware_file("firmware.o"), &members);
     units_read(libc, &members);
     return members;
 }
@@ -137,8 +139,9 @@ const char *ld_run(const struct ld_job *job)
     const char *executable = file_temporary(path_base(job->output));
     string_list command = {0};
     PUSH(command, BULKCC_LD);
-    add_all(&command, "", file_read_words(firmware_file("ld.options")));
+    add_all(&command, "", file_read_words(target_firmware_file("ld.options")));
     add_all(&command, "", job->more_options);
+    PUSH(command, format("-L%s", target_firmware_file(""))); // the script asks for firmware.o
     PUSH(command, format("-L%s", firmware_file("")));
     add_all(&command, "-L", link->folders);
     add_all(&command, "", job->objects);

@@ -118,6 +118,30 @@ static void resolve(struct link *link)
         fatal("the program has no main function");
 }
 
+// Without -march and -mabi, a link takes the ABI of its objects.
+static void settle_abi(const struct link *link)
+{
+    const struct options *options = link->options;
+    const char *abi = options->uses_fpu ? "ilp32d" : options->isa ? "ilp32" : options->abi;
+    const char *source = "this command is";
+    FOR_EACH (unit, link->units) {
+        if (unit->optional || !unit->abi)
+            continue;
+        if (!is_one_of(unit->abi, "ilp32 ilp32d"))
+            fatal("%s was compiled for -mabi=%s: compile it with " SOFT_FLOAT_OPTIONS
+                  " or with " HARD_FLOAT_OPTIONS,
+                  unit->name, unit->abi);
+        if (abi && !equal(abi, unit->abi))
+            fatal("%s was compiled for -mabi=%s, but %s for -mabi=%s: compile and link everything "
+                  "with " HARD_FLOAT_OPTIONS ", or everything without",
+                  unit->name, unit->abi, source, abi);
+        source = abi ? source : unit->name;
+        abi = unit->abi;
+    }
+    if (abi && equal(abi, "ilp32d"))
+        target_use_fpu();
+}
+
 struct map link_library_definitions(void)
 {
     struct map names = {0};
@@ -265,6 +289,7 @@ void link_program(struct options *options, const char *output)
     FOR_EACH (input, options->inputs)
         read_input(&link, input);
     resolve(&link);
+    settle_abi(&link);
 
     struct program program = join(&link);
     pipeline_run(&program);

@@ -117,6 +117,9 @@ static void translate_each(const struct options *options)
 int main(int argc, char **argv)
 {
     struct options options = options_parse(argc, argv);
+    target_start(options.llvm_options);
+    if (options.uses_fpu)
+        target_use_fpu();
     if (options.only_asks) {
         front_end_ask(&options);
         return 0;
@@ -134,7 +137,6 @@ int main(int argc, char **argv)
     if (options.report)
         check_not_an_input(&options, options.report);
 
-    target_start(options.llvm_options);
     if (options.stage == STAGE_LINK) {
         const char *output = options.output ? options.output : "a.out";
         check_not_an_input(&options, output);

@@ -37,10 +37,19 @@ static void add_assembly_symbols(struct unit *unit)
     }
 }
 
+static const char *abi_of_module(LLVMModuleRef module)
+{
+    LLVMMetadataRef flag = LLVMGetModuleFlag(module, "target-abi", strlen("target-abi"));
+    unsigned length = 0;
+    const char *text =
+        flag ? LLVMGetMDString(LLVMMetadataAsValue(LLVMGetGlobalContext(), flag), &length) : NULL;
+    return text ? format("%.*s", (int)length, text) : NULL;
+}
+
 struct unit *unit_of_module(LLVMModuleRef module, const char *name)
 {
     struct unit *unit = NEW(struct unit);
-    *unit = (struct unit){.name = name, .module = module};
+    *unit = (struct unit){.name = name, .module = module, .abi = abi_of_module(module)};
     add_assembly_symbols(unit);
     struct map in_assembly = {0};
     FOR_EACH (symbol, unit->symbols)
@@ -117,7 +126,21 @@ static void check_header(Elf *elf, const char *name)
     if (header.e_type != ET_REL)
         fatal("%s is a linked program, not an object file", name);
     if (header.e_flags & EF_RISCV_RVC)
-        fatal("%s uses compressed instructions, which RV32IMA lacks", name);
+        fatal("%s uses compressed instructions, which the machine lacks", name);
+}
+
+static const char *abi_of_elf(Elf *elf)
+{
+    switch (elf32_getehdr(elf)->e_flags & EF_RISCV_FLOAT_ABI) {
+    case EF_RISCV_FLOAT_ABI_SOFT:
+        return "ilp32";
+    case EF_RISCV_FLOAT_ABI_SINGLE:
+        return "ilp32f";
+    case EF_RISCV_FLOAT_ABI_DOUBLE:
+        return "ilp32d";
+    default:
+        return "ilp32q";
+    }
 }
 
 static LLVMModuleRef read_modules(const Elf_Data *section, const char *name)
@@ -174,6 +197,8 @@ static struct unit *unit_of_elf(Elf *elf, struct bytes bytes, const char *name)
         if (!title)
             damaged(name);
         unit->is_compiled |= equal(title, ".comment");
+        if (header.sh_flags & SHF_EXECINSTR && header.sh_size)
+            unit->abi = abi_of_elf(elf);
         has_native_code |= header.sh_flags & SHF_ALLOC && header.sh_size &&
                            !after_prefix(title, PLACEHOLDER_SECTION);
         if (header.sh_type != SHT_SYMTAB && !is_one_of(title, MODULES_SECTION " " BITCODE_SECTION))

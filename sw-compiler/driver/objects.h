@@ -24,6 +24,7 @@ struct unit {
     const char *name;     // for messages
     LLVMModuleRef module; // NULL if native
     struct bytes native;
+    const char *abi; // as for -mabi; NULL for a native object with only data, which suits any
     VECTOR(struct symbol) symbols; // those that other units can see
     struct map definitions;        // from a name to its entry in `symbols`, if that is defined
     bool is_compiled;              // native, and signed by a compiler: not written in assembly

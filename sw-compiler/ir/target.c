@@ -1,5 +1,7 @@
 #include "ir/target.h"
 
+#include "support/files.h"
+
 #include <llvm-c/Analysis.h>
 #include <llvm-c/BitReader.h>
 #include <llvm-c/ErrorHandling.h>
@@ -9,10 +11,12 @@
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <stdio.h>
 
-#define TRIPLE "riscv32-unknown-unknown-elf"
+#define TRIPLE   "riscv32-unknown-unknown-elf"
+#define FEATURES "+m,+a,+zicsr,+zifencei,+relax"
 
 static LLVMTargetMachineRef machine;
 static LLVMTargetDataRef layout;
+static bool has_fpu;
 static const char *file_being_read;
 
 static void on_fatal_error(const char *reason)
@@ -35,6 +39,22 @@ static void on_diagnostic(LLVMDiagnosticInfoRef diagnostic, void *unused)
     LLVMDisposeMessage(text);
 }
 
+static void create_machine(void)
+{
+    LLVMTargetRef target;
+    char *error;
+    if (LLVMGetTargetFromTriple(TRIPLE, &target, &error))
+        fatal("%s", error);
+    LLVMTargetMachineOptionsRef options = LLVMCreateTargetMachineOptions();
+    LLVMTargetMachineOptionsSetCPU(options, "generic-rv32");
+    LLVMTargetMachineOptionsSetFeatures(options, has_fpu ? FEATURES ",+f,+d" : FEATURES);
+    LLVMTargetMachineOptionsSetABI(options, has_fpu ? "ilp32d" : "ilp32");
+    LLVMTargetMachineOptionsSetCodeGenOptLevel(options, LLVMCodeGenLevelDefault);
+    LLVMTargetMachineOptionsSetRelocMode(options, LLVMRelocStatic);
+    machine = LLVMCreateTargetMachineWithOptions(target, TRIPLE, options);
+    LLVMDisposeTargetMachineOptions(options);
+}
+
 void target_start(string_list llvm_options)
 {
     LLVMInitializeRISCVTargetInfo();
@@ -51,19 +71,25 @@ void target_start(string_list llvm_options)
         PUSH(words, option);
     LLVMParseCommandLineOptions(words.count, words.items, NULL);
 
-    LLVMTargetRef target;
-    char *error;
-    if (LLVMGetTargetFromTriple(TRIPLE, &target, &error))
-        fatal("%s", error);
-    LLVMTargetMachineOptionsRef options = LLVMCreateTargetMachineOptions();
-    LLVMTargetMachineOptionsSetCPU(options, "generic-rv32");
-    LLVMTargetMachineOptionsSetFeatures(options, "+m,+a,+zicsr,+zifencei,+relax");
-    LLVMTargetMachineOptionsSetABI(options, "ilp32");
-    LLVMTargetMachineOptionsSetCodeGenOptLevel(options, LLVMCodeGenLevelDefault);
-    LLVMTargetMachineOptionsSetRelocMode(options, LLVMRelocStatic);
-    machine = LLVMCreateTargetMachineWithOptions(target, TRIPLE, options);
-    LLVMDisposeTargetMachineOptions(options);
+    create_machine();
     layout = LLVMCreateTargetDataLayout(machine);
+}
+
+void target_use_fpu(void)
+{
+    has_fpu = true;
+    LLVMDisposeTargetMachine(machine);
+    create_machine();
+}
+
+bool target_has_fpu(void)
+{
+    return has_fpu;
+}
+
+const char *target_firmware_file(const char *name)
+{
+    return firmware_file(has_fpu ? format("ilp32d/%s", name) : name);
 }
 
 LLVMTargetDataRef target_layout(void)

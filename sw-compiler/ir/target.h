@@ -1,4 +1,4 @@
-// LLVM's optimiser and RV32IMA back end.
+// LLVM's optimiser and RV32 back end.
 #ifndef BULKCC_IR_TARGET_H
 #define BULKCC_IR_TARGET_H
 
@@ -6,6 +6,11 @@
 
 // Call once, first. `llvm_options` are those of -mllvm.
 void target_start(string_list llvm_options);
+// Selects RV32IMAFD and the ABI ilp32d in place of RV32IMA and ilp32. Data is laid out the same.
+void target_use_fpu(void);
+bool target_has_fpu(void);
+// The path of one of the firmware's files that each ABI has its own of.
+const char *target_firmware_file(const char *name);
 LLVMTargetDataRef target_layout(void);
 LLVMModuleRef target_new_module(const char *name);
 

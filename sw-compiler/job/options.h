@@ -5,6 +5,9 @@
 #include "analysis/level.h"
 #include "support/base.h"
 
+#define SOFT_FLOAT_OPTIONS "-march=rv32ima -mabi=ilp32"
+#define HARD_FLOAT_OPTIONS "-march=rv32imafd -mabi=ilp32d"
+
 enum stage {
     STAGE_LINK,
     STAGE_OBJECT,
@@ -78,6 +81,8 @@ struct options {
     const char *settings[SETTING_COUNT]; // NULL where not given
     const char *report, *profile, *dump_after;
     const char *optimization; // what followed the last -O, or NULL
+    const char *isa, *abi;    // what followed the last -march= and -mabi=, or NULL
+    bool uses_fpu;            // as those two say
     unsigned l1_size, l1_ways;
     bool debug_info, remarks, missed_remarks, verbose, no_private_stacks;
     bool audits, finds_races; // --audit, -fsanitize=thread

@@ -90,7 +90,7 @@ void locks_link(struct program *program)
             if (library_call_is(instruction, ROLE_LOCK))
                 lock_site_mark(instruction);
 
-    const char *path = firmware_file("locks.bc");
+    const char *path = target_firmware_file("locks.bc");
     struct bytes bitcode = file_read(path);
     LLVMModuleRef locks = target_parse_bitcode(bitcode.data, bitcode.size, path);
     target_run_passes(locks, "function(sroa)");

@@ -5,6 +5,7 @@
 
 #include "analysis/library.h"
 #include "ir/edit.h"
+#include "ir/target.h"
 #include "transform/order.h"
 
 // In instructions.
@@ -216,12 +217,12 @@ static double instructions_of(LLVMValueRef instruction)
     case LLVMFCmp:
     case LLVMSIToFP:
     case LLVMFPToSI:
-        return SOFT_FLOAT_COST;
+        return target_has_fpu() ? 1 : SOFT_FLOAT_COST;
     case LLVMCall:
         if (ir_calls(instruction, "llvm.dbg.") || ir_calls(instruction, "llvm.lifetime."))
             return 0;
         if (ir_calls(instruction, "llvm.fmuladd."))
-            return 2 * SOFT_FLOAT_COST;
+            return target_has_fpu() ? 1 : 2 * SOFT_FLOAT_COST;
         if (ir_calls(instruction, "llvm.") || is_lock_operation(instruction))
             return 2;
         return library_call(instruction) ? LIBRARY_CALL_COST : CALL_COST;

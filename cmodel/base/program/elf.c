@@ -52,14 +52,9 @@ static bool check_header(const Elf32_Ehdr *header, size_t size, struct bulk_erro
             header->e_type == ET_REL   ? "an object file"
             : header->e_type == ET_DYN ? "a shared or position-independent object"
                                        : "another kind of ELF");
-    if (header->e_flags & EF_RISCV_RVC)
-        return bulk_fail(
-            error,
-            "built with compressed instructions, which the machine lacks; " BULK_HOW_TO_REBUILD);
-    if (header->e_flags & EF_RISCV_FLOAT_ABI)
-        return bulk_fail(
-            error,
-            "built for floating-point hardware, which the machine lacks; " BULK_HOW_TO_REBUILD);
+    if ((header->e_flags & EF_RISCV_FLOAT_ABI) == EF_RISCV_FLOAT_ABI_QUAD)
+        return bulk_fail(error, "built for quad-precision floating-point hardware, which the "
+                                "machine lacks; " BULK_HOW_TO_REBUILD);
     if (header->e_phnum > BULK_MAX_SEGMENTS)
         return bulk_fail(error, "%u segments; the limit is %d", header->e_phnum, BULK_MAX_SEGMENTS);
     uint64_t segments_end = header->e_phoff + (uint64_t)header->e_phnum * sizeof(Elf32_Phdr);
@@ -175,6 +170,23 @@ static bool check_total(const struct bulk_program *program, size_t size, struct 
     return total <= 2 * (uint64_t)size || bulk_fail(error, "its segments overlap in the file");
 }
 
+// The header's flag is also set by a few compressed instructions under `.option rvc`, with which a
+// program may test that they trap. Then the ISA in its attributes does not have C.
+static bool is_compressed(Elf *elf, const Elf32_Ehdr *header)
+{
+    if (!(header->e_flags & EF_RISCV_RVC))
+        return false;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        const Elf32_Shdr *entry = elf32_getshdr(section);
+        const Elf_Data *data =
+            entry && entry->sh_type == SHT_RISCV_ATTRIBUTES ? elf_rawdata(section, NULL) : NULL;
+        if (data && data->d_buf && memmem(data->d_buf, data->d_size, "rv32", 4))
+            return memmem(data->d_buf, data->d_size, "_c2", 3) ||
+                   memmem(data->d_buf, data->d_size, "_zca", 4);
+    }
+    return true;
+}
+
 static bool parse(struct bulk_program *program, size_t size, struct bulk_error *error)
 {
     if (!check_identity(program->image, size, error))
@@ -187,10 +199,15 @@ static bool parse(struct bulk_program *program, size_t size, struct bulk_error *
     program->elf = elf_memory(program->image, size);
     if (!program->elf || elf_kind(program->elf) != ELF_K_ELF)
         return bulk_fail(error, "the ELF header is damaged");
+    if (is_compressed(program->elf, &header))
+        return bulk_fail(
+            error,
+            "built with compressed instructions, which the machine lacks; " BULK_HOW_TO_REBUILD);
     if (!read_segments(program, header.e_phnum, size, error) ||
         !check_total(program, size, error) || !read_ordering(program, error))
         return false;
     program->entry = header.e_entry;
+    program->needs_fpu = header.e_flags & EF_RISCV_FLOAT_ABI;
     program->hash = hash_contents(program);
     bulk_program_read_symbols(program);
     return true;
@@ -275,6 +292,9 @@ bool bulk_program_fits(const struct bulk_program *program, const struct bulk_mac
 {
     if (!(program->orderings >> machine->ordering & 1))
         return refuse_ordering(program, machine, error);
+    if (program->needs_fpu && !machine->fpu)
+        return bulk_fail(error, "built for floating-point hardware, which this machine "
+                                "lacks; " BULK_HOW_TO_RUN_FLOATING_POINT);
     uint64_t ram_end = (uint64_t)BULK_RAM_BASE + machine->memory_size;
     bool holds_entry = false;
     for (size_t i = 0; i < program->segment_count; i++) {

@@ -1,4 +1,4 @@
-// A program to run: a checked RV32IMA ELF executable, with its symbols and source lines.
+// A program to run: a checked RV32 ELF executable, with its symbols and source lines.
 #ifndef BULK_PROGRAM_H
 #define BULK_PROGRAM_H
 
@@ -14,9 +14,11 @@ enum {
 };
 
 // The cure for a program that was built for a RISC-V with other instructions.
+#define BULK_BASE_ISA_FLAGS "-march=rv32ima -mabi=ilp32 (and for gcc, -misa-spec=2.2)"
 #define BULK_HOW_TO_REBUILD                                                                        \
-    "build it with bulkcc, or build it and its libraries with -march=rv32ima -mabi=ilp32 "         \
-    "(and for gcc, -misa-spec=2.2)"
+    "build it with bulkcc, or build it and its libraries with " BULK_BASE_ISA_FLAGS
+#define BULK_HOW_TO_RUN_FLOATING_POINT                                                             \
+    "bulksim --set fpu=on runs it, or build it and its libraries with " BULK_BASE_ISA_FLAGS
 
 struct bulk_segment {
     uint32_t address;
@@ -44,13 +46,15 @@ struct bulk_program {
     void *image;
     struct Elf *elf;
     struct Dwarf *dwarf;
+    bool needs_fpu; // its calling convention uses the f registers
 };
 
 struct bulk_program *bulk_program_open(const char *path, struct bulk_error *error);
 struct bulk_program *bulk_program_parse(const void *data, size_t size, struct bulk_error *error);
 void bulk_program_free(struct bulk_program *program);
 
-// Checks that the machine gives the ordering that the program needs, and has RAM where it lies.
+// Checks that the machine has the ordering and the FPU that the program needs, and RAM where it
+// lies.
 bool bulk_program_fits(const struct bulk_program *program, const struct bulk_machine *machine,
                        struct bulk_error *error);
 

@@ -57,9 +57,9 @@ void bulk_advice_start(struct bulk_advice *advice, struct bulk_monitor *monitor)
 
 void bulk_advice_print(const struct bulk_advice *advice, const char *tool, FILE *to)
 {
-    if (advice->floating_point_pc)
+    if (advice->floating_point_pc && !advice->monitor->machine->fpu)
         fprintf(to,
-                "%s: the program trapped at %s on a floating-point instruction, which the machine "
-                "lacks; " BULK_HOW_TO_REBUILD "\n",
+                "%s: the program trapped at %s on a floating-point instruction, which this machine "
+                "lacks; " BULK_HOW_TO_RUN_FLOATING_POINT "\n",
                 tool, bulk_program_place(advice->monitor->program, advice->floating_point_pc).text);
 }
