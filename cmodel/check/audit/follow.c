@@ -308,8 +308,9 @@ bool bulk_audit_step(struct bulk_audit *audit, unsigned hart, const struct bulk_
     struct bulk_followed_thread *thread = running->thread;
 
     // An instruction that an interrupt holds up meets its hooks when it does run. One that raises
-    // an exception never runs.
-    if (record->kind != BULK_RECORD_TRAP || !(record->data & BULK_INTERRUPT))
+    // an exception never runs. An fld or an fsd meets them once.
+    bool is_interrupt = record->kind == BULK_RECORD_TRAP && record->data & BULK_INTERRUPT;
+    if (!is_interrupt && !bulk_record_is_second_half(record))
         for (uint32_t hook = bulk_hooks_at(&audit->hooks, record->pc); hook;
              hook = audit->hooks.all[hook].next)
             follow_hook(audit, thread, &audit->hooks.all[hook], record->instruction, x);

@@ -177,25 +177,33 @@ bool bulk_writes_float_register(uint32_t insn)
     return bulk_is_floating(insn) && OPCODE(insn) != BULK_FP_STORE;
 }
 
+void bulk_hart_load_float(struct bulk_hart *hart, const struct bulk_step *step)
+{
+    uint64_t *f = &hart->f[RD(step->instruction)];
+    if (bulk_has_halves(step->instruction) && step->address % 8)
+        *f = (uint64_t)step->value << 32 | (uint32_t)*f;
+    else
+        *f = (*f & BOX) | step->value;
+}
+
 void bulk_hart_retire_floating(struct bulk_hart *hart, const struct bulk_step *step)
 {
     uint32_t insn = step->instruction;
-    uint64_t value = (uint64_t)step->data << 32 | step->value;
-    unsigned flags = step->size ? 0 : step->address;
-    if (step->size) {
-        value =
-            hart->second_half ? (uint64_t)step->value << 32 | hart->first_half : BOX | step->value;
-        hart->second_half = bulk_has_halves(insn) && !hart->second_half;
-        hart->first_half = hart->second_half ? step->value : 0;
-    }
-    if (hart->second_half) {
-        hart->minstret -= bulk_counts_instructions(hart);
-        return;
-    }
     bool writes = bulk_writes_float_register(insn);
-    if (writes)
-        hart->f[RD(insn)] = value;
+    unsigned flags = step->size ? 0 : step->address;
+    if (writes && step->size) {
+        // The first half of an fld is like an flw, and the second replaces the box.
+        hart->f[RD(insn)] |= BOX;
+        bulk_hart_load_float(hart, step);
+    } else if (writes) {
+        hart->f[RD(insn)] = (uint64_t)step->data << 32 | step->value;
+    }
     hart->fflags |= flags;
     if (writes || flags)
         hart->mstatus |= MSTATUS_FS;
+
+    // The two halves count as one instruction.
+    hart->second_half = bulk_has_halves(insn) && !hart->second_half;
+    if (hart->second_half)
+        hart->minstret -= bulk_counts_instructions(hart);
 }

@@ -55,8 +55,8 @@ static void follow_access(struct bulk_monitor *monitor, struct bulk_monitored_ha
 {
     bool is_atomic = OPCODE(record->instruction) == OPCODE_AMO;
     monitor->counters.atomics += is_atomic;
-    monitor->counters.stores += !is_atomic && record->writes;
-    monitor->counters.loads += !is_atomic && !record->writes;
+    if (!is_atomic && bulk_record_retires(record))
+        ++*(record->writes ? &monitor->counters.stores : &monitor->counters.loads);
     if (record->address < BULK_RAM_BASE) {
         follow_device(monitor, hart, record);
         return;
@@ -79,7 +79,8 @@ static void count_region(struct bulk_monitor *monitor, const struct bulk_record 
     uint32_t count = last - first + 1;
     struct bulk_footprint footprint = bulk_footprints_measure(monitor->footprints, first, count);
     monitor->counters.regions_committed++;
-    monitor->counters.region_instructions += count;
+    for (const struct bulk_record *record = first; record <= last; record++)
+        monitor->counters.region_instructions += bulk_record_retires(record);
     monitor->counters.region_read_lines += footprint.read_lines;
     monitor->counters.region_write_lines += footprint.written_lines;
 }
@@ -111,6 +112,15 @@ static void follow_instruction(struct bulk_monitor *monitor, struct bulk_monitor
         }
         break;
     }
+}
+
+static void follow_float_result(struct bulk_monitored_hart *hart, const struct bulk_record *record)
+{
+    uint64_t *f = &hart->f[RD(record->instruction)];
+    if (bulk_record_is_second_half(record))
+        *f |= (uint64_t)record->value << 32;
+    else
+        *f = (record->size ? 0 : (uint64_t)record->data << 32) | record->value;
 }
 
 static void count_detour(struct bulk_monitor *monitor, const struct bulk_record *record)
@@ -152,6 +162,9 @@ uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
         if (monitor->checker && !check(monitor, id, record))
             break;
         hart->x[record->rd] = record->rd ? record->value : 0;
+        if (monitor->machine->fpu && record->kind == BULK_RECORD_INSTRUCTION &&
+            bulk_writes_float_register(record->instruction))
+            follow_float_result(hart, record);
         instructions += bulk_record_retires(record);
         if (record->size)
             follow_access(monitor, hart, record);
@@ -160,7 +173,8 @@ uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
         else
             count_detour(monitor, record);
         if (monitor->probe_cycle && record->pc == hart->probe.pc)
-            hart->probe.repeats |= !memcmp(hart->probe.x, hart->x, sizeof hart->x);
+            hart->probe.repeats |= !memcmp(hart->probe.x, hart->x, sizeof hart->x) &&
+                                   !memcmp(hart->probe.f, hart->f, sizeof hart->f);
         NOTIFY(monitor, after, id, record);
     }
     if (done)

@@ -121,6 +121,15 @@ void bulk_monitor_cut(struct bulk_monitor *monitor, unsigned id, enum bulk_cut_r
     hart->chunks[hart->closed++].cut_reason = reason;
 }
 
+// An fld or an fsd has two records.
+static uint32_t instructions_in(const struct bulk_monitor *monitor, const struct bulk_chunk *chunk)
+{
+    uint32_t count = chunk->count;
+    for (uint32_t i = 0; monitor->machine->fpu && i < chunk->count; i++)
+        count -= bulk_record_is_first_half(&chunk->records[i]);
+    return count;
+}
+
 static struct bulk_chunk_report describe(const struct bulk_monitor *monitor, unsigned id,
                                          unsigned index)
 {
@@ -132,7 +141,7 @@ static struct bulk_chunk_report describe(const struct bulk_monitor *monitor, uns
         .cut = index < hart->closed && chunk->count ? chunk->cut : monitor->cycle,
         .end = monitor->cycle,
         .pc = chunk->count ? chunk->records[0].pc : hart->last.pc,
-        .instructions = chunk->count,
+        .instructions = instructions_in(monitor, chunk),
         .cut_reason = chunk->cut_reason,
     };
 }
@@ -197,7 +206,7 @@ void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned id, unsigned kee
         report.conflict = conflict;
         if (report.is_oldest || report.instructions)
             NOTIFY(monitor, chunk, &report);
-        monitor->counters.squashed_instructions += hart->chunks[i].count;
+        monitor->counters.squashed_instructions += report.instructions;
         hart->chunks[i].count = 0;
     }
     hart->closed = keep;

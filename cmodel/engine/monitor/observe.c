@@ -18,7 +18,8 @@ static uint32_t address_of(uint32_t line)
 
 static void retire(struct bulk_monitor *monitor, unsigned hart, const struct bulk_tile_sample *tile)
 {
-    unsigned log_size = tile->instruction >> 12 & 3; // the low bits of funct3
+    // By the low bits of funct3. Each half of an fld or an fsd is a word.
+    static const uint8_t sizes[] = {1, 2, 4, 4};
     struct bulk_record record = {
         .pc = tile->pc,
         .instruction = tile->instruction,
@@ -27,7 +28,7 @@ static void retire(struct bulk_monitor *monitor, unsigned hart, const struct bul
         .data = tile->data,
         .kind = BULK_FLAG_OF(tile->flags, KIND),
         .rd = BULK_FLAG_OF(tile->flags, RD),
-        .size = BULK_FLAG_OF(tile->flags, ACCESS) << log_size,
+        .size = BULK_FLAG_OF(tile->flags, ACCESS) * sizes[tile->instruction >> 12 & 3],
         .writes = BULK_FLAG_OF(tile->flags, WRITES),
     };
     if (record.size)

@@ -66,6 +66,7 @@ static bool all_loop(struct bulk_monitor *monitor)
             hart->probe.pc = hart->last.pc;
             hart->probe.repeats = false;
             memcpy(hart->probe.x, hart->x, sizeof hart->x);
+            memcpy(hart->probe.f, hart->f, sizeof hart->f);
         }
         all &= hart->probe.repeats || sleeps_soundly(monitor, hart);
     }

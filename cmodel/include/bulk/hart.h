@@ -67,8 +67,7 @@ struct bulk_hart {
     bool in_user_mode;
     uint32_t mcounteren, mcountinhibit;
 
-    bool second_half;    // the next step is that of an fld or fsd
-    uint32_t first_half; // what that fld has loaded so far
+    bool second_half; // the next step is that of an fld or fsd
     uint8_t frm, fflags;
     uint64_t f[32];
 };
@@ -140,6 +139,9 @@ uint32_t bulk_hart_interrupt(const struct bulk_hart *hart, uint32_t mip);
 
 void bulk_hart_retire_system(struct bulk_hart *hart, const struct bulk_step *step);
 void bulk_hart_retire_floating(struct bulk_hart *hart, const struct bulk_step *step);
+// Puts the word that an flw or a half of an fld has loaded into its place, and changes nothing
+// else.
+void bulk_hart_load_float(struct bulk_hart *hart, const struct bulk_step *step);
 
 static inline bool bulk_counts_instructions(const struct bulk_hart *hart)
 {

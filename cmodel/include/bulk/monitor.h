@@ -80,7 +80,9 @@ struct bulk_monitored_hart {
     struct {
         uint32_t pc, x[32];
         bool repeats;
+        uint64_t f[32];
     } probe;
+    uint64_t f[32]; // as the watchdog compares them: a loaded single lacks its box
 };
 
 struct bulk_monitor {

@@ -40,16 +40,31 @@ static inline struct bulk_record bulk_record_of(const struct bulk_step *step)
     };
 }
 
-// Whether it counts as a retired instruction.
-static inline bool bulk_record_retires(const struct bulk_record *record)
-{
-    return record->kind <= BULK_RECORD_HOST_CALL;
-}
-
 // Whether it is the first of the two records of an fld or an fsd, which count as one instruction.
 static inline bool bulk_record_is_first_half(const struct bulk_record *record)
 {
     return record->size && bulk_has_halves(record->instruction) && record->address % 8 == 0;
+}
+
+static inline bool bulk_record_is_second_half(const struct bulk_record *record)
+{
+    return record->size && bulk_has_halves(record->instruction) && record->address % 8 != 0;
+}
+
+// Whether it counts as a retired instruction.
+static inline bool bulk_record_retires(const struct bulk_record *record)
+{
+    return record->kind <= BULK_RECORD_HOST_CALL && !bulk_record_is_first_half(record);
+}
+
+// What it wrote to an x register or loaded into an f register, the low half of a floating-point
+// result, or else 0.
+static inline uint32_t bulk_record_result(const struct bulk_record *record)
+{
+    bool has_result = record->rd || (record->kind == BULK_RECORD_INSTRUCTION &&
+                                     bulk_is_floating(record->instruction) &&
+                                     bulk_writes_float_register(record->instruction));
+    return has_result ? record->value : 0;
 }
 
 // Whether it is of a floating-point instruction that neither loads nor stores.

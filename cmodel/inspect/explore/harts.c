@@ -263,7 +263,7 @@ __attribute__((noinline)) static enum stop access_shared(struct run *run, struct
     struct held_lock *released = step->writes && step->data == 0 && old & LOCK_HELD
                                      ? bulk_sharing_find_lock(run, NULL, step->address)
                                      : NULL;
-    enum stop stop = look_for_point(run, thread, step, released);
+    enum stop stop = hart->second_half ? STOP_NONE : look_for_point(run, thread, step, released);
     if (stop != STOP_NONE)
         return stop;
     if (heap_is_freed(run, word) && !run->subject->options.lenient)
@@ -372,6 +372,11 @@ enum stop bulk_harts_run_thread(struct run *run, struct thread *thread)
     unsigned left = thread->until_tick;
     for (; left && stop == STOP_NONE; left--)
         stop = step_thread(run, thread, hart);
+    // No other thread runs between the halves of an fld or an fsd.
+    if (hart->second_half && !run->ending) {
+        enum stop second = step_thread(run, thread, hart);
+        stop = second == STOP_NONE ? stop : second;
+    }
     thread->until_tick = left;
     thread->stop_pc = hart->pc;
     return stop;

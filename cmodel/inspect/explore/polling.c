@@ -26,6 +26,8 @@ static uint64_t hash_state(const struct thread *thread, const struct bulk_hart *
     uint64_t hash = thread->stack_hash;
     for (size_t i = 0; i < BULK_COUNT(hart->x); i++)
         hash = mix(hash, hart->x[i]);
+    for (size_t i = 0; hart->has_fpu && i < BULK_COUNT(hart->f); i++)
+        hash = mix(mix(hash, (uint32_t)hart->f[i]), hart->f[i] >> 32);
     return hash;
 }
 

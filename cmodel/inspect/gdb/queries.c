@@ -8,6 +8,7 @@
 static const uint32_t csrs[] = {BULK_STD_MSTATUS,  BULK_STD_MIE,    BULK_STD_MTVEC,
                                 BULK_STD_MSCRATCH, BULK_STD_MEPC,   BULK_STD_MCAUSE,
                                 BULK_STD_MTVAL,    BULK_STD_MHARTID};
+static const uint32_t float_csrs[] = {BULK_FP_FFLAGS, BULK_FP_FRM, BULK_FP_FCSR};
 
 static void print_bytes(FILE *to, const void *bytes, size_t size)
 {
@@ -26,6 +27,12 @@ static void print_text(FILE *to, char *text)
     free(text);
 }
 
+static void describe_csrs(const uint32_t *numbers, size_t count, FILE *to)
+{
+    for (size_t i = 0; i < count; i++)
+        fprintf(to, "<reg name='%s' bitsize='32'/>", bulk_csr_name(numbers[i]));
+}
+
 // gdb looks for thread-local variables only on a target with an operating system.
 static void describe_target(const struct bulk_gdb *gdb, FILE *to)
 {
@@ -36,8 +43,13 @@ static void describe_target(const struct bulk_gdb *gdb, FILE *to)
     for (unsigned i = 0; i < 32; i++)
         fprintf(to, "<reg name='x%u' bitsize='32'/>", i);
     fputs("<reg name='pc' bitsize='32'/></feature><feature name='org.gnu.gdb.riscv.csr'>", to);
-    for (size_t i = 0; i < BULK_COUNT(csrs); i++)
-        fprintf(to, "<reg name='%s' bitsize='32'/>", bulk_csr_name(csrs[i]));
+    describe_csrs(csrs, BULK_COUNT(csrs), to);
+    if (gdb->engine->machine.fpu) {
+        fputs("</feature><feature name='org.gnu.gdb.riscv.fpu'>", to);
+        for (unsigned i = 0; i < 32; i++)
+            fprintf(to, "<reg name='f%u' bitsize='64' type='ieee_double'/>", i);
+        describe_csrs(float_csrs, BULK_COUNT(float_csrs), to);
+    }
     fputs("</feature></target>", to);
 }
 
@@ -84,6 +96,19 @@ static void send_piece(const struct bulk_gdb *gdb, const char *packet, FILE *rep
     free(text);
 }
 
+// `hart` is NULL if they are unavailable.
+static void print_csrs(const struct bulk_hart *hart, const uint32_t *numbers, size_t count,
+                       FILE *reply)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t value;
+        if (hart && bulk_hart_read_csr(hart, numbers[i], &value))
+            print_bytes(reply, &value, sizeof value);
+        else
+            fputs("xxxxxxxx", reply);
+    }
+}
+
 static void read_registers(const struct bulk_gdb *gdb, FILE *reply)
 {
     struct thread thread = bulk_target_thread(&gdb->target, gdb->selected);
@@ -94,12 +119,10 @@ static void read_registers(const struct bulk_gdb *gdb, FILE *reply)
     struct bulk_hart hart = bulk_thread_registers(&gdb->target, &thread);
     print_bytes(reply, hart.x, sizeof hart.x);
     print_bytes(reply, &hart.pc, sizeof hart.pc);
-    for (size_t i = 0; i < BULK_COUNT(csrs); i++) {
-        uint32_t value;
-        if (thread.hart != NO_HART && bulk_hart_read_csr(&hart, csrs[i], &value))
-            print_bytes(reply, &value, sizeof value);
-        else
-            fputs("xxxxxxxx", reply); // unavailable
+    print_csrs(thread.hart == NO_HART ? NULL : &hart, csrs, BULK_COUNT(csrs), reply);
+    if (gdb->engine->machine.fpu) {
+        print_bytes(reply, hart.f, sizeof hart.f);
+        print_csrs(&hart, float_csrs, BULK_COUNT(float_csrs), reply);
     }
 }
 

@@ -27,11 +27,13 @@ bool bulk_gdb_breaks_at(const struct bulk_gdb *gdb, uint32_t pc)
     return false;
 }
 
-// An interrupt takes the place of the instruction, which the thread comes back to.
+// An interrupt takes the place of the instruction, which the thread comes back to. An fld or an
+// fsd stops before its first half only.
 struct stop bulk_gdb_breakpoint(const struct bulk_gdb *gdb, const struct bulk_record *record)
 {
     bool is_interrupt = record->kind == BULK_RECORD_TRAP && record->data & BULK_INTERRUPT;
-    bool hits = !is_interrupt && bulk_gdb_breaks_at(gdb, record->pc);
+    bool hits =
+        !is_interrupt && !bulk_record_is_second_half(record) && bulk_gdb_breaks_at(gdb, record->pc);
     return (struct stop){.signal = hits ? SIGNAL_TRAP : SIGNAL_NONE};
 }
 
@@ -97,6 +99,8 @@ struct stop bulk_gdb_crash(const struct bulk_gdb *gdb, const struct bulk_record 
 // on arrival, or other threads would take steps that nothing watches.
 bool bulk_gdb_has_stepped(const struct bulk_gdb *gdb, unsigned hart, uint32_t tp)
 {
+    if (gdb->target.harts[hart]->second_half)
+        return false;
     return thread_takes(&gdb->motion.stepping, hart, tp) ||
            (thread_takes(&gdb->motion.only, hart, tp) &&
             bulk_gdb_breaks_at(gdb, gdb->target.harts[hart]->pc));

@@ -90,7 +90,8 @@ static void note_backwards(const struct bulk_gdb *gdb, struct event *latest)
     struct stop watch = bulk_gdb_watchpoint(gdb, step);
     if (watch.signal)
         *latest = on_hart(watch, replay->steps, step->hart);
-    else if (thread_takes(&gdb->motion.stepping, step->hart, step->tp) ||
+    else if ((thread_takes(&gdb->motion.stepping, step->hart, step->tp) &&
+              !bulk_record_is_second_half(&step->record)) ||
              bulk_gdb_breakpoint(gdb, &step->record).signal)
         *latest = on_hart(TRAP, replay->steps - 1, step->hart);
 }

@@ -54,7 +54,7 @@ static inline uint64_t hash_pair(uint64_t hash, uint32_t where, uint32_t what)
 
 static inline uint64_t hash_record(uint64_t hash, unsigned hart, const struct bulk_record *record)
 {
-    uint32_t result = (record->rd ? record->value : 0) ^ (record->writes ? ~record->data * 3 : 0);
+    uint32_t result = bulk_record_result(record) ^ (record->writes ? ~record->data * 3 : 0);
     return hash_pair(hash, record->pc + hart, result);
 }
 
@@ -63,7 +63,7 @@ static inline uint64_t hash_chunk(uint64_t hash, unsigned hart, uint32_t digest)
     return hash_pair(hash, hart + 1, digest);
 }
 
-// `value` is what the step wrote to a register, or 0.
+// `value` is the step's bulk_record_result().
 static inline uint32_t digest_step(uint32_t digest, uint32_t value)
 {
     digest = digest << 1 ^ (digest >> (DIGEST_BITS - 1) ? DIGEST_TAPS : 0);

@@ -41,7 +41,7 @@ static void note_record(struct bulk_observer *self, unsigned hart, const struct 
     else
         bulk_log_entry(recorder, kind);
     if (kind == ENTRY_VALUE)
-        bulk_log_number(recorder, record->rd ? record->value : 0);
+        bulk_log_number(recorder, bulk_record_result(record));
     if (kind == ENTRY_INTERRUPT)
         bulk_log_number(recorder, record->data & ~BULK_INTERRUPT);
     recorder->hash = hash_record(recorder->hash, hart, record);

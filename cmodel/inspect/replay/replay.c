@@ -159,7 +159,7 @@ static void publish(struct replay *replay, const struct bulk_step *step,
         replay->region_depth -= replay->region_depth > 0;
     replay->in_chunk = replay->header.source == SOURCE_BOARD;
     if (replay->in_chunk)
-        replay->digest = digest_step(replay->digest, record->rd ? record->value : 0);
+        replay->digest = digest_step(replay->digest, bulk_record_result(record));
     else
         replay->hash = hash_record(replay->hash, replay->current, record);
     bulk_monitor_retire(monitor, replay->current, record);
