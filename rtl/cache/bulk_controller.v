@@ -35,9 +35,10 @@
 `include "bulk_message.vh"
 
 module bulk_controller #(
-    parameter BULK = 1,
-    parameter SETS = 128,
-    parameter WAYS = 4
+    parameter BULK   = 1,
+    parameter SETS   = 128,
+    parameter WAYS   = 4,
+    parameter MISSES = 2
 ) (
     input  wire                      clk_i,
     input  wire                      rst_i,
@@ -85,14 +86,16 @@ module bulk_controller #(
     output wire                      writeback_done_o,
 
     // The MSHRs. mshr_o selects the one that the rest are about.
-    input  wire [1:0]                mshrs_valid_i,
-    output wire                      mshr_o,
+    input  wire [MISSES-1:0]         mshrs_valid_i,
+    output wire [2:0]                mshr_o,
     input  wire [`BULK_LINE_W-1:0]   mshr_line_i,
     input  wire [WAYS-1:0]           mshr_way_i,
     input  wire                      mshr_posted_i,
     input  wire                      mshr_closed_i,
     input  wire                      mshr_stale_i,
     output wire                      mark_stale_o,
+    output wire                      filling_o,
+    output wire [2:0]                filling_mshr_o,
     output wire                      answered_o,
 
     // The BDM; see bulk_bundles.vh.
@@ -153,6 +156,9 @@ module bulk_controller #(
     assign fills_beat_o = takes_beat && !mshr_stale_i && kind_q != `BULK_DOWN_UPGRADED;
     assign answered_o   = takes_beat && down_last;
     assign filled_o     = answered_o && !mshr_stale_i;
+
+    assign filling_o      = state_q == FILL;
+    assign filling_mshr_o = tag_q;
 
     // Hazard 5.
     `BULK_ASSERT(fills_beat_o || filled_o, !mshr_stale_i, "a stale answer must not fill the cache")
@@ -241,8 +247,8 @@ module bulk_controller #(
             up_kind_o = dirty ? `BULK_UP_REPLY_DIRTY : `BULK_UP_REPLY_CLEAN;
 
     // ---- Bulk invalidation
-    reg [1:0]      untested_mshrs_q;
-    reg [WAYS-1:0] candidates_q;   // the ways of this set that are still to be tested
+    reg [MISSES-1:0] untested_mshrs_q;
+    reg [WAYS-1:0]   candidates_q;   // the ways of this set that are still to be tested
 
     // Hazard 1: only shared lines are candidates. This hart owns any other, so the committer
     // cannot have written it, and it would be in W only as an alias.
@@ -255,8 +261,15 @@ module bulk_controller #(
     assign mark_stale_o       = tested && tests_mshr_o && bdm_hit;
     assign bulk_invalidates_o = tested && !tests_mshr_o && bdm_hit;
 
+    wire [MISSES-1:0] unused_untested;
+    wire [2:0]        next_untested;
+
+    bulk_pick #(.WIDTH(MISSES), .INDEX_W(3)) pick (
+        .bits_i(untested_mshrs_q), .one_hot_o(unused_untested), .index_o(next_untested)
+    );
+
     // An answer's tag is the number of its MSHR.
-    assign mshr_o = state_q == IDLE ? down_tag[0] : state_q == FILL ? tag_q[0] : !untested_mshrs_q[0];
+    assign mshr_o = state_q == IDLE ? down_tag : state_q == FILL ? tag_q : next_untested;
 
     `BULK_ASSERT(bulk_invalidates_o, (way_o & dirty_ways_i) == 0,
                  "bulk invalidation must not drop a dirty line")
@@ -456,5 +469,5 @@ module bulk_controller #(
         end
     end
 
-    wire unused = &{1'b0, down_flit_i[`BULK_DOWN_SLICE], result_i, down_tag};
+    wire unused = &{1'b0, down_flit_i[`BULK_DOWN_SLICE], result_i};
 endmodule

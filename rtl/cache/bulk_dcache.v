@@ -7,8 +7,9 @@
 //   The line is...                     The access...
 //   present                            performs
 //   absent, and the access is a store  takes an MSHR and is posted: it retires at once
+//   absent, and the access is a load   takes an MSHR and is queued: the core asks again after the fill
 //   absent, otherwise                  takes an MSHR and is retried after the fill
-//   absent, and the victim is dirty    takes an MSHR, and is retried after a write-back
+//   absent, and the victim is dirty    the same, but a store is retried until the write-back
 //   the only copy of an older version  under `bulk`, a write needs a backup first; see below
 //
 // Everything else is a job of bulk_controller, which shuts accesses out while it works.
@@ -29,7 +30,8 @@ module bulk_dcache #(
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter STRIPE         = 11,
-    parameter RAM_BITS       = 31
+    parameter RAM_BITS       = 31,
+    parameter MISSES         = 2
 ) (
     input  wire                          clk_i,
     input  wire                          rst_i,
@@ -79,6 +81,8 @@ module bulk_dcache #(
     wire       handover      = options_i[`BULK_OPTION_HANDOVER];
 
     wire       access        = access_i[`BULK_ACCESS_VALID];
+    wire       behind_load   = access_i[`BULK_ACCESS_BEHIND_LOAD];
+    wire       perform       = access_i[`BULK_ACCESS_PERFORM] && !behind_load;
     wire       demand        = access_i[`BULK_ACCESS_DEMAND];
     wire       private_range = access_i[`BULK_ACCESS_PRIVATE_RANGE];
     wire [3:0] op            = access_i[`BULK_ACCESS_OP];
@@ -110,11 +114,12 @@ module bulk_dcache #(
     wire [63:0]             way_beat;
 
     // The MSHRs: in general, about the line in the retire stage, and the controller's one.
-    wire [1:0]              mshrs_valid;
+    wire [MISSES-1:0]       mshrs_valid;
     wire                    any_posted, closed_posted;
     wire                    pending, pending_closed, posted_elsewhere;
     wire [WAYS-1:0]         pending_way, reserved_ways;
-    wire                    mshr, mshr_posted, mshr_closed, mshr_private_range;
+    wire [2:0]              own_mshr, mshr, filling_mshr;
+    wire                    mshr_posted, mshr_closed, mshr_private_range;
     wire                    mshr_replaces, mshr_demand, mshr_stale;
     wire [`BULK_LINE_W-1:0] mshr_line;
     wire [WAYS-1:0]         mshr_way;
@@ -125,7 +130,7 @@ module bulk_dcache #(
     wire [WAYS-1:0]         job_way, job_state_ways;
     wire [1:0]              job_beat, job_state;
     wire [3:0]              job_ask;
-    wire                    idle, undoing, snooping, fills_beat, filled, answered, mark_stale;
+    wire                    idle, undoing, snooping, filling, fills_beat, filled, answered, mark_stale;
     wire                    tests_mshr, writeback_done, nacked, snoop_takes_line, grace, grace_for_store;
 
     // An accepted lookup is in the memory stage, or in the retire stage. The sender may have
@@ -203,7 +208,7 @@ module bulk_dcache #(
 
     // Under `rc` the write buffer holds missing stores instead. Under `sc` stores must perform in
     // order, so only one line may have posted stores.
-    wire postable = !RC && is_store && !(SC && posted_elsewhere);
+    wire postable = !RC && is_store && !behind_load && !(SC && posted_elsewhere);
 
     // A posted store writes into its way at once, so that way must hold no dirty victim. Nor may it
     // mix its bytes with the closed chunk's, which a squash could not separate again.
@@ -213,8 +218,12 @@ module bulk_dcache #(
     // Under `sc` nothing performs before a posted store has. Under `bulk` nothing is written while a
     // write-back waits: if it were that line, speculative data would go to memory.
     wire behind_store = SC && any_posted;
-    wire may_perform  = access_i[`BULK_ACCESS_PERFORM] && !miss && !behind_store && !lacks_backup
-                        && !(BULK && writeback_q && writes);
+    wire may_perform  = perform && !miss && !behind_store && !lacks_backup && !(BULK && writeback_q && writes);
+
+    // A load that misses can be queued once its line has an MSHR. One that hits is queued if it has
+    // to follow another access.
+    wire may_queue = access_i[`BULK_ACCESS_QUEUEABLE]
+                     && (hit ? !perform || behind_store : pending || may_allocate);
 
     wire allocate  = access && may_allocate;
     wire post      = access && may_post;
@@ -239,12 +248,14 @@ module bulk_dcache #(
     wire missing  = miss && (pending || may_allocate || mshrs_full);
     wire overflow = BULK && miss && &running_ways;
 
-    assign outcome_o[`BULK_OUTCOME_RETRY]     = !(may_perform || may_post);
+    assign outcome_o[`BULK_OUTCOME_RETRY]     = !(may_perform || may_post || may_queue);
     assign outcome_o[`BULK_OUTCOME_MISSING]   = missing;
     assign outcome_o[`BULK_OUTCOME_OVERFLOW]  = overflow;
     assign outcome_o[`BULK_OUTCOME_SC_FAILED] = !has_reservation;
     assign outcome_o[`BULK_OUTCOME_STORED]    = new_word;
     assign outcome_o[`BULK_OUTCOME_SPECULATE] = 1'b0;
+    assign outcome_o[`BULK_OUTCOME_QUEUED]    = may_queue;
+    assign outcome_o[`BULK_OUTCOME_MSHR]      = own_mshr;
 
     // ---- What a retried access leaves behind
     reg [`BULK_LINE_W-1:0] writeback_line_q;    // any line of the set
@@ -257,7 +268,8 @@ module bulk_dcache #(
 
     // The core sleeps until the next answer, unless its store can be posted after a write-back.
     wire posts_later    = postable && miss && (may_allocate || writeback_q);
-    wire starts_waiting = access && demand && !may_post && (behind_store || missing) && !posts_later;
+    wire starts_waiting = access && demand && !may_post && !may_queue && (behind_store || missing)
+                          && !posts_later;
 
     always @(posedge clk_i) begin
         if (ret_lookup_q && !writeback_q) begin
@@ -335,15 +347,16 @@ module bulk_dcache #(
     wire [3:0] miss_kind = is_load || BULK && !handover ? `BULK_UP_READ
                          : hit ? `BULK_UP_UPGRADE : `BULK_UP_READ_EXCLUSIVE;
 
-    wire                    request, request_mshr, request_sent;
+    wire                    request, request_sent;
+    wire [2:0]              request_mshr;
     wire [3:0]              request_kind;
     wire [`BULK_LINE_W-1:0] request_line;
 
-    bulk_mshrs #(.SETS(SETS), .WAYS(WAYS)) mshrs (
+    bulk_mshrs #(.SETS(SETS), .WAYS(WAYS), .MISSES(MISSES)) mshrs (
         .clk_i(clk_i), .rst_i(rst_i),
         .valid_o(mshrs_valid), .any_posted_o(any_posted), .closed_posted_o(closed_posted),
-        .m_line_i(m_line), .ret_line_i(ret_line), .pending_o(pending), .pending_way_o(pending_way),
-        .pending_closed_o(pending_closed), .posted_elsewhere_o(posted_elsewhere),
+        .m_line_i(m_line), .ret_line_i(ret_line), .pending_o(pending), .number_o(own_mshr),
+        .pending_way_o(pending_way), .pending_closed_o(pending_closed), .posted_elsewhere_o(posted_elsewhere),
         .reserved_ways_o(reserved_ways),
         .allocate_i(allocate), .kind_i(miss_kind), .way_i(miss_way), .replaces_i(replaces),
         .demand_i(demand), .post_i(post), .bytes_i({28'd0, strobe} << {ret_address[4:2], 2'd0}),
@@ -375,7 +388,7 @@ module bulk_dcache #(
     wire       job_pops, job_has_link, job_pushes, job_last, sends_line, overlays;
     wire       buffer_supplies, bulk_invalidates;
 
-    bulk_controller #(.BULK(BULK), .SETS(SETS), .WAYS(WAYS)) controller (
+    bulk_controller #(.BULK(BULK), .SETS(SETS), .WAYS(WAYS), .MISSES(MISSES)) controller (
         .clk_i(clk_i), .rst_i(rst_i),
         .may_nack_i(options_i[`BULK_OPTION_LINGER] != 0), .may_relinquish_i(handover),
         .idle_o(idle), .lookups_i(m_lookup_q || ret_lookup_q), .grace_i(grace),
@@ -393,7 +406,7 @@ module bulk_dcache #(
         .writeback_done_o(writeback_done),
         .mshrs_valid_i(mshrs_valid), .mshr_o(mshr), .mshr_line_i(mshr_line), .mshr_way_i(mshr_way),
         .mshr_posted_i(mshr_posted), .mshr_closed_i(mshr_closed), .mshr_stale_i(mshr_stale),
-        .mark_stale_o(mark_stale), .answered_o(answered),
+        .mark_stale_o(mark_stale), .filling_o(filling), .filling_mshr_o(filling_mshr), .answered_o(answered),
         .ask_o(job_ask), .tests_mshr_o(tests_mshr), .result_i(result_i),
         .recovering_i(order_i[`BULK_ORDER_RECOVERING]), .snooping_o(snooping), .undoing_o(undoing),
         .nacked_o(nacked), .takes_line_o(snoop_takes_line), .buffer_supplies_o(buffer_supplies),
@@ -410,6 +423,8 @@ module bulk_dcache #(
     assign status_o[`BULK_STATUS_SNOOPING]      = snooping;
     assign status_o[`BULK_STATUS_NACKED]        = nacked;
     assign status_o[`BULK_STATUS_UNDOING]       = undoing;
+    assign status_o[`BULK_STATUS_FILLING]       = filling;
+    assign status_o[`BULK_STATUS_FILLING_MSHR]  = filling_mshr;
     assign status_o[`BULK_STATUS_LOST]          = snoop_takes_line || fill_replaces;
     assign status_o[`BULK_STATUS_LOST_LINE]     = snoop_takes_line ? ret_line : way_line;
 
@@ -432,6 +447,8 @@ module bulk_dcache #(
     assign query_o[`BULK_QUERY_PRIVATE_RANGE] = ret_lookup_q ? private_range : mshr_private_range;
 
     // ---- The up link is the job's, or else an MSHR's, or else the instruction cache's.
+    localparam [2:0] CODE_TAG = 1;   // nothing reads it
+
     wire link_free = up_room_i && !job_has_link;
 
     assign request_sent = link_free && request;
@@ -446,7 +463,7 @@ module bulk_dcache #(
 
     assign up_flit_o[`BULK_UP_DATA] = way_beat & ~saved_mask | saved_data & saved_mask;
     assign up_flit_o[`BULK_UP_LINE] = up_line;
-    assign up_flit_o[`BULK_UP_TAG]  = job_has_link ? job_tag : {2'd0, request_mshr};
+    assign up_flit_o[`BULK_UP_TAG]  = job_has_link ? job_tag : request ? request_mshr : CODE_TAG;
     assign up_flit_o[`BULK_UP_KIND] = job_has_link ? job_kind
                                     : request ? request_kind : `BULK_UP_READ_CODE;
     // A reply without data has no line, so it goes back to where its snoop came from.
@@ -467,7 +484,9 @@ module bulk_dcache #(
     assign events_o[`BULK_CACHE_BUFFER_SUPPLY]     = buffer_supplies;
     assign events_o[`BULK_CACHE_DEFERRAL]          = nacked;
     assign events_o[`BULK_CACHE_BULK_INVALIDATION] = bulk_invalidates;
+    assign events_o[`BULK_CACHE_QUEUED_LOAD]       = access && may_queue;
+    assign events_o[`BULK_CACHE_OVERLAPPED_MISS]   = allocate && mshrs_valid != 0;
 
-    wire unused = &{1'b0, options_i, access_i, order_i, running_field, closed_field, undo_set,
+    wire unused = &{1'b0, options_i, lookup_i, access_i, order_i, running_field, closed_field, undo_set,
                     undo_way, home[31:2], m_address[4:2]};
 endmodule

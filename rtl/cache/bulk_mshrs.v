@@ -1,4 +1,4 @@
-// The L1's two miss status holding registers (MSHRs). Each follows one miss, and has reserved a way
+// The L1's miss status holding registers (MSHRs). Each follows one miss, and has reserved a way
 // for it. Its number is the tag of the request and of the answer.
 //
 //   State   Flags        Leaves when            For
@@ -12,13 +12,14 @@
 `include "bulk_message.vh"
 
 module bulk_mshrs #(
-    parameter SETS = 128,
-    parameter WAYS = 4
+    parameter SETS   = 128,
+    parameter WAYS   = 4,
+    parameter MISSES = 2
 ) (
     input  wire                    clk_i,
     input  wire                    rst_i,
 
-    output reg  [1:0]              valid_o,
+    output reg  [MISSES-1:0]       valid_o,
     output wire                    any_posted_o,
     output wire                    closed_posted_o,      // by the closed chunk
 
@@ -26,6 +27,7 @@ module bulk_mshrs #(
     input  wire [`BULK_LINE_W-1:0] m_line_i,
     input  wire [`BULK_LINE_W-1:0] ret_line_i,
     output wire                    pending_o,            // it has an MSHR already
+    output wire [2:0]              number_o,             // that one, or else the next free one
     output wire [WAYS-1:0]         pending_way_o,
     output wire                    pending_closed_o,     // which holds stores of the closed chunk
     output wire                    posted_elsewhere_o,   // another line has posted stores
@@ -47,13 +49,13 @@ module bulk_mshrs #(
 
     // The next request to send.
     output wire                    request_o,
-    output wire                    request_mshr_o,
+    output wire [2:0]              request_mshr_o,
     output wire [3:0]              request_kind_o,
     output wire [`BULK_LINE_W-1:0] request_line_o,
     input  wire                    sent_i,
 
     // One MSHR, for the controller.
-    input  wire                    mshr_i,
+    input  wire [2:0]              mshr_i,
     output wire [`BULK_LINE_W-1:0] line_o,
     output wire [WAYS-1:0]         way_o,
     output wire [31:0]             bytes_o,
@@ -66,51 +68,68 @@ module bulk_mshrs #(
     input  wire                    mark_stale_i,         // a W with its line has overtaken the answer
     input  wire                    answered_i
 );
-    localparam SET_W = $clog2(SETS);
+    localparam SET_W    = $clog2(SETS);
+    localparam NUMBER_W = $clog2(MISSES);
+    localparam [MISSES-1:0] NONE = 0;
 
-    reg [`BULK_LINE_W-1:0] lines_q [0:1];
-    reg [WAYS-1:0]         ways_q [0:1];
-    reg [31:0]             bytes_q [0:1];   // a bit for each byte that a posted store wrote
-    reg [1:0]              kinds_q [0:1];   // a request's kind fits in two bits
+    reg [`BULK_LINE_W-1:0] lines_q [0:MISSES-1];
+    reg [WAYS-1:0]         ways_q [0:MISSES-1];
+    reg [31:0]             bytes_q [0:MISSES-1];   // a bit for each byte that a posted store wrote
+    reg [1:0]              kinds_q [0:MISSES-1];   // a request's kind fits in two bits
 
     // Each of these has a bit for each MSHR.
-    reg [1:0] sent_q, stale_q, replaces_q, demand_q;
-    reg [1:0] posted_q, closed_q, private_range_q;   // it has stores; the closed chunk's; their range
-    reg [1:0] same_line_q, same_set_q;               // as ret_line_i, compared a stage early
+    reg [MISSES-1:0] sent_q, stale_q, replaces_q, demand_q;
+    reg [MISSES-1:0] posted_q, closed_q, private_range_q;   // it has stores; the closed chunk's; their range
+    reg [MISSES-1:0] same_line_q, same_set_q;               // as ret_line_i, compared a stage early
 
-    wire [1:0] pending   = valid_o & same_line_q;
-    wire [1:0] in_set    = valid_o & same_set_q;
-    wire [1:0] unsent    = valid_o & ~sent_q;
-    wire [1:0] allocated = !allocate_i ? 2'b00 : valid_o[0] ? 2'b10 : 2'b01;
-    wire [1:0] posting   = post_i ? pending | allocated : 2'b00;
+    wire [MISSES-1:0] first_free, first_unsent;
+    wire [2:0]        free_number, pending_number;
+
+    wire [MISSES-1:0] pending   = valid_o & same_line_q;
+    wire [MISSES-1:0] in_set    = valid_o & same_set_q;
+    wire [MISSES-1:0] unsent    = valid_o & ~sent_q;
+    wire [MISSES-1:0] allocated = allocate_i ? first_free : NONE;
+    wire [MISSES-1:0] posting   = post_i ? pending | allocated : NONE;
+
+    wire [MISSES*WAYS-1:0] all_ways;
+    wire [NUMBER_W-1:0]    chosen = mshr_i[NUMBER_W-1:0];
+
+    bulk_pick #(.WIDTH(MISSES), .INDEX_W(3)) picks [1:0] (
+        .bits_i({~valid_o, unsent}), .one_hot_o({first_free, first_unsent}),
+        .index_o({free_number, request_mshr_o})
+    );
+    bulk_encode #(.WIDTH(MISSES), .INDEX_W(3)) encode (.one_hot_i(pending), .index_o(pending_number));
+    bulk_select #(.PORTS(MISSES), .WIDTH(WAYS)) select_ways [1:0] (
+        .one_hot_i({pending, in_set}), .words_i(all_ways), .word_o({pending_way_o, reserved_ways_o})
+    );
 
     assign any_posted_o    = posted_q != 0;
     assign closed_posted_o = closed_q != 0;
 
     assign pending_o          = pending != 0;
-    assign pending_way_o      = ways_q[pending[1]];
+    assign number_o           = pending_o ? pending_number : free_number;
     assign pending_closed_o   = (pending & closed_q) != 0;
     assign posted_elsewhere_o = (posted_q & ~pending) != 0;
-    assign reserved_ways_o    = (in_set[0] ? ways_q[0] : 0) | (in_set[1] ? ways_q[1] : 0);
 
     assign request_o      = unsent != 0;
-    assign request_mshr_o = !unsent[0];
-    assign request_kind_o = {2'd0, kinds_q[request_mshr_o]};
-    assign request_line_o = lines_q[request_mshr_o];
+    assign request_kind_o = {2'd0, kinds_q[request_mshr_o[NUMBER_W-1:0]]};
+    assign request_line_o = lines_q[request_mshr_o[NUMBER_W-1:0]];
 
-    assign line_o          = lines_q[mshr_i];
-    assign way_o           = ways_q[mshr_i];
-    assign bytes_o         = bytes_q[mshr_i];
-    assign posted_o        = posted_q[mshr_i];
-    assign closed_o        = closed_q[mshr_i];
-    assign private_range_o = private_range_q[mshr_i];
-    assign replaces_o      = replaces_q[mshr_i];
-    assign demand_o        = demand_q[mshr_i];
-    assign stale_o         = stale_q[mshr_i];
+    assign line_o          = lines_q[chosen];
+    assign way_o           = ways_q[chosen];
+    assign bytes_o         = bytes_q[chosen];
+    assign posted_o        = posted_q[chosen];
+    assign closed_o        = closed_q[chosen];
+    assign private_range_o = private_range_q[chosen];
+    assign replaces_o      = replaces_q[chosen];
+    assign demand_o        = demand_q[chosen];
+    assign stale_o         = stale_q[chosen];
 
     genvar i;
-    generate for (i = 0; i < 2; i = i + 1) begin : entries
+    generate for (i = 0; i < MISSES; i = i + 1) begin : entries
         wire [`BULK_LINE_W-1:0] line = lines_q[i];
+
+        assign all_ways[WAYS*i +: WAYS] = ways_q[i];
 
         wire answered = answered_i && mshr_i == i;
         wire filled   = answered && !stale_q[i];
@@ -140,7 +159,7 @@ module bulk_mshrs #(
             end
             if (cut_i)
                 closed_q[i] <= posted_q[i] || posting[i];
-            if (sent_i && request_mshr_o == i)
+            if (sent_i && first_unsent[i])
                 sent_q[i] <= 1'b1;
             if (mark_stale_i && mshr_i == i)
                 stale_q[i] <= 1'b1;
@@ -161,8 +180,8 @@ module bulk_mshrs #(
     end endgenerate
 
     `BULK_ASSERT(allocate_i, !(&valid_o), "a miss must find a free MSHR")
-    `BULK_ASSERT(&valid_o, lines_q[0] != lines_q[1], "a line must not have two MSHRs")
-    `BULK_ASSERT(answered_i, valid_o[mshr_i] && sent_q[mshr_i], "an answer must match a request")
+    `BULK_ASSERT(allocate_i, !pending_o, "a line must not have two MSHRs")
+    `BULK_ASSERT(answered_i, valid_o[chosen] && sent_q[chosen], "an answer must match a request")
     // Hazard 8.
     `BULK_ASSERT(post_i, (posting & closed_q) == 0, "two chunks must not post stores to one line")
 

@@ -1,5 +1,6 @@
 // Decides where chunks end, and follows atomic regions. A cut comes after the instruction that
-// retires in its cycle. It can be made only when there is no closed chunk, and never in a region.
+// retires in its cycle. It can be made only when there is no closed chunk and no queued load, and
+// never in a region.
 //
 //   A cut is    Because                                         If it cannot be made yet
 //   required    the chunk has its size; cutChunk or             the core stops until it can
@@ -34,7 +35,9 @@ module bulk_chunker #(
     input  wire                     alone_i,            // it does so now
     input  wire                     speculate_i,        // it is a fence, under `rc`
     input  wire                     begin_next_i,
+    input  wire                     loads_i,            // the load queue is not empty
 
+    output wire                     may_queue_o,        // no cut is about to wait for that queue
     output wire                     blocked_o,          // nothing may retire
     output wire                     begin_waits_o,      // a region must be the start of its chunk
     output reg                      empty_o,
@@ -109,7 +112,11 @@ module bulk_chunker #(
     wire wanted_now   = required_now
                         || may_cut_now && !valid_i && (begin_next_i || hurry && !awaits_sc_now);
 
-    assign cut_o = BULK ? !closed && !squash && (retire_i ? wanted_after : wanted_now) : speculate_i;
+    // Overlap hazard 1: a chunk's R is complete only when its last load has performed. A load that
+    // could be followed by a cut is therefore never queued.
+    assign may_queue_o = !BULK || in_region_o || !(reaches_limit_q || hurry || begin_next_i);
+
+    assign cut_o = BULK ? !closed && !squash && !loads_i && (retire_i ? wanted_after : wanted_now) : speculate_i;
 
     assign why_o = !BULK                                           ? `BULK_WHY_FENCE
                  : cut_required_q                                  ? why_q
@@ -120,6 +127,7 @@ module bulk_chunker #(
                                                                    : `BULK_WHY_SHARING;
 
     `BULK_ASSERT(cut_o, !closed && !squash, "a cut must wait until the closed chunk is gone")
+    `BULK_ASSERT(BULK && cut_o, !loads_i, "a chunk must not end before its loads have performed")
     `BULK_ASSERT(cut_o && in_region_o, region_ends_o, "a region must not be cut")
     `BULK_ASSERT(retire_i && is_begin && !in_region_o, count_q == 0, "a region must start its chunk")
     // Hazard 10.

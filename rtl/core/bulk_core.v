@@ -9,8 +9,8 @@
 //   retire   ret_    its registers are here; bulk_retire and bulk_chunker decide
 //
 // Nothing takes effect before the retire stage, and an access that cannot take effect there is
-// fetched again. So the L1 never stalls the last two stages, and a squash only has to empty the
-// pipeline and restore a checkpoint.
+// fetched again, or if it is a load, left to bulk_load_queue. So the L1 never stalls the last two
+// stages, and a squash only has to empty the pipeline and restore a checkpoint.
 `include "bulk_access.vh"
 `include "bulk_assert.vh"
 `include "bulk_bundles.vh"
@@ -19,8 +19,10 @@
 `include "bulk_riscv.vh"
 
 module bulk_core #(
-    parameter ORDERING  = `BULK_ORDERING_BULK,
-    parameter USER_MODE = 0
+    parameter ORDERING   = `BULK_ORDERING_BULK,
+    parameter USER_MODE  = 0,
+    parameter L1_SETS    = 128,
+    parameter LOAD_QUEUE = 0     // its depth; with 0, a load that misses stops the core
 ) (
     input  wire                       clk_i,
     input  wire                       rst_i,
@@ -49,11 +51,13 @@ module bulk_core #(
     output wire [`BULK_ACCESS_W-1:0]  access_o,
     input  wire [`BULK_OUTCOME_W-1:0] outcome_i,
     input  wire                       quiet_i,          // every store has performed
+    input  wire [`BULK_STATUS_W-1:0]  status_i,         // always the L1's own
 
     // The ordering unit.
     output wire [`BULK_CHUNK_W-1:0]   chunk_o,
     input  wire [`BULK_ORDER_W-1:0]   order_i,
     output wire [20:0]                closed_count_o,   // instructions in the closed chunk
+    output wire                       load_waits_o,     // the oldest queued load waits for its line
 
     // The device bus; see bulk_core.vh.
     output wire                       device_o,
@@ -65,6 +69,7 @@ module bulk_core #(
     output wire [`BULK_TRACE_W-1:0]   trace_o
 );
     localparam BULK = ORDERING == `BULK_ORDERING_BULK;
+    localparam SC   = ORDERING == `BULK_ORDERING_SC;
     localparam RC   = ORDERING == `BULK_ORDERING_RC;
 
     wire closed     = order_i[`BULK_ORDER_CLOSED];
@@ -130,7 +135,17 @@ module bulk_core #(
     wire [4:0]              m_cause, m_rd;
     wire [3:0]              m_kind, m_op;
 
+    // The load queue.
+    wire [14:0]             d_registers;
+    wire [2:0]              d_busy;
+    wire [`BULK_LOAD_W-1:0] x_load;
+    wire                    x_wants_late, x_late, m_late, m_stale, ret_void;
+
+    // Overlap hazard 4: under `sc` a late load must not pass a posted store either.
+    wire l1_takes_late = status_i[`BULK_STATUS_READY] && !status_i[`BULK_STATUS_WAITING] && (!SC || quiet_i);
+
     reg       ret_valid_q;
+    reg       ret_late_q;    // a late load, which may have been cancelled; ret_valid_q is low
     reg [4:0] ret_rd_q;
 
     bulk_pipeline #(.ORDERING(ORDERING), .USER_MODE(USER_MODE)) pipeline (
@@ -138,6 +153,8 @@ module bulk_core #(
         .f_valid_i(fetched_i || f_fault), .f_fault_i(f_fault), .f_pc_i(f_pc_q), .f_insn_i(insn_i),
         .f_next_pc_i(f_next_pc), .f_taken_i(f_taken), .f_path_i(f_path), .f_training_i(f_training),
         .d_rs1_i(rs1_value), .d_rs2_i(rs2_value), .d_stall_o(d_stall),
+        .d_registers_o(d_registers), .d_busy_i(d_busy), .x_wants_late_i(x_wants_late && l1_takes_late),
+        .x_load_i(x_load), .x_late_o(x_late), .m_late_o(m_late), .m_stale_o(m_stale),
         .x_access_o(x_access), .x_address_o(x_address), .x_ready_i(ready_i),
         .x_mispredicted_o(x_mispredicted), .x_correct_pc_o(x_correct_pc),
         .x_correct_path_o(x_correct_path),
@@ -146,14 +163,18 @@ module bulk_core #(
         .m_value_o(m_address), .m_data_o(m_data), .m_result_o(m_result), .m_is_access_o(m_is_access),
         .m_adjusts_sp_o(m_adjusts_sp), .m_path_o(m_path), .m_trains_o(m_trains),
         .m_training_o(m_training), .m_disagreed_o(m_disagreed),
-        .ret_rd_i(ret_valid_q ? ret_rd_q : `BULK_RV_ZERO), .ret_value_i(ret_forward)
+        .ret_rd_i(ret_valid_q || ret_late_q ? ret_rd_q : `BULK_RV_ZERO), .ret_value_i(ret_forward),
+        .ret_void_i(ret_void)
     );
 
-    assign lookup_o[`BULK_LOOKUP_VALID]   = x_access;
-    assign lookup_o[`BULK_LOOKUP_ADDRESS] = x_address[30:2];
+    wire [30:0] late_address = x_load[`BULK_LOAD_ADDRESS];
+
+    assign lookup_o[`BULK_LOOKUP_VALID]   = x_access || x_late;
+    assign lookup_o[`BULK_LOOKUP_ADDRESS] = x_late ? late_address[30:2] : x_address[30:2];
+    assign lookup_o[`BULK_LOOKUP_LATE]    = x_late;
 
     // ---- The retire stage's registers
-    reg                    ret_adjusts_sp_q, ret_private_range_q;
+    reg                    ret_adjusts_sp_q, ret_private_range_q, ret_stale_q;
     reg [3:0]              ret_kind_q, ret_op_q, ret_strobe_q;
     reg [4:0]              ret_cause_q;
     reg [31:0]             ret_insn_q, ret_result_q, ret_address_q, ret_data_q, ret_next_pc_q;
@@ -167,7 +188,9 @@ module bulk_core #(
 
     always @(posedge clk_i) begin
         ret_valid_q <= !rst_i && (m_valid && ret_accepts || ret_stays);
+        ret_late_q  <= m_late;
         if (!ret_stall) begin
+            ret_stale_q         <= m_stale;
             ret_kind_q          <= m_kind;
             ret_cause_q         <= m_cause;
             ret_op_q            <= m_op;
@@ -225,6 +248,9 @@ module bulk_core #(
     wire [31:0] stack_limit, csr_value;
     wire [31:2] handler, mepc;
 
+    // From the load queue.
+    wire        loads, loads_full, conflict, late_access, arrives, may_queue;
+
     wire overflow = outcome_i[`BULK_OUTCOME_OVERFLOW];
     wire drained  = empty && !closed && quiet_i && !recovering;
 
@@ -232,7 +258,7 @@ module bulk_core #(
         .clk_i(clk_i), .rst_i(rst_i), .entry_i(entry_i),
         .valid_i(ret_valid_q), .kind_i(ret_kind_q), .cause_i(ret_cause_q), .insn_i(ret_insn_q),
         .result_i(ret_result_q), .address_i(ret_address_q), .next_pc_i(ret_next_pc_q),
-        .adjusts_sp_i(ret_adjusts_sp_q),
+        .adjusts_sp_i(ret_adjusts_sp_q), .stale_i(ret_stale_q), .loads_i(loads),
         .stall_o(ret_stall), .stays_o(ret_stays), .accepts_o(ret_accepts), .halt_o(halt),
         .pc_o(ret_pc), .sleeping_o(sleeping), .multicycle_o(multicycle),
         .step_o(step), .did_o(did), .joins_chunk_o(joins_chunk), .alone_o(alone),
@@ -253,8 +279,52 @@ module bulk_core #(
     wire executes_alone = alone && !traps;
     wire falls_back     = alone && did == `BULK_DID_SAFE_VERSION;
 
-    assign access_o[`BULK_ACCESS_VALID]         = access;
+    // ---- Loads that do not block. An access has to follow a queued load...
+    //
+    //   bulk   if it writes to the same set of the L1. That keeps it from the load's word, and from
+    //          making every way speculative, for which the load would need a cut.
+    //   sc     always (overlap hazard 4)
+    //   rc     if it is to the same word (overlap hazard 3)
+    localparam SET_W = $clog2(L1_SETS) < 7 ? $clog2(L1_SETS) : 7;
+    localparam [11:2] SET_BITS      = {7'h7f >> 7 - SET_W, 3'd0};
+    localparam [11:2] CONFLICT_BITS = BULK ? SET_BITS : SC ? 10'd0 : 10'h3ff;
+
+    wire is_load     = ret_op_q == `BULK_OP_LOAD;
+    wire behind_load = conflict && !ret_late_q && !(BULK && is_load);
+    wire queues      = access && outcome_i[`BULK_OUTCOME_QUEUED];
+
+    assign ret_void = queues || ret_late_q && !arrives;
+
+    generate if (LOAD_QUEUE != 0) begin : queue
+        wire [`BULK_LOAD_W-1:0] load;
+
+        assign load[`BULK_LOAD_ADDRESS] = ret_address_q[30:0];
+        assign load[`BULK_LOAD_RD]      = ret_rd_q;
+        assign load[`BULK_LOAD_FUNCT3]  = ret_insn_q[`BULK_RV_FUNCT3];
+
+        bulk_load_queue #(.DEPTH(LOAD_QUEUE), .CONFLICT_BITS(CONFLICT_BITS)) load_queue (
+            .clk_i(clk_i), .rst_i(rst_i), .any_o(loads), .full_o(loads_full), .parked_o(load_waits_o),
+            .d_registers_i(d_registers), .d_busy_o(d_busy),
+            .x_wants_o(x_wants_late), .x_load_o(x_load), .x_issues_i(x_late), .m_address_i(m_address[11:2]),
+            .ret_conflict_o(conflict), .ret_late_o(late_access), .ret_load_i(load), .push_i(queues),
+            .outcome_i(outcome_i), .arrives_o(arrives), .status_i(status_i), .cut_i(cut), .squash_i(squash)
+        );
+    end else begin : no_queue
+        assign {loads, load_waits_o, d_busy, x_wants_late, x_load, conflict, late_access, arrives} = 0;
+        assign loads_full = 1'b1;
+        wire unused = &{1'b0, d_registers};
+    end endgenerate
+
+    `BULK_ASSERT(late_access, !ret_valid_q && is_load, "a late load must have the retire stage to itself")
+    `BULK_ASSERT(BULK && late_access, !overflow, "a late load must find a way that is not speculative")
+    `BULK_ASSERT(SC && access && loads && !outcome_i[`BULK_OUTCOME_RETRY], queues,
+                 "no access may pass a queued load")
+
+    assign access_o[`BULK_ACCESS_VALID]         = access || late_access && !squash;
     assign access_o[`BULK_ACCESS_PERFORM]       = 1'b1;
+    assign access_o[`BULK_ACCESS_BEHIND_LOAD]   = behind_load;
+    assign access_o[`BULK_ACCESS_QUEUEABLE]     = ret_late_q || is_load && !loads_full && may_queue;
+    assign access_o[`BULK_ACCESS_LATE]          = ret_late_q;
     assign access_o[`BULK_ACCESS_DEMAND]        = 1'b1;
     assign access_o[`BULK_ACCESS_OP]            = ret_op_q;
     assign access_o[`BULK_ACCESS_STROBE]        = ret_strobe_q;
@@ -279,6 +349,7 @@ module bulk_core #(
         .valid_i(ret_valid_q), .kind_i(ret_kind_q), .op_i(ret_op_q), .retire_i(joins_chunk),
         .overflow_i(access && overflow), .drain_i(drain), .alone_i(alone),
         .speculate_i(outcome_i[`BULK_OUTCOME_SPECULATE]), .begin_next_i(m_is_begin),
+        .loads_i(loads), .may_queue_o(may_queue),
         .blocked_o(blocked), .begin_waits_o(begin_waits), .empty_o(empty), .in_region_o(in_region),
         .region_too_big_o(region_too_big), .region_ends_o(region_ends),
         .order_i(order_i), .cut_o(cut), .why_o(why),
@@ -324,13 +395,13 @@ module bulk_core #(
     bulk_registers registers (
         .clk_i(clk_i), .rst_i(rst_i), .read_i(!d_stall),
         .rs1_i(insn_i[`BULK_RV_RS1]), .rs2_i(insn_i[`BULK_RV_RS2]), .rs1_o(rs1_value), .rs2_o(rs2_value),
-        .write_i(booting || retires), .rd_i(booting ? boot_rd : ret_rd_q),
+        .write_i(booting || retires || arrives), .in_place_i(ret_late_q), .rd_i(booting ? boot_rd : ret_rd_q),
         .value_i(booting ? boot_value : ret_value),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older)
     );
 
     // Hazard 9.
-    `BULK_ASSERT(alone || device_o, empty && !closed && quiet_i,
+    `BULK_ASSERT(alone || device_o, empty && !closed && quiet_i && !loads,
                  "a trap, a CSR write or a device access must wait until nothing is speculative")
     `BULK_ASSERT(step, !squash && !recovering, "nothing may retire between a squash and the end of its undo")
     // Hazard 10.
@@ -341,7 +412,7 @@ module bulk_core #(
                       && (ret_kind_q == `BULK_KIND_ACCESS || ret_kind_q == `BULK_KIND_DEVICE);
     wire did_write  = did_access && !`BULK_OP_ONLY_READS(ret_op_q) && !sc_failed;
 
-    wire [15:0] flags;
+    wire [17:0] flags;
 
     assign flags[`BULK_FLAG_STEP]     = step;
     assign flags[`BULK_FLAG_KIND]     = did;
@@ -352,8 +423,10 @@ module bulk_core #(
     assign flags[`BULK_FLAG_CUT]      = cut;
     assign flags[`BULK_FLAG_WHY]      = why;
     assign flags[`BULK_FLAG_SLEEPING] = sleeping;
+    assign flags[`BULK_FLAG_QUEUED]   = queues;
+    assign flags[`BULK_FLAG_ARRIVES]  = arrives;
 
-    assign trace_o[`BULK_TRACE_FLAGS]   = {16'd0, flags};
+    assign trace_o[`BULK_TRACE_FLAGS]   = {14'd0, flags};
     assign trace_o[`BULK_TRACE_PC]      = {ret_pc, 2'd0};
     assign trace_o[`BULK_TRACE_INSN]    = ret_insn_q;
     assign trace_o[`BULK_TRACE_VALUE]   = ret_value;
@@ -362,5 +435,5 @@ module bulk_core #(
                                         : `BULK_OP_IS_AMO(ret_op_q) ? outcome_i[`BULK_OUTCOME_STORED]
                                                                     : ret_data_q;
 
-    wire unused = &{1'b0, x_address[31], x_address[1:0], outcome_i};
+    wire unused = &{1'b0, x_address[31], x_address[1:0], late_address[1:0], outcome_i, status_i};
 endmodule

@@ -3,13 +3,18 @@
 //   Event                                       Effect
 //   an operand is a load or a product that is   decode stalls for one cycle: those results are
 //   in execute                                  ready only at the end of the memory stage
+//   an operand or the destination belongs to    decode stalls until the late load is in the
+//   a queued load                               memory stage
+//   that is found out too late for a stall      the instruction is marked stale, and is retried
+//   a late load takes the execute stage's slot  decode and execute stall
 //   the L1 is not ready for an access           decode and execute stall
 //   a division                                  decode and execute stall until it is done
 //   a misprediction, found in execute           the two younger instructions are dropped
-//   halt_i                                      all three stages are emptied
+//   halt_i                                      all three stages are emptied, but for a late load
 //
 // The memory stage never stalls. If the retire stage cannot take its instruction, halt_i follows.
 `include "bulk_access.vh"
+`include "bulk_bundles.vh"
 `include "bulk_core.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
@@ -38,6 +43,15 @@ module bulk_pipeline #(
     input  wire [31:0]                 d_rs2_i,
     output wire                        d_stall_o,
 
+    // The load queue. The registers are {rd, rs2, rs1}.
+    output wire [14:0]                 d_registers_o,
+    input  wire [2:0]                  d_busy_i,
+    input  wire                        x_wants_late_i,
+    input  wire [`BULK_LOAD_W-1:0]     x_load_i,
+    output wire                        x_late_o,
+    output reg                         m_late_o,           // m_valid_o is low, but the rest describe it
+    output wire                        m_stale_o,
+
     output wire                        x_access_o,
     output wire [31:0]                 x_address_o,
     input  wire                        x_ready_i,
@@ -65,10 +79,11 @@ module bulk_pipeline #(
     output reg                         m_disagreed_o,      // with "backward is taken"
 
     input  wire [4:0]                  ret_rd_i,           // x0 if there is no instruction
-    input  wire [31:0]                 ret_value_i
+    input  wire [31:0]                 ret_value_i,
+    input  wire                        ret_void_i          // that value is not the load's yet
 );
     // Masks with a bit for each operand are {rs2, rs1}.
-    localparam RS1 = 0, RS2 = 1;
+    localparam RS1 = 0, RS2 = 1, RD = 2;
 
     reg                        d_valid_q, d_fault_q, d_taken_q;
     reg [31:2]                 d_pc_q, d_next_pc_q;
@@ -76,7 +91,7 @@ module bulk_pipeline #(
     reg [`BULK_PATH_W-1:0]     d_path_q;
     reg [`BULK_TRAINING_W-1:0] d_training_q;
 
-    reg                        x_valid_q, x_taken_q, x_adjusts_sp_q;
+    reg                        x_valid_q, x_taken_q, x_adjusts_sp_q, x_stale_q;
     reg                        x_uses_alu_q, x_multiplies_q, x_divides_q;
     reg                        x_jumps_q, x_adds_pc_q, x_branches_q;
     reg [1:0]                  x_from_m_q, x_from_ret_q;   // the stage that has the operand
@@ -87,7 +102,7 @@ module bulk_pipeline #(
     reg [`BULK_PATH_W-1:0]     x_path_q;
     reg [`BULK_TRAINING_W-1:0] x_training_q;
 
-    reg                        m_branches_q, m_multiplies_q;
+    reg                        m_branches_q, m_multiplies_q, m_stale_q;
     reg [3:0]                  m_kind_q;
     reg [4:0]                  m_cause_q;
 
@@ -114,7 +129,7 @@ module bulk_pipeline #(
 
     // Which stage is about to write an operand.
     wire [1:0] d_from_x   = d_reads & {d_rs2 == x_rd_q, d_rs1 == x_rd_q} & {2{x_valid_q}};
-    wire [1:0] d_from_m   = d_reads & {d_rs2 == m_rd_o, d_rs1 == m_rd_o} & {2{m_valid_o}};
+    wire [1:0] d_from_m   = d_reads & {d_rs2 == m_rd_o, d_rs1 == m_rd_o} & {2{m_valid_o || m_late_o}};
     wire [1:0] d_from_ret = {d_rs2 == ret_rd_i, d_rs1 == ret_rd_i};
     wire [1:0] f_from_ret = {f_insn_i[`BULK_RV_RS2] == ret_rd_i, f_insn_i[`BULK_RV_RS1] == ret_rd_i};
 
@@ -126,7 +141,20 @@ module bulk_pipeline #(
     wire [31:0] d_a = d_from_ret[RS1] ? ret_value_i : d_caught_q[RS1] ? d_caught_rs1_q : d_rs1_i;
     wire [31:0] d_b = d_from_ret[RS2] ? ret_value_i : d_caught_q[RS2] ? d_caught_rs2_q : d_rs2_i;
 
-    wire d_operand_late = d_from_x != 0 && (x_kind_q == `BULK_KIND_ACCESS || x_multiplies_q);
+    assign d_registers_o = {d_insn_q[`BULK_RV_RD], d_rs2, d_rs1};
+
+    // Overlap hazard 2: an instruction that writes a queued load's register waits for it too, so the
+    // younger write wins.
+    wire d_awaits_load  = (d_reads & d_busy_i[RS2:RS1]) != 0 || d_rd != `BULK_RV_ZERO && d_busy_i[RD];
+    wire d_operand_late = d_from_x != 0 && (x_kind_q == `BULK_KIND_ACCESS || x_multiplies_q) || d_awaits_load;
+
+    // A load is known to be void only at the end of the retire stage, when three more instructions
+    // have passed the scoreboard. The one in the memory stage cannot have read its value.
+    wire voids_register = ret_void_i && ret_rd_i != `BULK_RV_ZERO;
+    wire d_turns_stale  = voids_register && ((d_reads & d_from_ret) != 0 || d_rd == ret_rd_i);
+    wire x_is_stale     = x_stale_q || voids_register && (x_from_ret_q != 0 || x_rd_q == ret_rd_i);
+
+    assign m_stale_o = m_stale_q || voids_register && m_rd_o == ret_rd_i;
 
     assign d_stall_o = d_valid_q && (d_operand_late || x_stall);
 
@@ -175,9 +203,13 @@ module bulk_pipeline #(
         .done_o(divider_done), .result_o(divider_result)
     );
 
+    // The divider cannot be held up, so a late load waits for it.
+    wire x_dividing = x_valid_q && x_divides_q;
+
+    assign x_late_o    = x_wants_late_i && !x_dividing;
     assign x_access_o  = x_valid_q && x_kind_q == `BULK_KIND_ACCESS;
     assign x_address_o = a + x_immediate_q;
-    assign x_stall     = x_access_o && !x_ready_i || x_valid_q && x_divides_q && !divider_done;
+    assign x_stall     = x_access_o && !x_ready_i || x_dividing && !divider_done || x_valid_q && x_late_o;
 
     wire        taken     = (x_insn_q[`BULK_RV_BRANCH_LESS_BIT] ? less : a == b)
                             ^ x_insn_q[`BULK_RV_BRANCH_NEGATE_BIT];
@@ -189,7 +221,7 @@ module bulk_pipeline #(
     // whenever it has an offset, which keeps the adder out of this path.
     wire jalr_mispredicted = is_jalr && (a[31:2] != x_next_pc_q || x_insn_q[`BULK_RV_IMM12] != 0);
 
-    assign x_mispredicted_o = x_valid_q && (x_branches_q ? taken != x_taken_q : jalr_mispredicted);
+    assign x_mispredicted_o = x_valid_q && !x_late_o && (x_branches_q ? taken != x_taken_q : jalr_mispredicted);
 
     // Where to go instead is known early; only whether to go waits for the comparison.
     assign x_correct_pc_o = x_jumps_q ? x_address_o[31:2] : x_taken_q ? pc_plus_4[31:2] : target[31:2];
@@ -211,8 +243,10 @@ module bulk_pipeline #(
             x_b_q        <= b;
             x_from_m_q   <= 0;
             x_from_ret_q <= 0;
+            x_stale_q    <= x_is_stale;
         end else begin
             x_valid_q      <= d_valid_q && !d_operand_late;
+            x_stale_q      <= d_turns_stale;
             x_a_q          <= d_reads[RS1] ? d_a : 32'd0;
             x_b_q          <= d_reads[RS2] ? d_b : d_insn_q[`BULK_RV_OP_BIT] ? 32'd0 : d_immediate;
             x_from_m_q     <= d_from_x;
@@ -243,7 +277,10 @@ module bulk_pipeline #(
     // ---- Memory
     always @(posedge clk_i) begin
         m_valid_o      <= x_valid_q && !x_stall && !halt_i;
-        m_value_o      <= x_uses_alu_q ? alu_result
+        m_late_o       <= x_late_o;
+        m_stale_q      <= x_is_stale;
+        m_value_o      <= x_uses_alu_q && !x_late_o ? alu_result
+                        : x_late_o     ? {1'b1, x_load_i[`BULK_LOAD_ADDRESS]}
                         : x_divides_q  ? divider_result
                         : x_jumps_q    ? pc_plus_4
                         : x_adds_pc_q  ? target : x_address_o;
@@ -262,6 +299,12 @@ module bulk_pipeline #(
         m_branches_q   <= x_branches_q;
         m_multiplies_q <= x_multiplies_q;
         m_adjusts_sp_o <= x_adjusts_sp_q;
+        if (x_late_o) begin
+            m_kind_q                  <= `BULK_KIND_ACCESS;
+            m_op_o                    <= `BULK_OP_LOAD;
+            m_rd_o                    <= x_load_i[`BULK_LOAD_RD];
+            m_insn_o[`BULK_RV_FUNCT3] <= x_load_i[`BULK_LOAD_FUNCT3];
+        end
     end
 
     // A product's immediate is zero, so m_value_o is rs1. Signs do not matter to MUL.

@@ -15,6 +15,7 @@ module bulk_registers (
     output wire [31:0] rs2_o,
 
     input  wire        write_i,
+    input  wire        in_place_i,     // a late load: it fills the bank that it took when it retired
     input  wire [4:0]  rd_i,
     input  wire [31:0] value_i,
 
@@ -32,22 +33,25 @@ module bulk_registers (
     wire [1:0] second = checkpoint_i ? {current_q[high], current_q[low]} : {older_q[high], older_q[low]};
     wire [1:0] spare  = first != 0 && second != 0 ? 2'd0 : first != 1 && second != 1 ? 2'd1 : 2'd2;
 
-    `BULK_ASSERT(write_i, spare != first && spare != second, "a write must not change a checkpoint")
+    // Overlap hazard 2: a checkpoint that was taken after a queued load must get its value too.
+    wire [1:0] bank = in_place_i ? {current_q[high], current_q[low]} : spare;
+
+    `BULK_ASSERT(write_i && !in_place_i, bank != first && bank != second, "a write must not change a checkpoint")
 
     // A block RAM has one read port, so there are two copies.
     bulk_ram #(.WIDTH(32), .DEPTH(128)) banks_1 (
         .clk_i(clk_i), .read_i(read_i),
         .read_address_i({current_q[{1'b1, rs1_i}], current_q[{1'b0, rs1_i}], rs1_i}), .data_o(rs1_o),
-        .write_i(write_i), .write_address_i({spare, rd_i}), .data_i(value_i)
+        .write_i(write_i), .write_address_i({bank, rd_i}), .data_i(value_i)
     );
     bulk_ram #(.WIDTH(32), .DEPTH(128)) banks_2 (
         .clk_i(clk_i), .read_i(read_i),
         .read_address_i({current_q[{1'b1, rs2_i}], current_q[{1'b0, rs2_i}], rs2_i}), .data_o(rs2_o),
-        .write_i(write_i), .write_address_i({spare, rd_i}), .data_i(value_i)
+        .write_i(write_i), .write_address_i({bank, rd_i}), .data_i(value_i)
     );
 
     always @(posedge clk_i) begin
-        if (write_i) begin
+        if (write_i && !in_place_i) begin
             current_q[high] <= spare[1];
             current_q[low]  <= spare[0];
         end

@@ -15,7 +15,8 @@
 //                           its device, and then runs alone                after a wfi
 //   asleep    sleeping_o    waits for an interrupt                         first
 //
-// A squash drops the instruction in any state.
+// A squash drops the instruction in any state. None stays while loads are queued, because their
+// late passes need this stage: it is retried instead.
 `include "bulk_access.vh"
 `include "bulk_assert.vh"
 `include "bulk_core.vh"
@@ -35,6 +36,8 @@ module bulk_retire (
     input  wire [31:0] address_i,
     input  wire [31:0] next_pc_i,
     input  wire        adjusts_sp_i,
+    input  wire        stale_i,           // it uses the register of a load that had no value yet
+    input  wire        loads_i,           // the load queue is not empty
 
     output wire        stall_o,           // its registers must not change
     output wire        stays_o,           // it is still valid in the next cycle
@@ -97,12 +100,13 @@ module bulk_retire (
                            || region_too_big_i || kind_i == `BULK_KIND_SQUASH && in_region_i;
 
     // The stack's comparison and retry_i come late, so they enter last.
-    wire may_start       = valid_i && !multicycle_o && !squash_i && !blocked_i && !halt_o;
+    wire may_start       = valid_i && !multicycle_o && !squash_i && !blocked_i && !halt_o && !stale_i;
     wire attempts        = may_start && !needs_cycles && !begin_waits_i;
     wire retires_at_once = attempts && !stack_overflows && !(kind_i == `BULK_KIND_ACCESS && retry_i);
+    wire must_stay       = (needs_cycles || stack_overflows) && !loads_i;
 
     assign access_o  = attempts && kind_i == `BULK_KIND_ACCESS;
-    assign stall_o   = valid_i && (multicycle_o || needs_cycles || stack_overflows);
+    assign stall_o   = valid_i && (multicycle_o || must_stay);
     assign accepts_o = !halt_o && !squash_i && (!valid_i || retires_at_once);
 
     // ---- The later cycles. These registers keep what the first cycle found.
@@ -125,8 +129,7 @@ module bulk_retire (
     assign alone_o       = active && must_run_alone && drained_i && (!needs_device || device_done_q);
     assign joins_chunk_o = retires_at_once || reads_csr;
     assign step_o        = joins_chunk_o || alone_o;
-    assign stays_o       = multicycle_o ? !(squash_i || reads_csr || alone_o || abort_o)
-                                        : may_start && (needs_cycles || stack_overflows);
+    assign stays_o       = multicycle_o ? !(squash_i || reads_csr || alone_o || abort_o) : may_start && must_stay;
 
     assign did_o = !multicycle_o               ? `BULK_DID_INSTRUCTION
                  : traps                       ? `BULK_DID_TRAP

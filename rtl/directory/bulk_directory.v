@@ -35,7 +35,8 @@ module bulk_directory #(
     parameter BITS    = 2048,
     parameter COMMITS = 4,
     parameter READS   = 8,    // outstanding in memory; a power of two
-    parameter HART_W  = HARTS > 1 ? $clog2(HARTS) : 1
+    parameter HART_W  = HARTS > 1 ? $clog2(HARTS) : 1,
+    parameter MISSES  = 2     // of each L1
 ) (
     input  wire                              clk_i,
     input  wire                              rst_i,
@@ -216,7 +217,7 @@ module bulk_directory #(
     assign queued[NACKS +: 3]     = is_request ? 3'd0 : nacks_q + {2'd0, refused};
     assign queued[BOUNCED]        = !is_request && (bounced_q || committing_q);
 
-    bulk_fifo #(.WIDTH(REQUEST_W), .DEPTH(1 << $clog2(3 * HARTS + 1))) requests (
+    bulk_fifo #(.WIDTH(REQUEST_W), .DEPTH(1 << $clog2((MISSES + 1) * HARTS + 1))) requests (
         .clk_i(clk_i), .rst_i(rst_i), .push_i(is_request || requeues), .data_i(queued),
         .room_o(unused_room), .valid_o(has_request), .data_o(head), .pop_i(takes_request && !flush_i)
     );

@@ -1,13 +1,13 @@
 // The fence unit: RVWMO between the core and the L1. cmodel/units/fence/ is its twin, docs/fence.md
 // describes it, and bulk_bundles.vh gives the timing of the ports.
 //
-// Loads perform in order. A store that cannot perform at once waits in a write buffer, where later
-// loads and stores pass it. So only a fence with W among its predecessors has work to do, and
-// only while stores are waiting: it starts a new epoch for later stores, and makes the waiting ones
-// fenced for later loads. The fence itself retires; the policy says what the accesses after it do.
+// A store that cannot perform at once waits in a write buffer, and such a load is a pending read.
+// Later accesses pass both. So a fence has work to do only while some of its predecessors wait: it
+// starts a new epoch for later stores, and makes the waiting accesses fenced for later loads. The
+// fence itself retires; the policy says what the accesses after it do.
 //
 //   Policy      A later load                     A later store
-//   baseline    waits for the fenced stores      waits for the earlier epochs
+//   baseline    waits for the fenced accesses    waits for the earlier epochs
 //   readspec    speculates from a checkpoint     the same, and until the speculation ends
 //   writeahead  speculates                       goes into the write buffer
 //   selective   as baseline, but an access to the private range waits for nothing
@@ -21,7 +21,8 @@
 
 module bulk_fence #(
     parameter SHARED = 16,
-    parameter LOCAL  = 8
+    parameter LOCAL  = 8,
+    parameter READS  = 8    // at least the depth of the core's load queue
 ) (
     input  wire                          clk_i,
     input  wire                          rst_i,
@@ -46,7 +47,7 @@ module bulk_fence #(
     output reg  [`BULK_FENCE_EVENTS-1:0] events_o
 );
     // What an access can wait for, as bits of a mask.
-    localparam FENCED_STORES = 0, EARLIER_EPOCHS = 1, ALL_STORES = 2;
+    localparam FENCED = 0, EARLIER_EPOCHS = 1, EVERYTHING = 2;
 
     // ---- The inputs, by name
     wire selective   = policy_i == `BULK_FENCE_SELECTIVE || policy_i == `BULK_FENCE_COMBINED;
@@ -59,6 +60,8 @@ module bulk_fence #(
     wire [3:0]  strobe        = access_i[`BULK_ACCESS_STROBE];
     wire [31:0] data          = access_i[`BULK_ACCESS_DATA];
     wire        private_range = access_i[`BULK_ACCESS_PRIVATE_RANGE];
+    wire        late          = access_i[`BULK_ACCESS_LATE];
+    wire        behind_load   = access_i[`BULK_ACCESS_BEHIND_LOAD];
 
     wire l1_ready   = l1_status_i[`BULK_STATUS_READY];
     wire l1_lost    = l1_status_i[`BULK_STATUS_LOST];
@@ -78,25 +81,28 @@ module bulk_fence #(
     wire [31:0] m_data [0:1], match_data [0:1];
     wire [30:2] drain_addresses [0:1];
     wire        in_queue, queue_full;
+    wire        has_reads, reads_fenced, reads_in_head, reads_unordered;
 
-    wire loads_wait  = fenced != 0;
+    wire loads_wait  = fenced != 0 || reads_fenced;
     wire stores_wait = head_q != tail_q;
     wire has_stores  = any[0] || any[1] && !selective;   // that fences apply to
+    wire has_any     = has_stores || has_reads;
 
     // ---- Execute. After a retry the core stalls until its reason has gone, so that buffered stores
     // get the L1: they take every lookup that the core does not.
-    wire stalled = waits_q[FENCED_STORES] && (loads_wait || speculating_q)
-                   || waits_q[EARLIER_EPOCHS] && stores_wait || waits_q[ALL_STORES] && has_stores;
+    wire stalled = waits_q[FENCED] && (loads_wait || speculating_q)
+                   || waits_q[EARLIER_EPOCHS] && stores_wait || waits_q[EVERYTHING] && has_any;
 
     assign ready_o = l1_ready && !l1_status_i[`BULK_STATUS_WAITING] && !stalled;
 
-    wire core_goes = lookup_i[`BULK_LOOKUP_VALID] && ready_o;
+    wire core_goes = lookup_i[`BULK_LOOKUP_VALID] && (ready_o || lookup_i[`BULK_LOOKUP_LATE]);
     wire drains    = l1_ready && !core_goes && wants_drain != 0;
 
     wire [30:2] x_address = drains ? drain_addresses[!wants_drain[0]] : lookup_i[`BULK_LOOKUP_ADDRESS];
 
     assign l1_lookup_o[`BULK_LOOKUP_VALID]   = core_goes || drains;
     assign l1_lookup_o[`BULK_LOOKUP_ADDRESS] = x_address;
+    assign l1_lookup_o[`BULK_LOOKUP_LATE]    = lookup_i[`BULK_LOOKUP_LATE];
 
     // ---- Memory
     assign m_strobe_o = m_strobes[0] | m_strobes[1];
@@ -114,73 +120,85 @@ module bulk_fence #(
     wire [3:0] buffered_bytes = match_strobes[0] | match_strobes[1];
 
     // A fence's data is the instruction.
-    wire after_stores  = orders && data[`BULK_RV_AFTER_WRITES_BIT];
-    wire before_stores = after_stores && data[`BULK_RV_BEFORE_WRITES_BIT];
-    wire before_loads  = after_stores && data[`BULK_RV_BEFORE_READS_BIT]
-                         && data[`BULK_RV_FENCE_MODE] != `BULK_RV_FENCE_MODE_TSO;
-    wire new_epoch     = before_stores && in_tail != 0;
-    wire fences_stores = before_loads && has_stores && !speculating_q;
+    wire after_stores = orders && data[`BULK_RV_AFTER_WRITES_BIT];
+    wire after_loads  = orders && data[`BULK_RV_AFTER_READS_BIT];
+    wire store_store  = after_stores && data[`BULK_RV_BEFORE_WRITES_BIT];
+    wire load_store   = after_loads && data[`BULK_RV_BEFORE_WRITES_BIT];
+    wire load_load    = after_loads && data[`BULK_RV_BEFORE_READS_BIT];
+    wire store_load   = after_stores && data[`BULK_RV_BEFORE_READS_BIT]
+                        && data[`BULK_RV_FENCE_MODE] != `BULK_RV_FENCE_MODE_TSO;
+
+    wire new_epoch     = store_store && in_tail != 0 || load_store && reads_unordered;
+    wire fences_stores = store_load && has_stores;
+    wire fences_reads  = load_load && has_reads;
 
     reg [2:0] waits;
     always @* begin
         waits = 0;
         if (is_load)
-            // A speculative load needs a place in the read queue.
-            waits[FENCED_STORES] = !exempt && (speculating_q ? queue_full && !in_queue : loads_wait);
+            // A speculative load needs a place in the read queue. A late load has been let through.
+            waits[FENCED] = !exempt && !late && (speculating_q ? queue_full && !in_queue : loads_wait);
         else if (is_store) begin
-            waits[FENCED_STORES]  = speculating_q && !write_ahead;
+            waits[FENCED]         = speculating_q && !write_ahead;
             waits[EARLIER_EPOCHS] = behind_epoch && !write_ahead;
         end else if (is_fence) begin
             // There is one checkpoint, and there are eight numbers for epochs.
-            waits[FENCED_STORES]  = before_loads && speculative != 0;
+            waits[FENCED]         = store_load && speculative != 0;
             waits[EARLIER_EPOCHS] = new_epoch && tail_q + 1'b1 == head_q;
         end else begin
             // An atomic cannot be taken back, so it is never speculative.
-            waits[FENCED_STORES]  = speculating_q || loads_wait && !exempt;
+            waits[FENCED]         = speculating_q || loads_wait && !exempt;
             waits[EARLIER_EPOCHS] = behind_epoch && op != `BULK_OP_LR;
-            waits[ALL_STORES]     = orders && access_i[`BULK_ACCESS_RELEASE] && has_stores && !exempt;
+            waits[EVERYTHING]     = orders && access_i[`BULK_ACCESS_RELEASE] && has_any && !exempt;
         end
     end
 
     // Whether the access may perform in the L1. A load whose bytes were all forwarded need not.
-    wire forwarded = (strobe & ~buffered_bytes) == 0;
-    wire performs  = waits == 0 && (is_load  ? !forwarded && !word_outdated_q
-                                  : is_store ? !is_buffered && !behind_epoch && !speculating_q
-                                             : !is_buffered && is_atomic);
+    wire forwarded  = (strobe & ~buffered_bytes) == 0 && !behind_load;
+    wire needs_line = waits == 0 && (is_load  ? !forwarded && !word_outdated_q
+                                   : is_store ? !is_buffered && !behind_epoch && !speculating_q
+                                              : !is_buffered && is_atomic);
 
+    // Overlap hazard 3: nothing passes a pending read of its address, not even into a write buffer.
+    wire performs  = needs_line && !behind_load;
     wire performed = performs && !l1_retry;
-    wire fits      = is_buffered ? combinable != 0 : !full[private_range];
+    wire queued    = is_load && needs_line && l1_outcome_i[`BULK_OUTCOME_QUEUED];
+    wire fits      = !behind_load && (is_buffered ? combinable != 0 : !full[private_range]);
     wire buffers   = access && is_store && waits == 0 && !performed && fits;
     wire retry     = waits != 0 || (is_load  ? word_outdated_q || !forwarded && l1_retry
                                   : is_store ? !performed && !fits
                                              : is_atomic && !performed);
 
     // A store or an atomic that may not perform yet still fetches its line.
-    wire uses_l1 = access && !is_fence && (performs || !is_load && !is_buffered);
+    wire uses_l1 = access && !is_fence && (needs_line || !is_load && !is_buffered);
 
     assign l1_access_o[`BULK_ACCESS_VALID]         = ret_drains_q || uses_l1;
     assign l1_access_o[`BULK_ACCESS_PERFORM]       = ret_drains_q || performs;
-    assign l1_access_o[`BULK_ACCESS_DEMAND]        = !ret_drains_q && !is_store && performs;
+    assign l1_access_o[`BULK_ACCESS_DEMAND]        = !ret_drains_q && !is_store && needs_line;
     assign l1_access_o[`BULK_ACCESS_OP]            = ret_drains_q ? `BULK_OP_STORE : op;
     assign l1_access_o[`BULK_ACCESS_STROBE]        = ret_drains_q ? buffered_bytes : strobe;
     assign l1_access_o[`BULK_ACCESS_DATA]          = ret_drains_q ? match_data[!match[0]] : data;
     assign l1_access_o[`BULK_ACCESS_PRIVATE_RANGE] = private_range;
     assign l1_access_o[`BULK_ACCESS_RELEASE]       = 1'b0;
+    assign l1_access_o[`BULK_ACCESS_QUEUEABLE]     = !ret_drains_q && access_i[`BULK_ACCESS_QUEUEABLE];
+    assign l1_access_o[`BULK_ACCESS_LATE]          = !ret_drains_q && late;
+    assign l1_access_o[`BULK_ACCESS_BEHIND_LOAD]   = 1'b0;
 
-    wire retires       = access && !retry;
+    wire retires       = access && !retry && !late;
     wire fence_retires = access && is_fence && waits == 0;
 
     `BULK_ASSERT(access, !ret_drains_q, "the core's access must not meet a buffered store's")
     `BULK_ASSERT(ret_drains_q, is_buffered || squash_q, "a store must stay buffered until it performs")
 
-    // ---- Speculation lasts until the fenced stores have performed.
-    wire starts_speculation = fence_retires && fences_stores && speculates;
+    // ---- Speculation lasts until the fenced accesses have performed. A second fence extends it.
+    wire starts_speculation = fence_retires && (fences_stores || fences_reads) && speculates && !speculating_q;
     wire confirms           = speculating_q && !loads_wait && !squash_q;
     wire violates           = speculating_q && loads_wait && !squash_q && l1_lost && in_queue;
 
     always @* begin
         outcome_o                          = l1_outcome_i;
         outcome_o[`BULK_OUTCOME_RETRY]     = retry;
+        outcome_o[`BULK_OUTCOME_QUEUED]    = queued;
         outcome_o[`BULK_OUTCOME_SPECULATE] = starts_speculation;
     end
 
@@ -194,6 +212,15 @@ module bulk_fence #(
 
     assign quiet_o = any == 0;
 
+    bulk_pending_reads #(.DEPTH(READS)) pending_reads (
+        .clk_i(clk_i), .rst_i(rst_i), .head_i(head_q), .tail_i(tail_q),
+        .add_i(retires && queued), .exempt_i(exempt), .performed_i(access && late && !retry && !queued),
+        .before_loads_i(fence_retires && load_load), .before_stores_i(fence_retires && load_store),
+        .checkpoint_i(starts_speculation), .discard_i(squash_q),
+        .any_o(has_reads), .fenced_o(reads_fenced), .in_head_o(reads_in_head), .unordered_o(reads_unordered)
+    );
+
+    // A speculative load that is queued joins now, so that its late pass need not wait for a place.
     bulk_read_queue read_queue (
         .clk_i(clk_i), .clear_i(!speculating_q),
         .line_i(l1_lost ? l1_status_i[`BULK_STATUS_LOST_LINE] : ret_address_q[30:5]),
@@ -226,10 +253,10 @@ module bulk_fence #(
         ret_drains_q  <= m_drains_q;
 
         word_outdated_q <= buffers && m_address_q == ret_address_q;
-        waits_q         <= access ? waits : stalled ? waits_q : 3'd0;
+        waits_q         <= access && !late ? waits : stalled ? waits_q : 3'd0;
         if (fence_retires && new_epoch)
             tail_q <= tail_q + 1'b1;
-        if (stores_wait && in_head == 0)
+        if (stores_wait && in_head == 0 && !reads_in_head)
             head_q <= head_q + 1'b1;
 
         // The code before the fence commits either way; a violation squashes only what follows.
@@ -242,7 +269,7 @@ module bulk_fence #(
         events_o[`BULK_FENCE_FORWARDED]      <= retires && is_load && is_buffered;
         events_o[`BULK_FENCE_SPECULATION]    <= starts_speculation;
         events_o[`BULK_FENCE_ROLLBACK]       <= violates;
-        events_o[`BULK_FENCE_ACTIVE]         <= loads_wait || stores_wait || waits_q[ALL_STORES] && has_stores;
+        events_o[`BULK_FENCE_ACTIVE]         <= loads_wait || stores_wait || waits_q[EVERYTHING] && has_any;
         events_o[`BULK_FENCE_EXEMPTED]       <= retires && !is_fence && exempt && (loads_wait || stores_wait);
 
         if (rst_i) begin

@@ -20,16 +20,18 @@
 // It is accepted in a cycle in which VALID and `ready` are both high; `ready` does not depend on
 // VALID. One cycle later `word` is the word at that address, if it hits, with all earlier stores
 // included. A lookup changes nothing, so the sender may abandon it.
-`define BULK_LOOKUP_W       30
+`define BULK_LOOKUP_W       31
 // Of a word, counted from the start of RAM.
 `define BULK_LOOKUP_ADDRESS 28:0
 `define BULK_LOOKUP_VALID   29:29
+// It is a late load, which no fence holds back. The core sends one only when the L1 will take it.
+`define BULK_LOOKUP_LATE    30:30
 
 // ---- access: what to do at that address, from the retire stage.
 //
 // VALID may be high only exactly two cycles after a lookup was accepted. The other fields mean
 // nothing without it.
-`define BULK_ACCESS_W             45
+`define BULK_ACCESS_W             48
 // A store's data, repeated in every byte lane that it could use. For a fence, the instruction.
 `define BULK_ACCESS_DATA          31:0
 `define BULK_ACCESS_STROBE        35:32
@@ -43,13 +45,19 @@
 `define BULK_ACCESS_PRIVATE_RANGE 43:43
 // The .rl bit of an atomic.
 `define BULK_ACCESS_RELEASE       44:44
+// It is a load that can wait in the load queue, if it cannot perform now.
+`define BULK_ACCESS_QUEUEABLE     45:45
+// It is the oldest load of that queue, on its second pass.
+`define BULK_ACCESS_LATE          46:46
+// It has to follow a load in that queue. Until then it may only fetch its line.
+`define BULK_ACCESS_BEHIND_LOAD   47:47
 
 // ---- outcome: what becomes of the access, in the same cycle.
 //
 // Without RETRY the access takes effect at the end of the cycle. With it nothing architectural
 // changes, and the sender must start again from the lookup. So the L1 never stalls the pipeline
 // after the execute stage. RETRY is the latest signal of the cycle: keep logic after it short.
-`define BULK_OUTCOME_W         37
+`define BULK_OUTCOME_W         41
 // The word that a store or an AMO leaves in memory.
 `define BULK_OUTCOME_STORED    31:0
 `define BULK_OUTCOME_RETRY     32:32
@@ -61,12 +69,16 @@
 `define BULK_OUTCOME_SC_FAILED 35:35
 // From the fence unit: the access is a fence, and the core speculates past it from a checkpoint.
 `define BULK_OUTCOME_SPECULATE 36:36
+// The load has not performed, but is not retried either: it waits in the load queue. With MISSING,
+// it waits for the fill of this MSHR.
+`define BULK_OUTCOME_QUEUED    37:37
+`define BULK_OUTCOME_MSHR      40:38
 
 // ---- status: what the L1 is doing, for the ordering unit.
 //
 // No field depends on this cycle's lookup or access. ANSWERED, LOST, NACKED and UNDOING are high
 // only during a job, when no access is in the memory or the retire stage.
-`define BULK_STATUS_W             35
+`define BULK_STATUS_W             39
 `define BULK_STATUS_LOST_LINE     25:0
 // For one cycle: LOST_LINE leaves the cache, by a snoop or as the victim of a fill.
 `define BULK_STATUS_LOST          26:26
@@ -85,6 +97,9 @@
 `define BULK_STATUS_NACKED        33:33
 // The L1 has stopped for the undo, and obeys the undo bundle until order RECOVERING falls.
 `define BULK_STATUS_UNDOING       34:34
+// The job is the answer to this MSHR. That lasts until after the last access has left the pipeline.
+`define BULK_STATUS_FILLING       35:35
+`define BULK_STATUS_FILLING_MSHR  38:36
 
 // ---- chunk: where the core's chunks end, for the BDM and the L1.
 //
@@ -98,6 +113,13 @@
 `define BULK_CHUNK_ALONE 2:2
 // Nothing had retired into the running chunk before this cycle.
 `define BULK_CHUNK_EMPTY 3:3
+
+// ---- load: an entry of the core's load queue.
+`define BULK_LOAD_W       39
+// Of a byte, counted from the start of RAM.
+`define BULK_LOAD_ADDRESS 30:0
+`define BULK_LOAD_RD      35:31
+`define BULK_LOAD_FUNCT3  38:36
 
 // ---- order: what the ordering unit decides, for the core and the L1.
 //

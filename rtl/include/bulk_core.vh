@@ -66,6 +66,10 @@
 `define BULK_FLAG_CUT      11:11
 `define BULK_FLAG_WHY      14:12
 `define BULK_FLAG_SLEEPING 15:15
+// The step is a load that has joined the load queue, so its VALUE means nothing.
+`define BULK_FLAG_QUEUED   16:16
+// Without STEP: the oldest load of that queue performs, and VALUE is its result.
+`define BULK_FLAG_ARRIVES  17:17
 
 // Values of BULK_FLAG_KIND.
 `define BULK_DID_INSTRUCTION  2'd0

@@ -2,7 +2,7 @@
 `ifndef BULK_EVENTS_VH
 `define BULK_EVENTS_VH
 
-`define BULK_CACHE_EVENTS           10
+`define BULK_CACHE_EVENTS           12
 `define BULK_CACHE_MISS             0
 // A store missed and the core ran on.
 `define BULK_CACHE_POSTED_STORE     1
@@ -20,6 +20,10 @@
 // A snoop was NACKed, so that the chunk that has used its line could commit first.
 `define BULK_CACHE_DEFERRAL         8
 `define BULK_CACHE_BULK_INVALIDATION 9
+// A load went into the load queue, for the first time or again, and the core ran on.
+`define BULK_CACHE_QUEUED_LOAD      10
+// A miss began while another was under way.
+`define BULK_CACHE_OVERLAPPED_MISS  11
 
 `define BULK_BDM_EVENTS              13
 // A chunk's first write to a line: into W, or into Wpriv.

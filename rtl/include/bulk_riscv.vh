@@ -93,6 +93,7 @@
 `define BULK_RV_FENCE_I             3'd1
 `define BULK_RV_FENCE_MODE          31:28
 `define BULK_RV_FENCE_MODE_TSO      4'b1000
+`define BULK_RV_AFTER_READS_BIT     25
 `define BULK_RV_AFTER_WRITES_BIT    24
 `define BULK_RV_BEFORE_READS_BIT    21
 `define BULK_RV_BEFORE_WRITES_BIT   20

@@ -19,7 +19,9 @@ module bulk_soc #(
     parameter JITTER         = 0,
     parameter RAM_BITS       = 31,  // of an offset in RAM; fewer save logic
     parameter ICACHE_WAYS    = 1,
-    parameter USER_MODE      = 0
+    parameter USER_MODE      = 0,
+    parameter MISSES         = 2,
+    parameter LOAD_QUEUE     = 0
 ) (
     input  wire                           clk_i,
     input  wire                           rst_i,
@@ -118,7 +120,7 @@ module bulk_soc #(
 
         bulk_tile #(
             .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS), .ICACHE_LINES(ICACHE_LINES),
-            .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE),
+            .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE), .MISSES(MISSES), .LOAD_QUEUE(LOAD_QUEUE),
             .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE),
             .JITTER(JITTER), .RAM_BITS(RAM_BITS)
         ) tile (
@@ -182,7 +184,7 @@ module bulk_soc #(
         );
         bulk_directory #(
             .BULK(BULK), .HARTS(HARTS), .SETS(DIRECTORY_SETS), .BITS(SIGNATURE_BITS),
-            .COMMITS(COMMITS), .READS(READS)
+            .COMMITS(COMMITS), .READS(READS), .MISSES(MISSES)
         ) directory (
             .clk_i(clk_i), .rst_i(rst_i), .range_i(RANGE),
             .up_i(valid && room), .up_flit_i(flit & IN_RAM), .up_hart_i(source), .up_room_o(room),

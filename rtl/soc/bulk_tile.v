@@ -18,7 +18,9 @@ module bulk_tile #(
     parameter DIRECTORIES    = 1,
     parameter STRIPE         = 11,
     parameter JITTER         = 0,
-    parameter RAM_BITS       = 31
+    parameter RAM_BITS       = 31,
+    parameter MISSES         = 2,
+    parameter LOAD_QUEUE     = 0
 ) (
     input  wire                       clk_i,
     input  wire                       rst_i,
@@ -67,11 +69,12 @@ module bulk_tile #(
     wire [`BULK_OUTCOME_W-1:0] outcome;
     wire [`BULK_CHUNK_W-1:0]   chunk;
     wire [`BULK_ORDER_W-1:0]   order;
+    wire [`BULK_STATUS_W-1:0]  status;
     wire [31:2]                fetch;
     wire [31:0]                insn, word;
-    wire                       fetch_wanted, fence_i, fetched, ready, quiet;
+    wire                       fetch_wanted, fence_i, fetched, ready, quiet, load_waits;
 
-    bulk_core #(.ORDERING(ORDERING), .USER_MODE(USER_MODE)) core (
+    bulk_core #(.ORDERING(ORDERING), .USER_MODE(USER_MODE), .L1_SETS(L1_SETS), .LOAD_QUEUE(LOAD_QUEUE)) core (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .entry_i(entry_i),
         .devicetree_i(devicetree_i), .ram_size_i(ram_size_i),
         .chunk_size_i(options_i[`BULK_OPTION_CHUNK_SIZE]),
@@ -80,7 +83,8 @@ module bulk_tile #(
         .fetch_o(fetch), .fetch_wanted_o(fetch_wanted), .fence_i_o(fence_i), .fetched_i(fetched),
         .insn_i(insn),
         .lookup_o(lookup), .ready_i(ready), .word_i(word), .access_o(access), .outcome_i(outcome),
-        .quiet_i(quiet), .chunk_o(chunk), .order_i(order), .closed_count_o(closed_count_o),
+        .quiet_i(quiet), .status_i(status), .chunk_o(chunk), .order_i(order), .closed_count_o(closed_count_o),
+        .load_waits_o(load_waits),
         .device_o(device_o), .device_request_o(device_request_o), .device_done_i(device_done_i),
         .device_fault_i(device_fault_i), .device_data_i(device_data_i), .trace_o(trace_o)
     );
@@ -118,7 +122,6 @@ module bulk_tile #(
     wire [`BULK_LOOKUP_W-1:0]     l1_lookup;
     wire [`BULK_ACCESS_W-1:0]     l1_access;
     wire [`BULK_OUTCOME_W-1:0]    l1_outcome;
-    wire [`BULK_STATUS_W-1:0]     status;
     wire [`BULK_QUERY_W-1:0]      query;
     wire [`BULK_RESULT_W-1:0]     result;
     wire [`BULK_UNDO_W-1:0]       undo;
@@ -127,7 +130,7 @@ module bulk_tile #(
 
     bulk_dcache #(
         .ORDERING(ORDERING), .SETS(L1_SETS), .WAYS(L1_WAYS), .SIGNATURE_BITS(SIGNATURE_BITS),
-        .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE), .RAM_BITS(RAM_BITS)
+        .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE), .RAM_BITS(RAM_BITS), .MISSES(MISSES)
     ) dcache (
         .clk_i(clk_i), .rst_i(rst_i), .options_i(options_i),
         .lookup_i(l1_lookup), .word_o(l1_word), .access_i(l1_access), .outcome_o(l1_outcome),
@@ -146,12 +149,19 @@ module bulk_tile #(
         wire                        request, link_room, verdict_valid;
         wire                        unused_sends_r, unused_last, unused_room;
 
+        // A hart can starve for a queued load's line as much as for one that it sleeps on.
+        reg [`BULK_STATUS_W-1:0] bdm_status;
+        always @* begin
+            bdm_status                       = status;
+            bdm_status[`BULK_STATUS_WAITING] = status[`BULK_STATUS_WAITING] || load_waits;
+        end
+
         bulk_bdm #(
             .SETS(L1_SETS), .WAYS(L1_WAYS), .BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES),
             .STRIPE(STRIPE)
         ) bdm (
             .clk_i(clk_i), .rst_i(rst_i), .options_i(options_i), .chunk_i(chunk), .order_o(order),
-            .status_i(status), .query_i(query), .slice_i(arrived_flit[`BULK_DOWN_SLICE]),
+            .status_i(bdm_status), .query_i(query), .slice_i(arrived_flit[`BULK_DOWN_SLICE]),
             .result_o(result), .undo_o(undo),
             .request_o(request), .sends_r_o(unused_sends_r), .flit_o(flit), .link_room_i(link_room),
             .verdict_valid_i(verdict_valid), .verdict_i(verdict), .events_o(unused_bdm_events)
@@ -168,7 +178,7 @@ module bulk_tile #(
         );
     end else begin : no_bdm
         assign {result, undo, commit_o, commit_flit_o} = 0;
-        wire unused = &{1'b0, query, commit_pop_i, verdict_valid_i, verdict_i};
+        wire unused = &{1'b0, load_waits, query, commit_pop_i, verdict_valid_i, verdict_i};
     end
 
     if (ORDERING == `BULK_ORDERING_RC) begin : rc
@@ -179,7 +189,7 @@ module bulk_tile #(
 
         bulk_fence fence (
             .clk_i(clk_i), .rst_i(rst_i), .policy_i(options_i[`BULK_OPTION_FENCE]),
-            .lookup_i(lookup & {1'b1, IN_RAM}), .ready_o(ready), .m_strobe_o(lanes),
+            .lookup_i(lookup & {2'b11, IN_RAM}), .ready_o(ready), .m_strobe_o(lanes),
             .m_data_o(forwarded), .access_i(access), .outcome_o(outcome), .order_o(order),
             .quiet_o(quiet), .l1_lookup_o(l1_lookup), .l1_access_o(l1_access),
             .l1_outcome_i(l1_outcome), .l1_status_i(status), .events_o(unused_fence_events)
@@ -192,14 +202,13 @@ module bulk_tile #(
 
         assign l1_lookup[`BULK_LOOKUP_VALID]   = lookup[`BULK_LOOKUP_VALID] && !waiting;
         assign l1_lookup[`BULK_LOOKUP_ADDRESS] = lookup[`BULK_LOOKUP_ADDRESS];
+        assign l1_lookup[`BULK_LOOKUP_LATE]    = lookup[`BULK_LOOKUP_LATE];
 
         assign ready     = status[`BULK_STATUS_READY] && !waiting;
         assign word      = l1_word;
         assign l1_access = access;
         assign outcome   = l1_outcome;
         assign quiet     = !status[`BULK_STATUS_POSTED];
-
-        wire unused = &{1'b0, status};
     end
 
     if (ORDERING == `BULK_ORDERING_SC) begin : sc

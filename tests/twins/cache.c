@@ -3,7 +3,7 @@
 #include "bench.h"
 
 enum {
-    REQUEST_SOURCES = BULK_MSHRS + 1, // the last is the instruction cache
+    REQUEST_SOURCES = BULK_MAX_MISSES + 1, // the last is the instruction cache
     MOST_SLICES = 3,
 };
 
@@ -154,7 +154,7 @@ static void step_bdm(const struct bulk_cache_outputs *out)
 static void follow_links(const struct bulk_cache_service *service)
 {
     if (service->up_valid && bulk_up_is_request(service->up.kind)) {
-        unsigned source = service->up.kind == BULK_UP_READ_CODE ? BULK_MSHRS : service->up.tag;
+        unsigned source = service->up.kind == BULK_UP_READ_CODE ? BULK_MAX_MISSES : service->up.tag;
         requests[source].is_pending = true;
         requests[source].flit = service->up;
     }

@@ -32,6 +32,9 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"memory-latency", NUMBER(memory_latency, 1, 1000), "cycles"},
     {"l1-size", POWER_OF_TWO(l1_size, 64, 1 << 20), "bytes of each data cache"},
     {"l1-ways", POWER_OF_TWO(l1_ways, 1, 8), "its associativity"},
+    {"misses", NUMBER(misses, 2, BULK_MAX_MISSES), "under way at once in each data cache"},
+    {"load-queue", POWER_OF_TWO(load_queue, 0, BULK_MAX_QUEUED_LOADS),
+     "loads that a hart can run on past; 0 makes every miss block"},
     {"icache-size", POWER_OF_TWO(icache_size, 256, 1 << 20), "bytes of each instruction cache"},
     {"icache-ways", POWER_OF_TWO(icache_ways, 1, 4), "its associativity"},
     {"chunk-size", NUMBER(chunk_size, 1, (1 << 20) - 1), "instructions"},
@@ -60,6 +63,8 @@ uint32_t bulk_machine_get(const struct bulk_machine *machine, const struct bulk_
 {
     if (key->offset == offsetof(struct bulk_machine, icache_ways))
         return bulk_machine_icache_ways(machine);
+    if (key->offset == offsetof(struct bulk_machine, misses))
+        return bulk_machine_misses(machine);
     return *(const uint32_t *)((const char *)machine + key->offset);
 }
 
@@ -142,6 +147,8 @@ bool bulk_machine_check(const struct bulk_machine *machine, struct bulk_error *e
         if (!in_range(key, bulk_machine_get(machine, key)))
             return refuse_value(key, text, error);
     }
+    if (machine->load_queue == 1)
+        return bulk_fail(error, "load-queue=1 is too short: it takes 0, 2, 4 or 8");
     if (machine->memory_size % 4096)
         return bulk_fail(error, "memory-size=%u is not a multiple of 4096", machine->memory_size);
     if (machine->l1_size < 2 * machine->l1_ways * BULK_LINE_BYTES)

@@ -117,6 +117,14 @@ static bool access_ram(struct bulk_checker *checker, struct bulk_checked_hart *h
                        struct bulk_error *error)
 {
     bool relaxed = checker->machine->ordering == BULK_ORDERING_RC;
+    if (record->queued) {
+        bulk_step_complete(step, record->value); // bulk_checker_arrive() puts it right
+        return relaxed
+                   ? bulk_relaxed_queue(checker, hart, step, error)
+                   : bulk_fail(error, "the load took its place in the order before it performed");
+    }
+    if (hart->pending_count && !bulk_relaxed_follows_loads(hart, step, error))
+        return false;
     if (relaxed && step->kind == BULK_STEP_STORE)
         return bulk_relaxed_store(checker, hart, step, error);
 

@@ -1,8 +1,9 @@
 // The checker's rules for `rc`.
 //
-// Loads and atomics take effect in program order, as they are replayed. A plain store waits here,
-// byte by byte, until the engine says that it has reached the cache. Meanwhile the hart's own
-// loads must see it, and nothing that a fence orders after it may take effect.
+// Atomics and most loads take effect in program order, as they are replayed. A plain store waits
+// here, byte by byte, until the engine says that it has reached the cache. Meanwhile the hart's own
+// loads must see it, and nothing that a fence orders after it may take effect. A queued load waits
+// here in the same way, and must return what memory holds when the engine says that it performs.
 //
 // A write buffer combines stores, so a write to the cache stands for some of the waiting stores to
 // each byte, from the oldest on. When several have the written value, the checker cannot tell how
@@ -44,11 +45,46 @@ static bool overtakes(const struct bulk_buffered_byte *waiting, const char *what
                      waiting->address, waiting->pc);
 }
 
+static bool overtakes_load(const struct bulk_pending_load *load, const char *what,
+                           struct bulk_error *error)
+{
+    return bulk_fail(error, "%s passed the load of 0x%08x at pc 0x%08x, which is ordered before it",
+                     what, load->step.address, load->step.pc);
+}
+
+// Checks that the queued loads below `serial` that fences apply to have performed.
+static bool follows_fenced_loads(const struct bulk_checked_hart *hart, uint64_t serial,
+                                 const char *what, struct bulk_error *error)
+{
+    for (unsigned i = 0; i < hart->pending_count && hart->pending[i].serial < serial; i++)
+        if (!hart->pending[i].is_private)
+            return overtakes_load(&hart->pending[i], what, error);
+    return true;
+}
+
+bool bulk_relaxed_follows_loads(const struct bulk_checked_hart *hart, const struct bulk_step *step,
+                                struct bulk_error *error)
+{
+    for (unsigned i = 0; i < hart->pending_count; i++) {
+        const struct bulk_step *load = &hart->pending[i].step;
+        if (load->address - step->address < step->size ||
+            step->address - load->address < load->size)
+            return overtakes_load(&hart->pending[i], "it", error);
+    }
+    return true;
+}
+
 void bulk_relaxed_fence(const struct bulk_checker *checker, struct bulk_checked_hart *hart,
                         uint32_t instruction)
 {
     unsigned mode = instruction >> 28, before = instruction >> 24, after = instruction >> 20;
-    if (checker->machine->fence == BULK_FENCE_FREE || !(before & FENCE_W))
+    if (checker->machine->fence == BULK_FENCE_FREE)
+        return;
+    if (before & FENCE_R && after & FENCE_W)
+        hart->loads_before_stores = hart->queued_loads;
+    if (before & FENCE_R && after & FENCE_R)
+        hart->loads_before_loads = hart->queued_loads;
+    if (!(before & FENCE_W))
         return;
     if (after & FENCE_W)
         hart->before_stores = hart->stores;
@@ -73,13 +109,51 @@ bool bulk_relaxed_may_access(const struct bulk_checker *checker,
         return true;
 
     uint64_t fenced = step->kind == BULK_STEP_SC ? 0 : hart->before_loads;
-    if (step->writes)
+    uint64_t fenced_loads = step->kind == BULK_STEP_SC ? 0 : hart->loads_before_loads;
+    if (step->writes) {
         fenced = later(fenced, hart->before_stores);
+        fenced_loads = later(fenced_loads, hart->loads_before_stores);
+    }
     if (step->writes && step->instruction & ATOMIC_RELEASE &&
-        checker->machine->fence != BULK_FENCE_FREE)
+        checker->machine->fence != BULK_FENCE_FREE) {
         fenced = hart->stores;
+        fenced_loads = hart->queued_loads;
+    }
     const struct bulk_buffered_byte *waiting = find_waiting(hart, fenced);
-    return !waiting || overtakes(waiting, "it", error);
+    return waiting ? overtakes(waiting, "it", error)
+                   : follows_fenced_loads(hart, fenced_loads, "it", error);
+}
+
+// The fence unit lets a load into the queue only when it could have performed, so the fences before
+// it are checked here.
+bool bulk_relaxed_queue(const struct bulk_checker *checker, struct bulk_checked_hart *hart,
+                        const struct bulk_step *step, struct bulk_error *error)
+{
+    if (step->kind != BULK_STEP_LOAD || hart->pending_count == BULK_MAX_QUEUED_LOADS)
+        return bulk_fail(error, "it cannot have joined the load queue");
+    if (!bulk_relaxed_may_access(checker, hart, step, error))
+        return false;
+    hart->pending[hart->pending_count++] = (struct bulk_pending_load){
+        *step, hart->queued_loads++, is_private(checker, &hart->state, step->address)};
+    return true;
+}
+
+bool bulk_checker_arrive(struct bulk_checker *checker, unsigned id, uint32_t value,
+                         struct bulk_error *error)
+{
+    struct bulk_checked_hart *hart = &checker->harts[id];
+    if (!hart->pending_count)
+        return bulk_fail(error, "no load was queued");
+    struct bulk_step load = hart->pending[0].step;
+    memmove(hart->pending, hart->pending + 1, --hart->pending_count * sizeof hart->pending[0]);
+
+    uint32_t in_memory = bulk_memory_load(&checker->memory, load.address, load.size);
+    bulk_step_complete(&load, bulk_relaxed_forward(hart, &load, in_memory, value));
+    if (!load.rd)
+        return true;
+    hart->state.x[load.rd] = load.value;
+    return value == load.value || bulk_fail(error, "%s is 0x%08x, but the replay gives 0x%08x",
+                                            bulk_register_name(load.rd), value, load.value);
 }
 
 uint32_t bulk_relaxed_forward(const struct bulk_checked_hart *hart, const struct bulk_step *step,
@@ -127,6 +201,7 @@ bool bulk_relaxed_store(const struct bulk_checker *checker, struct bulk_checked_
         hart->buffered[hart->buffered_count++] = (struct bulk_buffered_byte){
             .serial = hart->stores,
             .after = exempt ? 0 : hart->before_stores,
+            .after_loads = exempt ? 0 : hart->loads_before_stores,
             .address = step->address + i,
             .pc = step->pc,
             .value = step->data >> 8 * i,
@@ -151,6 +226,8 @@ static bool perform_byte(struct bulk_checked_hart *hart, uint32_t address, uint8
     if (first == hart->buffered_count)
         return bulk_fail(error, "it wrote 0x%02x to 0x%08x, which no buffered store holds", value,
                          address);
+    if (!follows_fenced_loads(hart, hart->buffered[first].after_loads, "its write", error))
+        return false;
     *after = later(*after, hart->buffered[first].after);
     for (unsigned i = last + 1; i-- > 0;) {
         if (hart->buffered[i].address != address)

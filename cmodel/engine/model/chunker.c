@@ -107,7 +107,7 @@ static bool step_bulk(struct core *core, const struct retirement *now)
     } else if (!chunker->count) {
         chunker->reaches_limit = order->limit == 1; // the limit shrinks just after a squash
     }
-    return need != NO_CUT && !order->closed && !order->squash;
+    return need != NO_CUT && !order->closed && !order->squash && !now->loads;
 }
 
 // Outside `bulk`, instructions count as a chunk only while they are speculative.

@@ -24,6 +24,7 @@ void bulk_core_reset(struct core *core, unsigned id, uint32_t entry, uint32_t de
     core->newer = core->older = core->hart;
     core->ret = (struct retire){.halt = true, .boot_cycles = BOOT_CYCLES};
     bulk_chunker_restart(core);
+    bulk_load_queue_reset(core);
 }
 
 static bool is_multicycle(unsigned kind)
@@ -49,7 +50,7 @@ static unsigned choose_action(struct core *core, unsigned kind)
 {
     struct retire *ret = &core->ret;
     const struct chunker *chunker = &core->chunker;
-    if (core->order->squash || is_blocked(core))
+    if (core->order->squash || is_blocked(core) || ret->instruction->stale)
         return RETIRE_NOTHING;
 
     // The RTL has a register between the interrupt lines and this stage.
@@ -60,11 +61,11 @@ static unsigned choose_action(struct core *core, unsigned kind)
         (ret->must_fall_back || core->fallback.current.skips || core->order->contended);
     if (is_multicycle(kind) || ret->interrupt || ret->falls_back || region_too_big(chunker) ||
         (kind == BULK_KIND_SQUASH && chunker->depth))
-        return RETIRE_STAYS;
+        return core->loads.count ? RETIRE_NOTHING : RETIRE_STAYS; // late loads need this stage
     return begin_waits(chunker, kind) ? RETIRE_NOTHING : RETIRE_ATTEMPTS;
 }
 
-struct core_request bulk_core_begin(struct core *core, bool ready, bool sc_failed)
+static struct core_request begin_stages(struct core *core, bool ready, bool sc_failed)
 {
     struct retire *ret = &core->ret;
     struct instruction *instruction = ret->instruction;
@@ -79,10 +80,26 @@ struct core_request bulk_core_begin(struct core *core, bool ready, bool sc_faile
         if (instruction->is_access)
             bulk_pipeline_forward(&core->pipeline, instruction, sc_failed);
         ret->action = choose_action(core, instruction->kind);
-        if (ret->action == RETIRE_ATTEMPTS && instruction->kind == BULK_KIND_ACCESS)
+        if (ret->action == RETIRE_ATTEMPTS && instruction->kind == BULK_KIND_ACCESS) {
+            bulk_load_queue_prepare(core, instruction);
             request.access = &instruction->access;
+        }
     }
     request.lookup = bulk_pipeline_execute(core, ready);
+    return request;
+}
+
+struct core_request bulk_core_begin(struct core *core, bool ready, bool takes_late, bool sc_failed)
+{
+    if (load_queue_rests(&core->loads))
+        return begin_stages(core, ready, sc_failed);
+    const struct bulk_access *late = bulk_load_queue_begin(core, takes_late);
+    struct core_request request = begin_stages(core, ready, sc_failed);
+    if (late)
+        request.access = late;
+    if ((request.late = core->loads.x.load))
+        request.lookup =
+            (struct bulk_lookup){true, core->loads.x.load->step.address % BULK_RAM_BASE / 4};
     return request;
 }
 
@@ -151,6 +168,7 @@ static void take_checkpoint(struct core *core)
 {
     core->older = core->newer;
     core->newer = core->hart;
+    core->loads.checkpointed = core->loads.count;
 }
 
 static void run_alone(struct core *core, struct core_outputs *out, struct bulk_tile_sample *sample)
@@ -294,6 +312,7 @@ struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *i
     struct core_outputs out = {.empty = !core->chunker.count};
     struct retirement now = {.instruction = ret->instruction,
                              .speculates = in->speculate,
+                             .loads = core->loads.count,
                              .begin_next = m && m->kind == BULK_KIND_BEGIN};
 
     // The pipeline stays empty until the pc is right and retirement can go on.
@@ -303,6 +322,13 @@ struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *i
     // An instruction that did not retire at once leaves those behind it without a predecessor.
     bool breaks_order = now.instruction && (ret->multicycle || !now.joins_chunk);
     halts |= breaks_order;
+
+    bool queues = now.joins_chunk && in->queued;
+    sample->flags |= BULK_FLAG_WITH(QUEUED, queues);
+    pipeline->void_rd = 0;
+    core->loads.failed = false;
+    if (queues || !load_queue_rests(&core->loads))
+        bulk_load_queue_step(core, in, queues ? now.instruction : NULL, sample);
 
     if (now.begin_next || core->chunker.depth)
         step_fallback(core, &now);

@@ -18,10 +18,13 @@ struct instruction {
     uint8_t counter;
     bool predicted_taken, fetch_fault;
 
+    bool stale; // it uses the register of a load that had no value yet
+
     // From execute.
     uint8_t kind; // a BULK_KIND_
     bool is_branch, taken;
     bool is_access; // to RAM or not
+    bool conflicts; // with a queued load
     struct bulk_access access;
     struct bulk_step step;
 
@@ -48,11 +51,35 @@ struct pipeline {
     uint32_t fetch_pc;
     struct instruction *d, *x, *m;
     bool x_stalls, x_mispredicted; // in this cycle
-    unsigned division_cycles;      // that are left, or 0 before a division starts
-    unsigned fetched;              // counts round `places`
-    struct bulk_hart ahead;        // has the results of everything that has left execute
+    bool d_awaits_load;
+    uint8_t void_rd;          // the retire stage's load has not given this register its value
+    unsigned division_cycles; // that are left, or 0 before a division starts
+    unsigned fetched;         // counts round `places`
+    struct bulk_hart ahead;   // has the results of everything that has left execute
     struct instruction places[8];
     struct predictor predictor;
+};
+
+// A load that has retired without its value. bulk_load_queue.v has the table of its states.
+struct queued_load {
+    struct instruction load;
+    bool parked;
+    uint8_t mshr;
+};
+
+// A queued load on its second pass.
+struct late_load {
+    struct instruction *load; // or NULL
+    bool live;                // or else it has been cancelled, and only leaves a bubble
+};
+
+struct load_queue {
+    unsigned head, count;
+    unsigned issued, checkpointed; // how many, from the head on
+    bool failed;                   // in the last cycle
+    uint32_t conflict_bits;        // two addresses conflict if they agree in these
+    struct late_load x, m, ret;
+    struct queued_load places[BULK_MAX_QUEUED_LOADS];
 };
 
 struct chunker {
@@ -118,6 +145,7 @@ struct core {
     struct chunker chunker;
     struct bulk_hart hart;
     struct pipeline pipeline;
+    struct load_queue loads;
     struct bulk_hart newer, older; // the checkpoints
     struct fallback fallback;
     struct counters counters;
@@ -128,12 +156,16 @@ struct core {
 struct core_request {
     struct bulk_lookup lookup;
     const struct bulk_access *access; // or NULL
+    bool late;                        // the lookup is a late load's
 };
 
 struct core_inputs {
     uint32_t word;   // for the memory stage
     uint32_t stored; // by the access
     bool retry, overflow, speculate, quiet;
+    bool queued, missing;
+    uint8_t mshr;
+    const struct bulk_cache_status *l1;
     const uint32_t *fetched; // the word at pipeline.fetch_pc, or NULL
 };
 
@@ -143,7 +175,7 @@ struct core_outputs {
 };
 
 void bulk_core_reset(struct core *core, unsigned id, uint32_t entry, uint32_t devicetree);
-struct core_request bulk_core_begin(struct core *core, bool ready, bool sc_failed);
+struct core_request bulk_core_begin(struct core *core, bool ready, bool takes_late, bool sc_failed);
 // Also fills in the sample's trace.
 struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *in,
                                   struct bulk_tile_sample *sample);
@@ -161,8 +193,34 @@ void bulk_pipeline_forward(struct pipeline *pipeline, struct instruction *access
 struct bulk_lookup bulk_pipeline_execute(struct core *core, bool ready);
 // Returns whether the fetch address is worth a miss.
 bool bulk_pipeline_step(struct core *core, const uint32_t *fetched);
+// Whether the instruction reads or writes the register, which is not x0.
+bool bulk_pipeline_uses(uint32_t insn, unsigned reg);
+bool bulk_pipeline_divides(const struct pipeline *pipeline);
 void bulk_pipeline_halt(struct pipeline *pipeline);
 void bulk_pipeline_restart(struct core *core);
+
+// ---- load_queue.c
+
+void bulk_load_queue_reset(struct core *core);
+// Starts the cycle. Returns the access of a late load in the retire stage, or NULL.
+const struct bulk_access *bulk_load_queue_begin(struct core *core, bool takes_late);
+// Says how an access in the retire stage stands to the queue.
+void bulk_load_queue_prepare(const struct core *core, struct instruction *access);
+// Whether the instruction uses the register of a load that has not been issued.
+bool bulk_load_queue_holds_up(const struct load_queue *queue, uint32_t insn);
+// The clock edge, but for a cut. `queued` is the instruction that joins the queue, or NULL.
+void bulk_load_queue_step(struct core *core, const struct core_inputs *in,
+                          const struct instruction *queued, struct bulk_tile_sample *sample);
+
+static inline bool load_queue_rests(const struct load_queue *queue)
+{
+    return !(queue->count || queue->m.load || queue->ret.load);
+}
+
+static inline bool load_waits(const struct load_queue *queue)
+{
+    return queue->count && queue->places[queue->head].parked;
+}
 
 // ---- predictor.c
 
@@ -177,6 +235,7 @@ void bulk_predictor_train(struct predictor *predictor, const struct instruction 
 struct retirement {
     const struct instruction *instruction; // or NULL
     bool joins_chunk, overflows, drains, speculates;
+    bool loads;      // the load queue was not empty when the cycle began
     bool begin_next; // a beginAtomic is in the memory stage
 };
 

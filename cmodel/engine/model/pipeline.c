@@ -2,6 +2,8 @@
 //
 //   event                                           effect
 //   an operand is a load or a product in execute    decode stalls for one cycle
+//   it uses the register of a queued load           decode stalls, or else the instruction is stale
+//   a late load takes the execute stage's slot      decode and execute stall
 //   the L1 is not ready for an access               decode and execute stall
 //   a division                                      decode and execute stall until it is done
 //   a misprediction, found in execute               the two younger instructions are dropped
@@ -60,6 +62,13 @@ static bool reads(uint32_t insn, unsigned reg)
     }
 }
 
+bool bulk_pipeline_uses(uint32_t insn, unsigned reg)
+{
+    unsigned opcode = OPCODE(insn);
+    bool has_rd = opcode != OPCODE_STORE && opcode != OPCODE_BRANCH && opcode != OPCODE_MISC_MEM;
+    return (has_rd && RD(insn) == reg) || reads(insn, reg);
+}
+
 // Loads and products are ready only at the end of the memory stage.
 static bool operand_is_late(const struct instruction *d, const struct instruction *x)
 {
@@ -83,9 +92,15 @@ static unsigned division_cycles(const struct bulk_hart *hart, uint32_t insn)
     return 2 + 32 - 7 * zero_bytes;
 }
 
+bool bulk_pipeline_divides(const struct pipeline *pipeline)
+{
+    const struct instruction *x = pipeline->x;
+    return x && is_m_extension(x->insn) && FUNCT3(x->insn) & FUNCT3_DIVIDES;
+}
+
 static bool is_dividing(struct pipeline *pipeline, uint32_t insn)
 {
-    if (!is_m_extension(insn) || !(FUNCT3(insn) & FUNCT3_DIVIDES))
+    if (!bulk_pipeline_divides(pipeline))
         return false;
     if (!pipeline->division_cycles)
         pipeline->division_cycles = division_cycles(&pipeline->ahead, insn);
@@ -192,8 +207,11 @@ struct bulk_lookup bulk_pipeline_execute(struct core *core, bool ready)
     struct pipeline *pipeline = &core->pipeline;
     struct bulk_hart *ahead = &pipeline->ahead;
     struct instruction *x = pipeline->x;
-    pipeline->x_stalls = x && (x->is_access ? !ready : is_dividing(pipeline, x->insn));
+    pipeline->x_stalls =
+        x && (core->loads.x.load || (x->is_access ? !ready : is_dividing(pipeline, x->insn)));
     pipeline->x_mispredicted = false;
+    pipeline->d_awaits_load = core->loads.count && pipeline->d &&
+                              bulk_load_queue_holds_up(&core->loads, pipeline->d->insn);
     if (!x || pipeline->x_stalls)
         return (struct bulk_lookup){.valid = x && x->is_access};
 
@@ -239,11 +257,19 @@ static struct instruction *fetch(struct core *core, const uint32_t *fetched, boo
     f->pc = pipeline->fetch_pc;
     f->insn = fault ? 0 : *fetched;
     f->fetch_fault = fault;
+    f->stale = f->conflicts = false;
     f->is_access = is_access(f->insn, core->ordering);
     bulk_predictor_predict(&pipeline->predictor, f);
     if (!fault)
         pipeline->fetch_pc = f->predicted_pc;
     return f;
+}
+
+// For an instruction that has passed the scoreboard.
+static void mark_if_stale(const struct pipeline *pipeline, struct instruction *instruction)
+{
+    if (instruction)
+        instruction->stale |= bulk_pipeline_uses(instruction->insn, pipeline->void_rd);
 }
 
 bool bulk_pipeline_step(struct core *core, const uint32_t *fetched)
@@ -258,11 +284,18 @@ bool bulk_pipeline_step(struct core *core, const uint32_t *fetched)
         pipeline->fetch_pc = x->predicted_pc;
         pipeline->predictor.path = x->path;
     } else {
-        bool d_stalls = d && x && (pipeline->x_stalls || operand_is_late(d, x));
+        bool d_stalls =
+            d && (pipeline->d_awaits_load || (x && (pipeline->x_stalls || operand_is_late(d, x))));
         if (!pipeline->x_stalls)
             pipeline->x = d_stalls ? NULL : d;
         if (!d_stalls)
             pipeline->d = fetch(core, fetched, fault);
+    }
+
+    if (pipeline->void_rd) {
+        mark_if_stale(pipeline, m);
+        mark_if_stale(pipeline, pipeline->m);
+        mark_if_stale(pipeline, pipeline->x);
     }
 
     // The counters are a RAM, which gives the old value to a read in the cycle of a write.

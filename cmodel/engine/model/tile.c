@@ -40,6 +40,7 @@ void bulk_tile_free(struct tile *tile)
 // The signals between the parts of a tile, in one cycle.
 struct wires {
     struct bulk_cache_status status;
+    bool starves; // the core waits for a line, asleep or with a queued load
     struct core_request request;
     struct core_inputs answer;
     struct bulk_lookup l1_lookup;
@@ -96,12 +97,23 @@ static void access_directly(struct tile *tile, struct wires *wires)
     if (access) {
         if (cache->ordering == BULK_ORDERING_BULK)
             bulk_bdm_look(&tile->bdm, cache->ret.address / BULK_LINE_WORDS & cache->set_mask);
-        struct bulk_l1_request request = {true,       true,           true,
-                                          access->op, access->strobe, access->data};
+        struct bulk_l1_request request = {
+            .valid = true,
+            .perform = true,
+            .demand = true,
+            .op = access->op,
+            .strobe = access->strobe,
+            .data = access->data,
+            .queueable = access->queueable,
+            .behind_load = access->behind_load,
+        };
         struct bulk_access_outcome outcome =
             bulk_cache_access(cache, &tile->bdm.out, &request, access->ranged, &wires->query);
         wires->answer.retry = outcome.retry;
         wires->answer.overflow = outcome.overflow;
+        wires->answer.queued = outcome.queued;
+        wires->answer.missing = outcome.missing;
+        wires->answer.mshr = outcome.mshr;
         wires->answer.stored = outcome.stored;
     }
     wires->answer.word = cache->m.word;
@@ -113,6 +125,7 @@ static void access_through_fence(struct tile *tile, struct wires *wires)
     struct bulk_fence_inputs in = {
         .x_access = wires->request.lookup.valid,
         .x_address = wires->request.lookup.address,
+        .x_late = wires->request.late,
         .w_access = wires->request.access,
         .l1_ready = wires->status.ready,
         .l1_waiting = wires->status.waiting,
@@ -130,7 +143,9 @@ static void access_through_fence(struct tile *tile, struct wires *wires)
         struct bulk_access_outcome outcome =
             bulk_cache_access(&tile->cache, &tile->bdm.out, &request, false, &wires->query);
         in.l1_retry = outcome.retry;
-        in.l1_missing = outcome.missing;
+        in.l1_missing = wires->answer.missing = outcome.missing;
+        in.l1_queued = outcome.queued;
+        wires->answer.mshr = outcome.mshr;
         wires->answer.stored = outcome.stored;
     }
     wires->sample.fence = (struct bulk_fence_sample){
@@ -147,6 +162,7 @@ static void access_through_fence(struct tile *tile, struct wires *wires)
     wires->l1_lookup = (struct bulk_lookup){out.l1_x_access, out.l1_x_address};
     wires->answer.word = (out.m_data & forwarded) | (tile->cache.m.word & ~forwarded);
     wires->answer.retry = out.w_retry;
+    wires->answer.queued = out.w_queued;
     wires->answer.speculate = out.cut;
     wires->answer.quiet = out.quiet;
 }
@@ -159,7 +175,7 @@ static void step_bdm(struct model *model, struct tile *tile, struct wires *wires
     const struct bulk_bdm_outputs *out = &tile->bdm.out;
     struct bulk_bdm_inputs *in = &wires->query;
     if (tile->bdm_rests && wires->status.ready &&
-        !(in->ask | core.cut | core.abort | wires->status.waiting))
+        !(in->ask | core.cut | core.abort | wires->starves))
         return;
 
     in->cut = core.cut;
@@ -167,7 +183,7 @@ static void step_bdm(struct model *model, struct tile *tile, struct wires *wires
     in->alone = core.alone;
     in->empty = core.empty;
     in->closed_posted = wires->status.closed_posted;
-    in->waiting = wires->status.waiting;
+    in->waiting = wires->starves;
     in->link_room = tile->requests.queue.count < BULK_PLACES(tile->request_places);
     wires->sample.bdm.events = out->events;
     if (out->request && in->link_room) {
@@ -213,8 +229,9 @@ void bulk_tile_step(struct model *model, struct tile *tile)
     bool is_rc = cache->ordering == BULK_ORDERING_RC;
     struct wires wires;
     wires.status = cache->status;
-    wires.answer =
-        (struct core_inputs){.fetched = tile->icache.out.hit ? &tile->icache.out.word : NULL};
+    wires.answer = (struct core_inputs){
+        .fetched = tile->icache.out.hit ? &tile->icache.out.word : NULL, .l1 = &wires.status};
+    wires.starves = wires.status.waiting || load_waits(&tile->core.loads);
     wires.query =
         (struct bulk_bdm_inputs){.set = cache->m.address / BULK_LINE_WORDS & cache->set_mask,
                                  .line = cache->ret.address / BULK_LINE_WORDS};
@@ -223,8 +240,10 @@ void bulk_tile_step(struct model *model, struct tile *tile)
                                              .commit = order->commit,
                                              .stalled = is_rc && bulk_fence_stalled(&tile->fence)};
 
-    bool ready = wires.status.ready && !wires.status.waiting && !wires.sample.stalled;
-    wires.request = bulk_core_begin(&tile->core, ready, bulk_cache_sc_fails(cache));
+    bool l1_ready = wires.status.ready && !wires.status.waiting;
+    bool takes_late = l1_ready && !(cache->ordering == BULK_ORDERING_SC && wires.status.posted);
+    wires.request = bulk_core_begin(&tile->core, l1_ready && !wires.sample.stalled, takes_late,
+                                    bulk_cache_sc_fails(cache));
     bulk_cache_read(cache);
     uint64_t code = LINK_HEAD(tile->down, tile->down_places).payload.words;
     wires.served = bulk_cache_has_work(cache, order, link_valid(&tile->down, model->now),

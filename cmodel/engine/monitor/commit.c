@@ -150,8 +150,8 @@ static bool check(struct bulk_monitor *monitor, unsigned id, const struct bulk_r
     return false;
 }
 
-uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
-                            const struct bulk_chunk *chunk)
+static uint32_t follow(struct bulk_monitor *monitor, unsigned id, const struct bulk_chunk *chunk,
+                       bool checks)
 {
     struct bulk_monitored_hart *hart = &monitor->harts[id];
     const struct bulk_record *region = chunk->records;
@@ -159,7 +159,7 @@ uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
     for (; done < chunk->count && !monitor->failed; done++) {
         const struct bulk_record *record = &chunk->records[done];
         NOTIFY(monitor, before, id, record);
-        if (monitor->checker && !check(monitor, id, record))
+        if (checks && !check(monitor, id, record))
             break;
         hart->x[record->rd] = record->rd ? record->value : 0;
         if (monitor->machine->fpu && record->kind == BULK_RECORD_INSTRUCTION &&
@@ -185,4 +185,43 @@ uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
     hart->last_commit = monitor->cycle;
     monitor->counters.instructions += instructions;
     return instructions;
+}
+
+// Under `rc` later accesses pass a queued load, and the checker has to see each as it performs.
+// Everybody else sees whole records in program order, so those wait in the backlog.
+uint32_t bulk_monitor_apply(struct bulk_monitor *monitor, unsigned id,
+                            const struct bulk_chunk *chunk)
+{
+    struct bulk_monitored_hart *hart = &monitor->harts[id];
+    if (monitor->machine->ordering != BULK_ORDERING_RC ||
+        !(hart->queued_loads | hart->backlog.count))
+        return follow(monitor, id, chunk, monitor->checker);
+
+    struct bulk_chunk part = hart->backlog.count ? (struct bulk_chunk){0} : performed_part(chunk);
+    uint32_t instructions = follow(monitor, id, &part, monitor->checker);
+    for (uint32_t i = part.count; i < chunk->count && !monitor->failed; i++) {
+        if (monitor->checker)
+            check(monitor, id, &chunk->records[i]);
+        hart->queued_loads -= append_record(&hart->backlog, &chunk->records[i])->queued;
+    }
+    return instructions;
+}
+
+void bulk_monitor_complete_backlog(struct bulk_monitor *monitor, unsigned id, uint32_t value)
+{
+    struct bulk_chunk *backlog = &monitor->harts[id].backlog;
+    struct bulk_record *load = backlog->records;
+    struct bulk_error why;
+    load->value = value;
+    load->queued = false;
+    if (monitor->checker && !bulk_checker_arrive(monitor->checker, id, value, &why))
+        bulk_monitor_fail(monitor,
+                          "replay check: hart %u at pc %s: %s\n"
+                          "  the hart queued `%s` in cycle %" PRIu64 "\n  the address is %s",
+                          id, bulk_program_place(monitor->program, load->pc).text, why.message,
+                          bulk_record_text(load).text, load->cycle,
+                          bulk_program_place(monitor->program, load->address).text);
+    struct bulk_chunk part = performed_part(backlog);
+    follow(monitor, id, &part, false);
+    remove_records(backlog, part.count);
 }

@@ -38,9 +38,11 @@ void bulk_monitor_init(struct bulk_monitor *monitor, const struct bulk_machine *
 
 static void free_chunks(struct bulk_monitor *monitor)
 {
-    for (unsigned i = 0; i < monitor->machine->harts; i++)
+    for (unsigned i = 0; i < monitor->machine->harts; i++) {
         for (size_t j = 0; j < BULK_COUNT(monitor->harts[i].chunks); j++)
             free(monitor->harts[i].chunks[j].records);
+        free(monitor->harts[i].backlog.records);
+    }
 }
 
 void bulk_monitor_free(struct bulk_monitor *monitor)
@@ -100,13 +102,35 @@ void bulk_monitor_retire(struct bulk_monitor *monitor, unsigned id,
                          const struct bulk_record *record)
 {
     struct bulk_monitored_hart *hart = &monitor->harts[id];
-    struct bulk_chunk *chunk = &hart->chunks[hart->closed];
-    if (chunk->count == chunk->capacity) {
-        chunk->capacity = 2 * chunk->capacity + 64;
-        chunk->records = bulk_reallocate(chunk->records, chunk->capacity, sizeof *record);
+    append_record(&hart->chunks[hart->closed], record)->cycle = hart->last_retire = monitor->cycle;
+    hart->queued_loads += record->queued;
+}
+
+// Queued loads are near the end of the running chunk, so the search goes backwards.
+static struct bulk_record *oldest_queued(struct bulk_monitored_hart *hart)
+{
+    unsigned left = hart->queued_loads;
+    for (unsigned i = hart->closed + 1; left && i-- > 0;)
+        for (uint32_t j = hart->chunks[i].count; j-- > 0;)
+            if (hart->chunks[i].records[j].queued && --left == 0)
+                return &hart->chunks[i].records[j];
+    return NULL;
+}
+
+void bulk_monitor_arrive(struct bulk_monitor *monitor, unsigned id, uint32_t value)
+{
+    struct bulk_monitored_hart *hart = &monitor->harts[id];
+    struct bulk_record *load = oldest_queued(hart);
+    if (hart->backlog.count) {
+        bulk_monitor_complete_backlog(monitor, id, value);
+    } else if (load) {
+        load->value = value;
+        load->queued = false;
+        hart->queued_loads--;
+    } else {
+        bulk_monitor_fail(monitor, "hart %u finished a load that was squashed, after pc %s", id,
+                          bulk_program_place(monitor->program, hart->last.pc).text);
     }
-    chunk->records[chunk->count] = *record;
-    chunk->records[chunk->count++].cycle = hart->last_retire = monitor->cycle;
 }
 
 void bulk_monitor_cut(struct bulk_monitor *monitor, unsigned id, enum bulk_cut_reason reason)
@@ -186,6 +210,14 @@ void bulk_monitor_release(struct bulk_monitor *monitor, unsigned id)
     struct bulk_monitored_hart *hart = &monitor->harts[id];
     if (hart->closed || hart->chunks[0].count == 0)
         return;
+    if (hart->queued_loads && monitor->machine->ordering == BULK_ORDERING_SC) {
+        struct bulk_chunk part = performed_part(&hart->chunks[0]);
+        if (part.count) {
+            bulk_monitor_apply(monitor, id, &part);
+            remove_records(&hart->chunks[0], part.count);
+        }
+        return;
+    }
     bulk_monitor_apply(monitor, id, &hart->chunks[0]);
     hart->chunks[0].count = 0;
 }
@@ -207,6 +239,8 @@ void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned id, unsigned kee
         if (report.is_oldest || report.instructions)
             NOTIFY(monitor, chunk, &report);
         monitor->counters.squashed_instructions += report.instructions;
+        for (uint32_t j = 0; hart->queued_loads && j < hart->chunks[i].count; j++)
+            hart->queued_loads -= hart->chunks[i].records[j].queued;
         hart->chunks[i].count = 0;
     }
     hart->closed = keep;

@@ -3,8 +3,9 @@
 // Most of this is about when an instruction takes its place in the global order:
 //
 //   bulk   when its chunk is granted, or at once if it runs alone
-//   sc     when it retires; behind a posted store, when that store performs
-//   rc     when it retires; past a fence, when the speculation is confirmed
+//   sc     when it retires; behind a posted store or a queued load, when that performs
+//   rc     when it retires; past a fence, when the speculation is confirmed; a queued load, when
+//          it performs
 #include <bulk/observe.h>
 
 _Static_assert(BULK_DID_SAFE_VERSION == BULK_RECORD_SAFE_VERSION &&
@@ -30,6 +31,7 @@ static void retire(struct bulk_monitor *monitor, unsigned hart, const struct bul
         .rd = BULK_FLAG_OF(tile->flags, RD),
         .size = BULK_FLAG_OF(tile->flags, ACCESS) * sizes[tile->instruction >> 12 & 3],
         .writes = BULK_FLAG_OF(tile->flags, WRITES),
+        .queued = BULK_FLAG_OF(tile->flags, QUEUED),
     };
     if (record.size)
         record.data &= bulk_size_mask(record.size);
@@ -93,6 +95,8 @@ void bulk_observe_tile(struct bulk_monitor *monitor, unsigned hart,
     }
     if (BULK_FLAG_OF(tile->flags, STEP))
         retire(monitor, hart, tile);
+    if (BULK_FLAG_OF(tile->flags, ARRIVES))
+        bulk_monitor_arrive(monitor, hart, tile->value);
     if (BULK_FLAG_OF(tile->flags, CUT))
         bulk_monitor_cut(monitor, hart, BULK_FLAG_OF(tile->flags, WHY));
 

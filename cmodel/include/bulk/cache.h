@@ -13,7 +13,7 @@
 enum {
     BULK_MAX_WAYS = 8,
     BULK_LINE_WORDS = BULK_LINE_BYTES / 4,
-    BULK_MSHRS = 2,
+    BULK_MSHRS = 2, // at least; see bulk_machine_misses()
 };
 
 // ---- The ports. An address is that of a word, counted from the start of RAM. Ways are masks.
@@ -26,11 +26,15 @@ struct bulk_lookup {
 struct bulk_access_outcome {
     bool retry, missing, overflow;
     uint32_t stored;
+    bool queued;
+    uint8_t mshr; // that a queued load waits for, if it is missing
 };
 
 // The fields of the status bundle that come from registers.
 struct bulk_cache_status {
     bool ready, waiting, posted, closed_posted;
+    bool filling;
+    uint8_t filling_mshr;
 };
 
 // The heads of the links, and the instruction cache's request, which shares them.
@@ -150,8 +154,8 @@ struct bulk_cache {
 
     // The masks have a bit for each MSHR. `closed` are those with stores of the closed chunk.
     struct {
-        uint8_t valid, unsent, posted, closed;
-        struct bulk_mshr entries[BULK_MSHRS];
+        uint8_t all, valid, unsent, posted, closed;
+        struct bulk_mshr entries[BULK_MAX_MISSES];
     } mshrs;
 
     // The last cycle's posted store, which a lookup does not see yet.

@@ -19,6 +19,14 @@ struct bulk_buffered_byte {
     uint8_t value;
     bool is_private;
     bool maybe_performed;
+    uint64_t after_loads; // the queued loads below this serial must perform first
+};
+
+// Under `rc`, a load that has retired and has not performed.
+struct bulk_pending_load {
+    struct bulk_step step;
+    uint64_t serial; // among the hart's queued loads
+    bool is_private;
 };
 
 enum {
@@ -34,6 +42,11 @@ struct bulk_checked_hart {
     unsigned buffered_count;
     uint64_t stores;
     uint64_t before_loads, before_stores; // the stores below these serials are fenced
+
+    struct bulk_pending_load pending[BULK_MAX_QUEUED_LOADS]; // oldest first
+    unsigned pending_count;
+    uint64_t queued_loads;
+    uint64_t loads_before_loads, loads_before_stores; // the queued loads below these are fenced
 };
 
 struct bulk_checker {
@@ -57,6 +70,10 @@ bool bulk_checker_step(struct bulk_checker *checker, unsigned id, const struct b
 // Under `rc`: buffered stores reach the cache. `address` is a word's, with `data` in its lanes.
 bool bulk_checker_perform(struct bulk_checker *checker, unsigned id, uint32_t address,
                           unsigned strobe, uint32_t data, struct bulk_error *error);
+
+// Under `rc`: the hart's oldest queued load performs now, and gives this value.
+bool bulk_checker_arrive(struct bulk_checker *checker, unsigned id, uint32_t value,
+                         struct bulk_error *error);
 
 void bulk_checker_host_write(struct bulk_checker *checker, uint32_t address, const void *bytes,
                              uint32_t size);

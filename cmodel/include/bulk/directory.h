@@ -84,7 +84,7 @@ struct bulk_directory {
     uint64_t awaited;
 
     struct bulk_queue requests, downs, commands, reads;
-    struct bulk_request request_places[4 * BULK_MAX_HARTS];
+    struct bulk_request request_places[2 * BULK_MAX_MISSES * BULK_MAX_HARTS];
     struct bulk_down down_places[4];
     struct bulk_memory_command command_places[8];
     uint8_t read_places[8]; // the low bits of the lines that memory has not answered

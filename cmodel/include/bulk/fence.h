@@ -11,6 +11,7 @@ struct bulk_access {
     uint8_t op, strobe;
     bool ranged, release;
     uint32_t data;
+    bool queueable, late, behind_load; // see the access bundle in bulk_bundles.vh
 };
 
 struct bulk_fence_inputs {
@@ -19,6 +20,7 @@ struct bulk_fence_inputs {
     struct bulk_access w;
     bool l1_ready, l1_waiting, l1_retry, l1_missing, l1_answered, l1_lost;
     uint32_t l1_lost_line;
+    bool x_late, l1_queued;
 };
 
 // What the L1 is asked in W.
@@ -26,6 +28,7 @@ struct bulk_l1_request {
     bool valid, perform, demand;
     uint8_t op, strobe;
     uint32_t data;
+    bool queueable, behind_load;
 };
 
 struct bulk_fence_outputs {
@@ -34,6 +37,7 @@ struct bulk_fence_outputs {
     uint32_t m_data, l1_x_address;
     struct bulk_l1_request l1;
     uint32_t events;
+    bool w_queued;
 };
 
 // Each mask has a bit for each entry.
@@ -44,6 +48,14 @@ struct bulk_write_buffer {
         uint32_t address, data;
         uint8_t strobe, epoch;
     } entries[16];
+};
+
+// The loads that the core has queued, oldest first. Each mask has a bit for each.
+struct bulk_pending_reads {
+    unsigned count, checkpointed; // how many there are, and were at the checkpoint
+    unsigned shared;              // fences apply to it
+    unsigned fenced, in_epoch;    // later loads wait for it; later epochs do
+    uint8_t epochs[BULK_MAX_QUEUED_LOADS];
 };
 
 enum {
@@ -65,6 +77,7 @@ struct bulk_fence {
     uint32_t read_lines[BULK_READ_QUEUE_LINES];
     unsigned read_count;
     uint32_t events;
+    struct bulk_pending_reads pending;
 };
 
 // The machine must outlive the twin.
@@ -87,7 +100,8 @@ static inline bool bulk_fence_rests(const struct bulk_fence *fence)
     const struct bulk_write_buffer *buffers = fence->buffers;
     return !(buffers[0].valid | buffers[0].last_count | buffers[1].valid | buffers[1].last_count |
              (fence->head ^ fence->tail) | fence->waits | fence->m_drains | fence->w_drains |
-             fence->stale | fence->speculating | fence->commit | fence->squash | fence->events);
+             fence->stale | fence->speculating | fence->commit | fence->squash | fence->events |
+             fence->pending.count);
 }
 
 // The bits of a word that a strobe names.

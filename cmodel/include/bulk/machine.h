@@ -16,6 +16,8 @@ enum {
     BULK_MAX_RTL_HARTS = 8,
     BULK_MAX_DIRECTORIES = 4,
     BULK_MAX_COMMITS = 8,
+    BULK_MAX_MISSES = 8,
+    BULK_MAX_QUEUED_LOADS = 8,
     BULK_DIRECTORY_WAYS = 8,
     BULK_MAX_MEMORY_BYTES = 1 << 30,
     BULK_MAX_DESCRIPTION_BYTES = 1 << 20,
@@ -45,6 +47,8 @@ struct bulk_machine {
     uint32_t icache_ways; // 0 counts as 1
     uint32_t fpu;
     uint32_t user_mode;
+    uint32_t misses; // 0 counts as 2
+    uint32_t load_queue;
 };
 
 struct bulk_machine_key {
@@ -78,6 +82,11 @@ static inline unsigned bulk_machine_l1_sets(const struct bulk_machine *machine)
 static inline unsigned bulk_machine_icache_ways(const struct bulk_machine *machine)
 {
     return machine->icache_ways ? machine->icache_ways : 1;
+}
+
+static inline unsigned bulk_machine_misses(const struct bulk_machine *machine)
+{
+    return machine->misses ? machine->misses : 2;
 }
 
 static inline unsigned bulk_machine_directory_sets(const struct bulk_machine *machine)

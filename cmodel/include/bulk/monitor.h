@@ -83,6 +83,11 @@ struct bulk_monitored_hart {
         uint64_t f[32];
     } probe;
     uint64_t f[32]; // as the watchdog compares them: a loaded single lacks its box
+
+    // Under `rc`: what has been checked, from the oldest queued load on. The observers get it when
+    // the values have come.
+    struct bulk_chunk backlog;
+    unsigned queued_loads; // in `chunks`
 };
 
 struct bulk_monitor {
@@ -133,12 +138,15 @@ bool bulk_monitor_locate_harts(const struct bulk_monitor *monitor, struct bulk_e
 // Adds a record to the hart's running chunk.
 void bulk_monitor_retire(struct bulk_monitor *monitor, unsigned id,
                          const struct bulk_record *record);
+// The hart's oldest queued load performs, and gives this value.
+void bulk_monitor_arrive(struct bulk_monitor *monitor, unsigned id, uint32_t value);
 // Closes the running chunk.
 void bulk_monitor_cut(struct bulk_monitor *monitor, unsigned id, enum bulk_cut_reason reason);
 // The oldest closed chunk takes its place in the global order.
 void bulk_monitor_commit(struct bulk_monitor *monitor, unsigned id);
 // What has retired takes its place at once, outside any chunk: an instruction that ran alone, or
-// any under `sc` and `rc`. Does nothing while a chunk is closed.
+// any under `sc` and `rc`. Does nothing while a chunk is closed. Under `sc` it stops at a queued
+// load.
 void bulk_monitor_release(struct bulk_monitor *monitor, unsigned id);
 // Discards all but the `keep` oldest closed chunks.
 void bulk_monitor_squash(struct bulk_monitor *monitor, unsigned id, unsigned keep,

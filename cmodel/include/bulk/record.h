@@ -22,6 +22,7 @@ struct bulk_record {
     uint8_t size; // 0 unless it is an access
     bool writes;
     uint64_t cycle; // when it retired; the monitor fills it in
+    bool queued;    // it is a load that has not performed, so `value` is still to come
 };
 
 static inline struct bulk_record bulk_record_of(const struct bulk_step *step)

@@ -79,6 +79,8 @@ static const struct {
     NAMED(pending_w_cycles),
     NAMED(nonempty_w_list_cycles),
     COUNTER("l1_misses", cache[BULK_CACHE_MISS]),
+    COUNTER("queued_loads", cache[BULK_CACHE_QUEUED_LOAD]),
+    COUNTER("overlapped_misses", cache[BULK_CACHE_OVERLAPPED_MISS]),
     COUNTER("posted_stores", cache[BULK_CACHE_POSTED_STORE]),
     COUNTER("writebacks", cache[BULK_CACHE_WRITEBACK]),
     COUNTER("evictions", cache[BULK_CACHE_EVICTION]),

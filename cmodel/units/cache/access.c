@@ -1,5 +1,5 @@
 // What becomes of the access in the retire stage. It performs, or it is a store that is posted to
-// its miss, or it is refused and the core tries it again.
+// its miss, or a load that the core may queue, or it is refused and the core tries it again.
 //
 //   ordering   a store performs on      a store that misses
 //   bulk       any valid copy           is posted
@@ -85,7 +85,7 @@ static unsigned start_miss(struct bulk_cache *cache, const struct bulk_bdm_outpu
     // With few ways, a miss could evict the line that a buffered store has just been given.
     bool endangers_store = cache->ways <= 2 && bulk_grace_awaits_store(cache);
     unsigned hit = hit_way(cache), way = hit ? hit : choose_victim(cache, bdm);
-    if (!way || cache->mshrs.valid == ALL_MSHRS || cache->writeback.wanted || endangers_store)
+    if (!way || mshrs_are_full(cache) || cache->writeback.wanted || endangers_store)
         return NO_MSHR;
 
     struct bulk_cache_set *set = set_of(cache, line_in(&cache->ret));
@@ -100,6 +100,7 @@ static unsigned start_miss(struct bulk_cache *cache, const struct bulk_bdm_outpu
     else if (!hit)
         set_state(set, way, BULK_STATE_INVALID);
     report(cache, BULK_CACHE_MISS, true);
+    report(cache, BULK_CACHE_OVERLAPPED_MISS, cache->mshrs.valid);
     return bulk_mshr_allocate(cache, miss);
 }
 
@@ -119,14 +120,20 @@ static struct bulk_access_outcome miss(struct bulk_cache *cache, const struct bu
         mshr = start_miss(cache, bdm, access);
     struct bulk_access_outcome outcome = {
         .retry = true,
-        .missing = mshr != NO_MSHR || cache->mshrs.valid == ALL_MSHRS,
+        .missing = mshr != NO_MSHR || mshrs_are_full(cache),
         .overflow = is_bulk(cache) && bdm->running_ways == cache->all_ways,
     };
     report(cache, BULK_CACHE_SET_OVERFLOW, outcome.overflow);
 
+    if (access->queueable && mshr != NO_MSHR) {
+        report(cache, BULK_CACHE_QUEUED_LOAD, true);
+        return (struct bulk_access_outcome){
+            .missing = true, .overflow = outcome.overflow, .queued = true, .mshr = mshr};
+    }
+
     // The frame may still hold a dirty victim. That is gone in a few cycles, long before the fill,
     // so the store just tries again.
-    bool postable = is_postable(cache, access->op, mshr);
+    bool postable = !access->behind_load && is_postable(cache, access->op, mshr);
     if (postable && cache->writeback.wanted)
         return outcome;
 
@@ -220,6 +227,11 @@ struct bulk_access_outcome bulk_cache_access(struct bulk_cache *cache,
     if (!usable && !sc_fails)
         return miss(cache, bdm, access, private_range);
 
+    bool may_perform = access->perform && !access->behind_load;
+    if (access->queueable && (!may_perform || is_behind_store(cache))) {
+        report(cache, BULK_CACHE_QUEUED_LOAD, true);
+        return (struct bulk_access_outcome){.queued = true};
+    }
     if (is_behind_store(cache)) {
         wait_for_fill(cache, access);
         return refused;
@@ -229,7 +241,7 @@ struct bulk_access_outcome bulk_cache_access(struct bulk_cache *cache,
         ((!sc_fails && !keep_older_version(cache, bdm, way, private_range)) ||
          cache->writeback.wanted))
         return refused;
-    if (!access->perform)
+    if (!may_perform)
         return refused;
 
     cache->grace.seen |= GRACE_ACCESSED | (writes ? GRACE_STORED : 0);

@@ -21,6 +21,7 @@ void bulk_cache_init(struct bulk_cache *cache, const struct bulk_machine *machin
         .set_mask = sets - 1,
         .sets = bulk_allocate(sets, sizeof *cache->sets),
         .frames = bulk_allocate((size_t)sets * machine->l1_ways, sizeof *cache->frames),
+        .mshrs.all = (1U << bulk_machine_misses(machine)) - 1,
         .job.state = BULK_JOB_RESET,
     };
 }

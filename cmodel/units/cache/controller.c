@@ -10,6 +10,10 @@
 //   BEGIN_W ...  the W of a remote commit: see remote_w.c              IDLE
 #include "parts.h"
 
+enum {
+    CODE_TAG = 1 // nothing reads it
+};
+
 static bool is_answer(unsigned kind)
 {
     return kind == BULK_DOWN_SHARED || kind == BULK_DOWN_EXCLUSIVE || kind == BULK_DOWN_UPGRADED;
@@ -43,8 +47,8 @@ static enum bulk_job_state choose_job(struct bulk_cache *cache, const struct job
         job->line = cache->writeback.line;
         job->way = cache->writeback.way;
     } else if (has_answer) {
-        job->line = cache->mshrs.entries[flit->tag % BULK_MSHRS].line;
-        job->way = cache->mshrs.entries[flit->tag % BULK_MSHRS].way;
+        job->line = cache->mshrs.entries[flit->tag % BULK_MAX_MISSES].line;
+        job->way = cache->mshrs.entries[flit->tag % BULK_MAX_MISSES].way;
     }
 
     // A snoop and a commit request exclude each other: the arbiter's verdict must be on a chunk
@@ -66,7 +70,7 @@ static enum bulk_job_state step_undo(struct bulk_cache *cache, const struct job_
     const struct bulk_bdm_outputs *bdm = ports->bdm;
     if ((ports->query->undo = cache->job.age == LOOKUP_CYCLES)) {
         // Posted stores are speculative too. Only those of a surviving closed chunk stay.
-        bulk_mshr_drop_stores(cache, ALL_MSHRS & ~(bdm->closed ? cache->mshrs.closed : 0));
+        bulk_mshr_drop_stores(cache, cache->mshrs.all & ~(bdm->closed ? cache->mshrs.closed : 0));
         if (bdm->drop)
             set_state(set_of(cache, bdm->undo_set), bdm->undo_way, BULK_STATE_INVALID);
         for (unsigned half = 0; bdm->restore && half < 2; half++)
@@ -130,7 +134,7 @@ static enum bulk_job_state step_fill(struct bulk_cache *cache, const struct job_
         (flit->last && job->age != LOOKUP_CYCLES))
         return BULK_JOB_FILL;
 
-    unsigned number = job->tag % BULK_MSHRS;
+    unsigned number = job->tag % BULK_MAX_MISSES;
     const struct bulk_mshr *mshr = &cache->mshrs.entries[number];
     if (!mshr->way)
         return BULK_JOB_IDLE; // only faulty hardware answers a request that was never made
@@ -162,9 +166,8 @@ static void send_request(struct bulk_cache *cache, const struct job_ports *ports
         *up = (struct bulk_up){.line = mshr->line, .kind = mshr->request, .tag = number};
         cache->mshrs.unsent &= ~(1U << number);
     } else if (ports->links->code) {
-        // Nothing reads this tag. It is what the RTL's choice of an MSHR gives when there is none.
         *up = (struct bulk_up){
-            .line = ports->links->code_line, .kind = BULK_UP_READ_CODE, .tag = BULK_MSHRS - 1};
+            .line = ports->links->code_line, .kind = BULK_UP_READ_CODE, .tag = CODE_TAG};
         ports->service->code_sent = true;
     } else {
         return;
@@ -227,4 +230,6 @@ void bulk_cache_serve(struct bulk_cache *cache, const struct bulk_bdm_outputs *b
     job->state = next;
     job->address = address;
     cache->status.ready = next == BULK_JOB_IDLE;
+    cache->status.filling = next == BULK_JOB_FILL;
+    cache->status.filling_mshr = job->tag;
 }

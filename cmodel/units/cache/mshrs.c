@@ -1,4 +1,4 @@
-// The two outstanding misses. Each has reserved a frame.
+// The outstanding misses. Each has reserved a frame.
 //
 // A store that misses is posted: its bytes go straight into that frame, and a mask keeps the fill
 // from writing over them.
@@ -11,7 +11,7 @@ static bool is_valid(const struct bulk_cache *cache, unsigned number)
 
 unsigned bulk_mshr_find(const struct bulk_cache *cache, uint32_t line)
 {
-    for (unsigned i = 0; i < BULK_MSHRS; i++)
+    for (unsigned i = 0; cache->mshrs.all >> i; i++)
         if (is_valid(cache, i) && cache->mshrs.entries[i].line == line)
             return i;
     return NO_MSHR;
@@ -20,7 +20,7 @@ unsigned bulk_mshr_find(const struct bulk_cache *cache, uint32_t line)
 unsigned bulk_mshr_reserved_ways(const struct bulk_cache *cache, uint32_t line)
 {
     unsigned ways = 0;
-    for (unsigned i = 0; i < BULK_MSHRS; i++)
+    for (unsigned i = 0; cache->mshrs.all >> i; i++)
         if (is_valid(cache, i) &&
             set_of(cache, cache->mshrs.entries[i].line) == set_of(cache, line))
             ways |= cache->mshrs.entries[i].way;
@@ -29,7 +29,7 @@ unsigned bulk_mshr_reserved_ways(const struct bulk_cache *cache, uint32_t line)
 
 unsigned bulk_mshr_allocate(struct bulk_cache *cache, struct bulk_mshr miss)
 {
-    assert(cache->mshrs.valid != ALL_MSHRS);
+    assert(!mshrs_are_full(cache));
     unsigned number = __builtin_ctz(~cache->mshrs.valid);
     cache->mshrs.entries[number] = miss;
     cache->mshrs.valid |= 1 << number;
@@ -58,7 +58,7 @@ void bulk_mshr_post(struct bulk_cache *cache, unsigned number, const struct bulk
 
 void bulk_mshr_drop_stores(struct bulk_cache *cache, unsigned mshrs)
 {
-    for (unsigned i = 0; i < BULK_MSHRS; i++)
+    for (unsigned i = 0; cache->mshrs.all >> i; i++)
         if (mshrs >> i & 1)
             cache->mshrs.entries[i].posted_bytes = 0;
     cache->mshrs.posted &= ~mshrs;

@@ -66,9 +66,13 @@ static inline void report(struct bulk_cache *cache, unsigned event, bool happens
 // ---- mshrs.c. An MSHR is named by its number, which is also the tag of its request.
 
 enum {
-    NO_MSHR = BULK_MSHRS,
-    ALL_MSHRS = (1 << BULK_MSHRS) - 1
+    NO_MSHR = BULK_MAX_MISSES
 };
+
+static inline bool mshrs_are_full(const struct bulk_cache *cache)
+{
+    return cache->mshrs.valid == cache->mshrs.all;
+}
 
 unsigned bulk_mshr_find(const struct bulk_cache *cache, uint32_t line);
 // The ways of the line's set that wait for a fill.

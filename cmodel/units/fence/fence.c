@@ -1,7 +1,8 @@
-// The fence unit. Loads perform in order, and stores that cannot perform at once wait in a write
-// buffer. A fence that follows waiting stores starts a new epoch for the stores after it, and marks
-// the waiting ones for the loads after it. The policy says what those later accesses may do.
-#include <bulk/fence.h>
+// The fence unit. A store that cannot perform at once waits in a write buffer, and such a load is a
+// pending read. A fence that follows waiting accesses starts a new epoch for the stores after it,
+// and marks the waiting ones for the loads after it. The policy says what those later ones may do.
+#include "pending_reads.h"
+
 #include <bulk/spec/events.h>
 
 enum {
@@ -9,9 +10,17 @@ enum {
     AGE_LIMIT = 7,
 
     // What an access may have to wait for.
-    FOR_MARKED_STORES = 1,
+    FOR_MARKED = 1,
     FOR_EARLIER_EPOCHS = 2,
-    FOR_ALL_STORES = 4,
+    FOR_EVERYTHING = 4,
+
+    // The sets of a fence instruction.
+    AFTER_LOADS = 1 << 25,
+    AFTER_STORES = 1 << 24,
+    BEFORE_LOADS = 1 << 21,
+    BEFORE_STORES = 1 << 20,
+    MODE_SHIFT = 28,
+    MODE_TSO = 8,
 };
 
 // An entry of a buffer, as a mask; 0 for none.
@@ -100,9 +109,15 @@ static bool occupied(const struct bulk_fence *fence)
     return any_ordered(fence, ~0U, ~0U);
 }
 
+static bool anything_waits(const struct bulk_fence *fence)
+{
+    return occupied(fence) || fence->pending.shared;
+}
+
 static bool loads_wait(const struct bulk_fence *fence)
 {
-    return any_ordered(fence, fence->buffers[0].fenced, fence->buffers[1].fenced);
+    return fence->pending.fenced ||
+           any_ordered(fence, fence->buffers[0].fenced, fence->buffers[1].fenced);
 }
 
 static bool stores_wait(const struct bulk_fence *fence)
@@ -136,20 +151,20 @@ static bool has_read(const struct bulk_fence *fence, uint32_t line)
 
 // ---- The access in W
 
-static bool orders_later_stores(const struct bulk_fence *fence, uint32_t instruction)
+// Whether a fence instruction orders a pair, such as AFTER_LOADS | BEFORE_STORES.
+static bool orders_pair(const struct bulk_fence *fence, uint32_t instruction, uint32_t pair)
 {
-    return orders(fence) && instruction >> 24 & instruction >> 20 & 1;
-}
-
-static bool orders_later_loads(const struct bulk_fence *fence, uint32_t instruction)
-{
-    bool is_tso = instruction >> 28 == 8;
-    return orders(fence) && instruction >> 24 & instruction >> 21 & 1 && !is_tso;
+    bool tso_allows =
+        instruction >> MODE_SHIFT == MODE_TSO && pair == (AFTER_STORES | BEFORE_LOADS);
+    return orders(fence) && (instruction & pair) == pair && !tso_allows;
 }
 
 static bool needs_epoch(const struct bulk_fence *fence, uint32_t instruction)
 {
-    return orders_later_stores(fence, instruction) && epoch_has_stores(fence, fence->tail);
+    return (orders_pair(fence, instruction, AFTER_STORES | BEFORE_STORES) &&
+            epoch_has_stores(fence, fence->tail)) ||
+           (orders_pair(fence, instruction, AFTER_LOADS | BEFORE_STORES) &&
+            fence->pending.shared & ~fence->pending.in_epoch);
 }
 
 static unsigned must_wait(const struct bulk_fence *fence, const struct bulk_access *access)
@@ -157,10 +172,12 @@ static unsigned must_wait(const struct bulk_fence *fence, const struct bulk_acce
     bool exempt = is_exempt(fence, access->ranged), ordered = stores_wait(fence) && !exempt;
     switch (access->op) {
     case BULK_OP_LOAD:
+        if (access->late) // it was let through when it was queued
+            return 0;
         if (exempt || !fence->speculating)
-            return !exempt && loads_wait(fence) ? FOR_MARKED_STORES : 0;
+            return !exempt && loads_wait(fence) ? FOR_MARKED : 0;
         return fence->read_count == BULK_READ_QUEUE_LINES && !has_read(fence, fence->w_address / 8)
-                   ? FOR_MARKED_STORES
+                   ? FOR_MARKED
                    : 0;
     case BULK_OP_STORE:
         return writes_ahead(fence) ? 0 : ordered * FOR_EARLIER_EPOCHS | fence->speculating;
@@ -168,10 +185,11 @@ static unsigned must_wait(const struct bulk_fence *fence, const struct bulk_acce
         // There is one checkpoint, so speculation cannot wait for speculative stores.
         return (needs_epoch(fence, access->data) && (fence->tail + 1) % EPOCHS == fence->head) *
                    FOR_EARLIER_EPOCHS |
-               (orders_later_loads(fence, access->data) &&
+               (orders_pair(fence, access->data, AFTER_STORES | BEFORE_LOADS) &&
                 any_ordered(fence, fence->buffers[0].speculative, fence->buffers[1].speculative));
     default:
-        return (orders(fence) && access->release && occupied(fence) && !exempt) * FOR_ALL_STORES |
+        return (orders(fence) && access->release && anything_waits(fence) && !exempt) *
+                   FOR_EVERYTHING |
                (ordered && access->op != BULK_OP_LR) * FOR_EARLIER_EPOCHS |
                (fence->speculating || (loads_wait(fence) && !exempt));
     }
@@ -179,7 +197,7 @@ static unsigned must_wait(const struct bulk_fence *fence, const struct bulk_acce
 
 static bool is_covered(const struct bulk_buffered_word *word, const struct bulk_access *access)
 {
-    return word && !(access->strobe & ~word->strobe);
+    return word && !access->behind_load && !(access->strobe & ~word->strobe);
 }
 
 // A store or an atomic that may not perform yet still fetches its line.
@@ -191,28 +209,38 @@ struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
         return (struct bulk_l1_request){0};
     const struct bulk_buffered_word *word = bulk_fence_find(fence, fence->w_address);
     if (fence->w_drains)
-        return (struct bulk_l1_request){true, true, false, BULK_OP_STORE, word->strobe, word->data};
+        return (struct bulk_l1_request){.valid = true,
+                                        .perform = true,
+                                        .op = BULK_OP_STORE,
+                                        .strobe = word->strobe,
+                                        .data = word->data};
 
-    bool perform = !must_wait(fence, access);
+    bool needs_line = !must_wait(fence, access);
     if (access->op == BULK_OP_LOAD)
-        perform &= !is_covered(word, access) && !fence->stale;
+        needs_line &= !is_covered(word, access) && !fence->stale;
     else
-        perform &= !word;
+        needs_line &= !word;
     if (access->op == BULK_OP_STORE)
-        perform &= !fence->speculating && (!stores_wait(fence) || is_exempt(fence, access->ranged));
-    return (struct bulk_l1_request){perform || (access->op != BULK_OP_LOAD && !word),
-                                    perform,
-                                    perform && access->op != BULK_OP_STORE,
-                                    access->op,
-                                    access->strobe,
-                                    access->data};
+        needs_line &=
+            !fence->speculating && (!stores_wait(fence) || is_exempt(fence, access->ranged));
+    return (struct bulk_l1_request){
+        .valid = needs_line || (access->op != BULK_OP_LOAD && !word),
+        .perform = needs_line && !access->behind_load,
+        .demand = needs_line && access->op != BULK_OP_STORE,
+        .op = access->op,
+        .strobe = access->strobe,
+        .data = access->data,
+        .queueable = access->queueable,
+    };
 }
 
-// Returns false if the store must wait for an entry, or for an older store to its word.
+// Returns false if the store must wait for an entry, or for an older access to its word.
 static bool buffer_store(struct bulk_fence *fence, const struct bulk_fence_inputs *in)
 {
     struct bulk_write_buffer *buffer = &fence->buffers[in->w.ranged];
     unsigned entry = find(fence, fence->w_address).entry;
+    if (in->w.behind_load)
+        return false;
     if (entry) {
         unsigned alike = fence->speculating ? buffer->speculative : ~buffer->speculative;
         if (!(entry & alike & in_epoch(fence, in->w.ranged, fence->tail)))
@@ -237,23 +265,42 @@ static bool buffer_store(struct bulk_fence *fence, const struct bulk_fence_input
     return true;
 }
 
-// Returns whether speculation begins.
+// Returns whether speculation begins. A fence during one only makes it last longer.
 static bool take_fence(struct bulk_fence *fence, uint32_t instruction)
 {
-    if (needs_epoch(fence, instruction))
-        fence->tail = (fence->tail + 1) % EPOCHS;
-    if (!orders_later_loads(fence, instruction) || !occupied(fence) || fence->speculating)
-        return false;
-    for (unsigned b = 0; b < 2; b++)
+    struct bulk_pending_reads *pending = &fence->pending;
+    bool ends_epoch = needs_epoch(fence, instruction);
+    if (orders_pair(fence, instruction, AFTER_LOADS | BEFORE_STORES))
+        bulk_pending_join_epoch(pending, fence->tail);
+    fence->tail = (fence->tail + ends_epoch) % EPOCHS;
+
+    bool marks_stores =
+        orders_pair(fence, instruction, AFTER_STORES | BEFORE_LOADS) && occupied(fence);
+    bool marks_reads =
+        orders_pair(fence, instruction, AFTER_LOADS | BEFORE_LOADS) && pending->shared;
+    for (unsigned b = 0; marks_stores && b < 2; b++)
         fence->buffers[b].fenced = fence->buffers[b].valid;
-    return speculates(fence);
+    if (marks_reads)
+        pending->fenced = pending->shared;
+    if (!(marks_stores || marks_reads) || !speculates(fence) || fence->speculating)
+        return false;
+    pending->checkpointed = pending->count;
+    return true;
 }
 
-static bool take_load(struct bulk_fence *fence, const struct bulk_fence_inputs *in)
+// A speculative load that is queued is watched from now on, so its late pass needs no place.
+static bool take_load(struct bulk_fence *fence, const struct bulk_fence_inputs *in, bool queued)
 {
     const struct bulk_buffered_word *word = bulk_fence_find(fence, fence->w_address);
     if (fence->stale || (in->l1_retry && !is_covered(word, &in->w)))
         return false;
+    if (in->w.late) {
+        if (!queued)
+            bulk_pending_remove(&fence->pending);
+        return true;
+    }
+    if (queued)
+        bulk_pending_add(&fence->pending, is_exempt(fence, in->w.ranged));
     uint32_t line = fence->w_address / 8;
     if (fence->speculating && !is_exempt(fence, in->w.ranged) && !has_read(fence, line))
         fence->read_lines[fence->read_count++] = line;
@@ -266,16 +313,20 @@ static void take_access(struct bulk_fence *fence, const struct bulk_fence_inputs
 {
     bool performed = out->l1.perform && !in->l1_retry,
          active = loads_wait(fence) || stores_wait(fence);
-    fence->waits = must_wait(fence, &in->w);
-    if (fence->waits)
+    unsigned waits = must_wait(fence, &in->w);
+    if (!in->w.late)
+        fence->waits = waits;
+    out->w_queued = in->w.op == BULK_OP_LOAD && out->l1.valid && in->l1_queued;
+    if (waits)
         out->w_retry = true;
     else if (in->w.op == BULK_OP_FENCE)
         out->cut = take_fence(fence, in->w.data);
     else if (in->w.op == BULK_OP_LOAD)
-        out->w_retry = !take_load(fence, in);
+        out->w_retry = !take_load(fence, in, out->w_queued);
     else
         out->w_retry = !performed && !(in->w.op == BULK_OP_STORE && buffer_store(fence, in));
-    if (!out->w_retry && active && in->w.op != BULK_OP_FENCE && is_exempt(fence, in->w.ranged))
+    if (!out->w_retry && active && !in->w.late && in->w.op != BULK_OP_FENCE &&
+        is_exempt(fence, in->w.ranged))
         fence->events |= 1 << BULK_FENCE_EXEMPTED;
 }
 
@@ -299,7 +350,7 @@ void bulk_fence_enter(struct bulk_fence *fence, uint32_t address)
 
 bool bulk_fence_stalled(const struct bulk_fence *fence)
 {
-    return fence->waits && fence->waits & (occupied(fence) * FOR_ALL_STORES |
+    return fence->waits && fence->waits & (anything_waits(fence) * FOR_EVERYTHING |
                                            stores_wait(fence) * FOR_EARLIER_EPOCHS |
                                            (loads_wait(fence) || fence->speculating));
 }
@@ -328,20 +379,21 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
     show(fence, in, out);
 
     // X: a buffered store takes any slot that the core does not.
-    bool core_goes = in->x_access && out->x_ready;
+    bool core_goes = in->x_access && (out->x_ready || in->x_late);
     struct place picked = in->l1_ready && !core_goes ? pick(fence) : (struct place){0, 0};
     out->l1_x_access = core_goes || picked.entry;
     out->l1_x_address =
         picked.entry ? fence->buffers[picked.buffer].entries[__builtin_ctz(picked.entry)].address
                      : in->x_address;
 
-    // Speculation lasts until the marked stores have performed, or a line that it read is lost.
+    // Speculation lasts until the marked accesses have performed, or a line that it read is lost.
     bool marked = loads_wait(fence), goes_on = fence->speculating && !fence->squash;
     bool confirms = goes_on && !marked;
     bool violates = goes_on && marked && in->l1_lost && has_read(fence, in->l1_lost_line);
-    bool epoch_ends = stores_wait(fence) && !epoch_has_stores(fence, fence->head);
+    bool epoch_ends = stores_wait(fence) && !epoch_has_stores(fence, fence->head) &&
+                      !bulk_pending_in_epoch(&fence->pending, fence->head);
     bool active =
-        marked || stores_wait(fence) || (fence->waits & FOR_ALL_STORES && occupied(fence));
+        marked || stores_wait(fence) || (fence->waits & FOR_EVERYTHING && anything_waits(fence));
     fence->events = active << BULK_FENCE_ACTIVE | violates << BULK_FENCE_ROLLBACK;
     for (struct bulk_write_buffer *buffer = fence->buffers; buffer < fence->buffers + 2; buffer++) {
         buffer->last_count = __builtin_popcount(buffer->valid);
@@ -350,7 +402,7 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
 
     if (in->w_access)
         take_access(fence, in, out);
-    else if (!out->stalled)
+    if (!(in->w_access && !in->w.late) && !out->stalled)
         fence->waits = 0;
     if (fence->w_drains)
         take_drain(fence, in);
@@ -360,6 +412,8 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
         buffer->valid &= fence->squash ? ~buffer->speculative : ~0U;
         buffer->speculative = confirms ? 0 : buffer->speculative;
     }
+    if (fence->squash)
+        bulk_pending_discard(&fence->pending);
     fence->buffers[picked.buffer].parked |= picked.entry;
     fence->head = (fence->head + epoch_ends) % EPOCHS;
 
