@@ -66,8 +66,8 @@ FAULTS = {
     ),
     "fence unit": (
         "fence/bulk_fence.v",
-        "new_epoch     = before_stores &&",
-        "new_epoch     = before_stores && !ON &&",
+        "new_epoch     = store_store &&",
+        "new_epoch     = store_store && !ON &&",
         "rc",
         r"lockstep: fence unit \d, port \w+",
     ),

@@ -16,7 +16,8 @@ module bulk_bench #(
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 2,
     parameter DIRECTORY_SETS = 2048,
-    parameter COMMITS        = 4
+    parameter COMMITS        = 4,
+    parameter MISSES         = 4
 ) (
     input  wire        clk_i,
     input  wire [63:0] words_i [0:64*`BULK_BLOCKS-1],
@@ -45,7 +46,7 @@ module bulk_bench #(
     generate for (bulk = 0; bulk < 2; bulk = bulk + 1) begin : orderings
         bulk_directory #(
             .BULK(bulk), .HARTS(HARTS), .SETS(DIRECTORY_SETS), .BITS(SIGNATURE_BITS), .COMMITS(COMMITS),
-            .READS(DIRECTORIES == 1 ? 8 : 4)
+            .READS(DIRECTORIES == 1 ? 8 : 4), .MISSES(MISSES)
         ) directory (.clk_i(clk_i), .rst_i(rst), .range_i(2'd1));
 
         `DRIVE_DIRECTORY(`BULK_BLOCK_DIRECTORY, directory)
@@ -55,7 +56,7 @@ module bulk_bench #(
     generate for (ordering = 0; ordering < 3; ordering = ordering + 1) begin : caches
         bulk_dcache #(
             .ORDERING(ordering), .SETS(L1_SETS), .WAYS(L1_WAYS), .SIGNATURE_BITS(SIGNATURE_BITS),
-            .DIRECTORIES(DIRECTORIES), .STRIPE($clog2(DIRECTORY_SETS) > 11 ? $clog2(DIRECTORY_SETS) : 11)
+            .MISSES(MISSES), .DIRECTORIES(DIRECTORIES), .STRIPE($clog2(DIRECTORY_SETS) > 11 ? $clog2(DIRECTORY_SETS) : 11)
         ) cache (.clk_i(clk_i), .rst_i(rst), .options_i(options));
 
         `DRIVE_CACHE(`BULK_BLOCK_CACHE, cache)

@@ -62,6 +62,8 @@ static void drive_core(struct bench *bench)
         .op = op,
         .strobe = strobes[op > BULK_OP_STORE ? 0 : below(bench, BULK_COUNT(strobes))],
         .data = any_bits(bench, 32),
+        .queueable = op == BULK_OP_LOAD && one_in(bench, 2),
+        .behind_load = one_in(bench, 16),
     };
     in.private_range = cache.ret.address / BULK_LINE_WORDS & 1;
     bool is_between_accesses = !in.access.valid && !is_halted;

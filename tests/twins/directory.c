@@ -3,7 +3,7 @@
 #include "bench.h"
 
 enum {
-    MISSES = 3, // of a tile: two for data and one for code
+    REQUESTS = MISSES + 1, // of a tile: its L1's, and one for code
     FLUSHED = 1 << BULK_DIRECTORY_EVENTS,
 };
 
@@ -53,7 +53,8 @@ static bool begin_message(struct bench *bench)
         world.unacknowledged[hart] &= world.unacknowledged[hart] - 1;
     } else if (one_in(bench, 16)) {
         up->kind = BULK_UP_WRITEBACK;
-    } else if (world.misses[hart] < MISSES && one_in(bench, 4)) {
+    } else if (world.misses[hart] < REQUESTS && one_in(bench, 4)) {
+        up->tag = below(bench, MISSES);
         world.misses[hart]++;
         up->kind = below(bench, BULK_UP_READ_CODE + 1);
         if (up->kind == BULK_UP_UPGRADE && bench->machine.ordering == BULK_ORDERING_BULK)

@@ -3,7 +3,8 @@
 
 static struct bulk_fence fence;
 static struct bulk_fence_inputs in;
-static bool in_m, in_w; // the core has an access there
+static bool in_m, in_w;           // the core has an access there
+static bool late_in_m, late_in_w; // and it is a late load
 
 static void start(struct bench *bench)
 {
@@ -34,6 +35,8 @@ static struct bulk_access any_access(struct bench *bench, uint32_t address)
     access.data = any_bits(bench, 32);
     if (access.op == BULK_OP_FENCE)
         access.data &= 0x8fffffff;
+    access.queueable = access.op == BULK_OP_LOAD && fence.pending.count < BULK_MAX_QUEUED_LOADS;
+    access.behind_load = fence.pending.count && one_in(bench, 8);
     return access;
 }
 
@@ -45,8 +48,19 @@ static void drive(struct bench *bench, uint64_t *words)
     in.w = any_access(bench, fence.w_address);
     in.l1_ready = in.l1_ready ? !one_in(bench, 8) : one_in(bench, 4);
     in.l1_waiting = one_in(bench, 16);
-    in.l1_retry = !is_willing(bench, 1);
-    in.l1_missing = in.l1_retry && one_in(bench, 2);
+    in.x_late = in.x_access && in.l1_ready && !in.l1_waiting && fence.pending.count &&
+                one_in(bench, bench->mood & 1 << 10 ? 2 : 16);
+    if (late_in_w) {
+        in.w_access &= fence.pending.count != 0;
+        in.w = (struct bulk_access){.op = BULK_OP_LOAD,
+                                    .strobe = in.w.strobe,
+                                    .ranged = in.w.ranged,
+                                    .queueable = true,
+                                    .late = true};
+    }
+    in.l1_queued = in.w_access && in.w.queueable && one_in(bench, 3);
+    in.l1_retry = !in.l1_queued && !is_willing(bench, 1);
+    in.l1_missing = (in.l1_retry || in.l1_queued) && one_in(bench, 2);
     // Lines come and go only in the L1's jobs, which shut accesses out.
     bool in_job = !in.l1_ready && !in_m && !in_w && !fence.m_drains && !fence.w_drains;
     in.l1_answered = in_job && is_willing(bench, 2) && one_in(bench, 2);
@@ -62,7 +76,9 @@ static bool check(const uint64_t *words, struct bulk_difference *difference, uin
     // A refusal or a rollback empties the core's pipeline.
     bool halts = out.squash || (in.w_access && out.w_retry);
     in_w = in_m && !halts;
-    in_m = in.x_access && out.x_ready && !halts;
+    in_m = in.x_access && (out.x_ready || in.x_late) && !halts;
+    late_in_w = late_in_m;
+    late_in_m = in.x_late;
     *reached |= out.events;
     return compare_fence(words, &in, &out, difference);
 }

@@ -32,6 +32,7 @@ static void choose_machine(struct bench *bench, uint64_t seed)
         .directories = DIRECTORIES,
         .directory_entries = DIRECTORY_SETS * BULK_DIRECTORY_WAYS,
         .commits = COMMITS,
+        .misses = MISSES,
         .ordering = seed % 5    ? BULK_ORDERING_BULK
                     : seed % 10 ? BULK_ORDERING_RC
                                 : BULK_ORDERING_SC,

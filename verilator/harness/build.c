@@ -52,8 +52,8 @@ static bool write_recipe(struct recipe *recipe, const char *home,
         machine->harts, machine->ordering, bulk_machine_l1_sets(machine), machine->l1_ways,
         machine->icache_size / BULK_LINE_BYTES, bulk_machine_icache_ways(machine),
         bulk ? machine->signature_bits : 64, machine->directories,
-        bulk_machine_directory_sets(machine), bulk ? machine->commits : 1,
-        machine->user_mode, bulk_machine_misses(machine), machine->load_queue);
+        bulk_machine_directory_sets(machine), bulk ? machine->commits : 1, machine->user_mode,
+        bulk_machine_misses(machine), machine->load_queue);
     recipe->features = bulk_format("FEATURES=%s %s", options->waveforms ? "--trace-fst" : "",
                                    options->coverage ? "--coverage-line" : "");
     if (options->folder ? !add_sources(recipe, options->folder, "*/bulk_*.v*")
