@@ -178,7 +178,7 @@ module bulk_bdm #(
 
     // ---- The signatures
     wire [4*WORDS-1:0] r_used, w_used;
-    wire [WORDS-1:0]   remote_used;
+    wire [WORDS-1:0]   remote_used, remote_zone_used;
     wire [63:0]        scan_words;
     wire [23:0]        scan_indexes;
     wire [15:0]        remote_word;
@@ -195,11 +195,13 @@ module bulk_bdm #(
         .closed_i(closed), .scanning_i(request_o), .scans_r_i(sends_r_o),
         .scan_indexes_i(scan_indexes), .scan_words_o(scan_words), .r_used_o(r_used),
         .w_used_o(w_used), .reads_o(read_ranges), .writes_o(written_ranges),
-        .remote_index_i(remote_index), .remote_word_o(remote_word), .remote_used_o(remote_used)
+        .remote_index_i(remote_index), .remote_word_o(remote_word), .remote_used_o(remote_used),
+        .remote_zone_used_o(remote_zone_used)
     );
 
     bulk_expander #(.BITS(BITS), .SETS(SETS)) expander (
         .clk_i(clk_i), .rst_i(rst_i), .start_i(ask == `BULK_ASK_EXPAND), .used_i(remote_used),
+        .zone_used_i(remote_zone_used),
         .index_o(remote_index), .word_i(remote_word), .valid_o(result_o[`BULK_RESULT_SET_VALID]),
         .low_o(result_o[`BULK_RESULT_LOW]), .next_i(ask == `BULK_ASK_NEXT_SET),
         .done_o(result_o[`BULK_RESULT_SETS_DONE])

@@ -38,7 +38,8 @@ module bulk_footprints #(
     // Bank 0 of the remote W, for the expander.
     input  wire [5:0]               remote_index_i,
     output wire [15:0]              remote_word_o,
-    output wire [WORDS-1:0]         remote_used_o
+    output wire [WORDS-1:0]         remote_used_o,
+    output wire [WORDS-1:0]         remote_zone_used_o
 );
     reg [3:0]  ask_q, home_q;
     reg [1:0]  into_r_q, into_w_q, writers_q;
@@ -130,9 +131,10 @@ module bulk_footprints #(
     assign writes_o      = writes[closed_i];
     assign remote_word_o = remote_words[15:0];
     assign remote_used_o = remote_used[WORDS-1:0];
+    assign remote_zone_used_o = remote_used[3*WORDS +: WORDS];
 
     always @(posedge clk_i)
         hit_o <= tests ? &remote_hits : (evicted_o || ask_q == `BULK_ASK_PROBE) && uses != 0;
 
-    wire unused = &{1'b0, remote_words[63:16], remote_used[4*WORDS-1:WORDS]};
+    wire unused = &{1'b0, remote_words[63:16], remote_used[3*WORDS-1:WORDS]};
 endmodule

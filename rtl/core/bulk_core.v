@@ -121,7 +121,7 @@ module bulk_core #(
         .clk_i(clk_i), .pc_i(f_pc_q), .insn_i(insn_i), .next_pc_o(f_next_pc), .taken_o(f_taken),
         .path_o(f_path), .training_o(f_training),
         .advance_i(f_advances), .redirect_i(redirect),
-        .redirect_path_i(halt ? retired_path_q : x_correct_path), .fetch_i(fetch_o[12:2]),
+        .redirect_path_i(halt ? retired_path_q : x_correct_path),
         .train_i(m_trains), .training_i(m_training), .disagreed_i(m_disagreed)
     );
 

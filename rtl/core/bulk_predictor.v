@@ -1,6 +1,9 @@
 // Predicts the next pc from the instruction itself, so a taken branch costs no cycle and needs no
 // target buffer. A branch's two-bit gshare counter says whether to disagree with "backward is
 // taken", so a counter that was never trained is right most of the time. Returns use a stack.
+//
+// A counter is chosen by the address of the instruction before the branch, so its address waits
+// neither for the next pc nor for a redirect. The first instruction after a redirect has no counter.
 `include "bulk_core.vh"
 `include "bulk_riscv.vh"
 
@@ -19,7 +22,6 @@ module bulk_predictor (
     input  wire                        advance_i,
     input  wire                        redirect_i,
     input  wire [`BULK_PATH_W-1:0]     redirect_path_i,
-    input  wire [12:2]                 fetch_i,
 
     // A branch whose outcome is known.
     input  wire                        train_i,
@@ -27,7 +29,8 @@ module bulk_predictor (
     input  wire                        disagreed_i
 );
     reg [`BULK_PATH_W-1:0] path_q;
-    reg [10:0]             index_q;   // of the counter that was read
+    reg [12:0]             index_q;         // of the counter that was read
+    reg                    has_counter_q;   // it is this instruction's
     reg [31:2]             stack_q [0:7];
 
     integer i;
@@ -50,7 +53,7 @@ module bulk_predictor (
     wire [31:2] pc_plus_4 = pc_i + 1'b1;
     wire [1:0]  counter;
     wire        backward  = insn_i[`BULK_RV_SIGN];
-    wire        disagrees = counter[1];
+    wire        disagrees = has_counter_q && counter[1];
 
     assign taken_o   = is_jal || is_branch && backward != disagrees;
     assign next_pc_o = taken_o ? pc_i + offset[31:2] : is_return ? stack_q[top] : pc_plus_4;
@@ -60,23 +63,26 @@ module bulk_predictor (
 
     assign training_o[`BULK_TRAINING_INDEX]   = index_q;
     assign training_o[`BULK_TRAINING_COUNTER] = counter;
+    assign training_o[`BULK_TRAINING_VALID]   = has_counter_q;
 
-    wire [`BULK_PATH_W-1:0] path_d  = redirect_i ? redirect_path_i : advance_i ? path_o : path_q;
-    wire [10:0]             index_d = fetch_i ^ {path_d[`BULK_PATH_HISTORY], 3'd0};
+    wire [12:0] next_index = pc_i[14:2] ^ {path_o[`BULK_PATH_HISTORY], 5'd0};
 
     // The counter's value came along with the branch, so training needs no second read port.
     wire [1:0] old_counter = training_i[`BULK_TRAINING_COUNTER];
     wire       saturated   = old_counter == {2{disagreed_i}};
 
-    bulk_ram #(.WIDTH(2), .DEPTH(2048), .ZEROED(1)) counters (
-        .clk_i(clk_i), .read_i(1'b1), .read_address_i(index_d), .data_o(counter),
-        .write_i(train_i && !saturated), .write_address_i(training_i[`BULK_TRAINING_INDEX]),
+    bulk_ram #(.WIDTH(2), .DEPTH(8192), .ZEROED(1)) counters (
+        .clk_i(clk_i), .read_i(advance_i), .read_address_i(next_index), .data_o(counter),
+        .write_i(train_i && training_i[`BULK_TRAINING_VALID] && !saturated),
+        .write_address_i(training_i[`BULK_TRAINING_INDEX]),
         .data_i(disagreed_i ? old_counter + 1'b1 : old_counter - 1'b1)
     );
 
     always @(posedge clk_i) begin
-        path_q  <= path_d;
-        index_q <= index_d;
+        path_q        <= redirect_i ? redirect_path_i : advance_i ? path_o : path_q;
+        has_counter_q <= !redirect_i && (advance_i || has_counter_q);
+        if (advance_i)
+            index_q <= next_index;
         if (advance_i && is_call && !redirect_i)
             stack_q[top + 1'b1] <= pc_plus_4;
     end

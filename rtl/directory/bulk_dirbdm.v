@@ -121,6 +121,7 @@ module bulk_dirbdm #(
     );
     bulk_expander #(.BITS(BITS), .SETS(SETS)) expander (
         .clk_i(clk_i), .rst_i(rst_i), .start_i(expand_i), .used_i(current_used[WORDS-1:0]),
+        .zone_used_i(current_used[3*WORDS +: WORDS]),
         .index_o(expand_index), .word_i(current_words[15:0]), .valid_o(set_valid_o), .low_o(low_o),
         .next_i(next_set_i), .done_o(sets_done_o)
     );

@@ -95,9 +95,10 @@
 `define BULK_PATH_LAST_OUTCOME 3:3
 
 // What a branch takes along to train the predictor: which counter predicted it, and its value then.
-`define BULK_TRAINING_W       13
+`define BULK_TRAINING_W       16
 `define BULK_TRAINING_COUNTER 1:0
-`define BULK_TRAINING_INDEX   12:2
+`define BULK_TRAINING_INDEX   14:2
+`define BULK_TRAINING_VALID   15:15
 
 // A request on the device bus. With CALL it is a semihosting call, and has no address. The sender
 // keeps `valid` high and the request steady until a one-cycle `done` brings `fault` and `data`.

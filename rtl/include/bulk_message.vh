@@ -19,6 +19,8 @@
 `define BULK_SLICE_W       88
 `define BULK_SLICE_WORDS   63:0
 `define BULK_SLICE_INDEXES 87:64
+// The zones of a signature of this many bits; see bulk_hash.v.
+`define BULK_ZONES(bits)   ((bits) / 64 < 8 ? (bits) / 64 : 8)
 
 // Up: from a tile to a directory.
 `define BULK_UP_W    100

@@ -11,6 +11,7 @@ from tools import bulksim_stats, settings
 
 FOREVER = settings(chunk_size=1_000_000, linger=0)
 STRIPE = 1 << 16
+RAM_END = 0x8400_0000
 
 
 def simulate(folder, *bodies, machine=DEFAULT, options=()):
@@ -182,6 +183,25 @@ def test_14_fetch_sees_dirty_lines(ordering, tmp_path):
     run = "fence.i; jalr s0; expect a1, 7"
     bodies = f"{write}; {run}; sw s0, 64(s0)", f"await 64(s0); {run}"
     assert simulate(tmp_path, *bodies, options=["--ordering", ordering])["forwarded_lines"]
+
+
+@pytest.mark.parametrize("engine", ["cosim", "model"])
+def test_14_fence_i_drops_a_prefetch_that_is_under_way(engine, tmp_path):
+    # The fetch of the line at 1 starts the prefetch of the line at 2, which is then patched.
+    patch = "la t0, 2f; slli t1, s1, 20; addi t1, t1, 0x593; fence.i; j 1f"  # li a1, s1's value
+    run = ".balign 32; 1: sw t1, (t0); fence.i; .balign 32; 2: nop; bne a1, s1, failed"
+    options = "--engine", engine, "--ordering", "sc", *settings(jitter=60)
+    assert simulate(tmp_path, repeat(40, f"{patch}; {run}"), options=options)["forwarded_lines"]
+
+
+def test_nothing_is_prefetched_beyond_the_last_line_of_ram(tmp_path):
+    def requests(line):
+        # The word is `beqz zero, .-32`, which leaves the line without a jump, to a `ret`.
+        write = f"li t0, {line}; li t1, 0xfe0000e3; sw t1, (t0); li t1, 0x8067; sw t1, -32(t0)"
+        body = f"{write}; fence.i; jalr t0; idle 100"
+        return simulate(tmp_path, body, options=["--ordering", "sc"])["directory_requests"]
+
+    assert requests(RAM_END - 32) == requests(RAM_END - 96) - 1
 
 
 def test_figure_4b_commits_in_two_ranges_are_seen_in_order(tmp_path):

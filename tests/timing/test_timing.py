@@ -71,6 +71,38 @@ def test_code_that_shares_a_set_stays_in_the_instruction_cache(tmp_path, engine)
         assert cycles_of(tmp_path, "jal 1b; jal 2b", far, options) > 60
 
 
+@pytest.mark.parametrize("engine", ["cosim", "model"])
+def test_the_next_line_of_code_comes_while_this_one_runs(tmp_path, engine):
+    def cycles(line):
+        body = f".rept 50; .balign 32; {line}; .endr"
+        return counters(tmp_path, body, options=["--ordering", "sc", "--engine", engine])["cycles"]
+
+    division = "divu t0, s0, s0; .rept 7; nop; .endr"
+    assert cycles(division) == pytest.approx(cycles(".rept 8; nop; .endr"), abs=200)
+
+
+@pytest.mark.parametrize("engine", ["cosim", "model"])
+def test_no_code_is_prefetched_after_a_jump_or_beyond_a_page(tmp_path, engine):
+    def requests(line, stride):
+        body = f"j 1f; .rept 5; .balign {stride}; .skip {stride - 32}; 1: {line}; .endr; 1:"
+        options = "--ordering", "sc", "--engine", engine
+        return counters(tmp_path, body, options=options)["directory_requests"]
+
+    branch = "beqz zero, 1f; .rept 7; nop; .endr"
+    jump = branch.replace("beqz zero,", "j")
+    assert requests(branch, 128) == requests(jump, 128) + 4
+    assert requests(branch, 4096) == requests(jump, 4096)
+
+
+def test_a_commit_is_expanded_only_into_its_zone(tmp_path):
+    def cycles(entries):
+        writer = "li s1, 20; 7: sw s1, (s0); cut_chunk; idle 100; addi s1, s1, -1; bnez s1, 7b"
+        options = "--engine", "model", *settings(directory_entries=entries, private="off")
+        return counters(tmp_path, writer, options=options)["pending_w_cycles"]
+
+    assert cycles(32768) == cycles(4096) > 0
+
+
 def test_only_a_reservation_puts_a_cut_off(tmp_path):
     def commits(code):
         return counters(tmp_path, code, options=settings(chunk_size=1))["commits"]

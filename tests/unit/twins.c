@@ -46,6 +46,29 @@ static void a_signature_survives_the_wire_with_no_false_negative(void **state)
     }
 }
 
+static void expansion_lists_the_set_of_every_member_once(void **state)
+{
+    (void)state;
+    uint64_t random = 1;
+    for (machine.signature_bits = 64; machine.signature_bits <= 4096; machine.signature_bits *= 2) {
+        for (unsigned sets = machine.signature_bits / BULK_BANKS; sets <= 1 << 15; sets *= 2) {
+            struct bulk_signature signature;
+            struct bulk_expander expander;
+            uint32_t lines[3];
+            uint8_t visits[1 << 15] = {0};
+            bulk_signature_init(&signature, &machine);
+            for (size_t i = 0; i < BULK_COUNT(lines); i++)
+                bulk_signature_insert(&signature, slice(lines[i] = bulk_random(&random) >> 38));
+            bulk_expander_init(&expander, &machine, sets);
+            for (bulk_expander_start(&expander, &signature); !expander.done;
+                 bulk_expander_step(&expander, expander.valid))
+                visits[expander.low] += expander.valid;
+            for (size_t i = 0; i < BULK_COUNT(lines); i++)
+                assert_int_equal(visits[lines[i] % sets], 1);
+        }
+    }
+}
+
 // Returns whether a remote W of one line squashes the BDM's chunk.
 static bool squashes(struct bulk_bdm *bdm, uint32_t line)
 {
@@ -200,6 +223,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup(a_signature_survives_the_wire_with_no_false_negative, load_machine),
+        cmocka_unit_test_setup(expansion_lists_the_set_of_every_member_once, load_machine),
         cmocka_unit_test_setup(the_bdm_squashes_on_a_conflict_and_restores_what_it_saved,
                                load_machine),
         cmocka_unit_test_setup(the_arbiter_denies_what_overlaps_a_commit, load_machine),

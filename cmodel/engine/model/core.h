@@ -32,7 +32,8 @@ struct instruction {
 };
 
 enum {
-    PREDICTOR_COUNTERS = 2048,
+    PREDICTOR_COUNTERS = 8192,
+    NO_COUNTER = PREDICTOR_COUNTERS, // as an index
     RETURN_STACK_DEPTH = 8,
     LAST_OUTCOME = RETURN_STACK_DEPTH, // the lowest bit of the history in a path
     FALLBACK_ENTRIES = 16,
@@ -226,7 +227,7 @@ static inline bool load_waits(const struct load_queue *queue)
 
 // Fills in the prediction, and follows it.
 void bulk_predictor_predict(struct predictor *predictor, struct instruction *fetched);
-void bulk_predictor_read(struct predictor *predictor, uint32_t pc);
+void bulk_predictor_redirect(struct predictor *predictor, uint16_t path);
 void bulk_predictor_train(struct predictor *predictor, const struct instruction *branch);
 
 // ---- chunker.c

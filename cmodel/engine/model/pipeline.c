@@ -282,7 +282,7 @@ bool bulk_pipeline_step(struct core *core, const uint32_t *fetched)
     if (pipeline->x_mispredicted) {
         pipeline->d = pipeline->x = NULL;
         pipeline->fetch_pc = x->predicted_pc;
-        pipeline->predictor.path = x->path;
+        bulk_predictor_redirect(&pipeline->predictor, x->path);
     } else {
         bool d_stalls =
             d && (pipeline->d_awaits_load || (x && (pipeline->x_stalls || operand_is_late(d, x))));
@@ -298,8 +298,7 @@ bool bulk_pipeline_step(struct core *core, const uint32_t *fetched)
         mark_if_stale(pipeline, pipeline->x);
     }
 
-    // The counters are a RAM, which gives the old value to a read in the cycle of a write.
-    bulk_predictor_read(&pipeline->predictor, pipeline->fetch_pc);
+    // The counters are a RAM, which gives the old value to fetch in the cycle of a write.
     if (m && m->is_branch)
         bulk_predictor_train(&pipeline->predictor, m);
     return !pipeline->x_mispredicted && !fault;
@@ -316,6 +315,5 @@ void bulk_pipeline_restart(struct core *core)
     struct pipeline *pipeline = &core->pipeline;
     pipeline->ahead = core->hart;
     pipeline->fetch_pc = core->hart.pc;
-    pipeline->predictor.path = core->ret.path;
-    bulk_predictor_read(&pipeline->predictor, pipeline->fetch_pc);
+    bulk_predictor_redirect(&pipeline->predictor, core->ret.path);
 }

@@ -1,5 +1,8 @@
 // The next pc is predicted from the instruction itself. A branch's two-bit gshare counter says
 // whether to disagree with "backward is taken". Returns use a stack.
+//
+// A counter is chosen by the address of the instruction before the branch, so the first instruction
+// after a redirect has none.
 #include "../isa/encoding.h"
 #include "core.h"
 
@@ -7,7 +10,8 @@ enum {
     REG_RA = 1,
     TOP_MASK = RETURN_STACK_DEPTH - 1, // the path's low bits; the history lies above them
     HISTORY_MASK = 0xff * LAST_OUTCOME,
-    DISAGREES = 2, // the counter's high bit
+    HISTORY_SHIFT = 5, // to the top of a counter's index
+    DISAGREES = 2,     // the counter's high bit
     COUNTER_MAX = 3,
 };
 
@@ -53,18 +57,23 @@ void bulk_predictor_predict(struct predictor *predictor, struct instruction *fet
         next = predict_jump(predictor, fetched, opcode == OPCODE_JAL);
     fetched->predicted_pc = next & ~3U;
     fetched->path = predictor->path;
+
+    unsigned history = predictor->path / LAST_OUTCOME;
+    predictor->counter_index = (fetched->pc / 4 ^ history << HISTORY_SHIFT) % PREDICTOR_COUNTERS;
+    predictor->counter = predictor->counters[predictor->counter_index];
 }
 
-void bulk_predictor_read(struct predictor *predictor, uint32_t pc)
+void bulk_predictor_redirect(struct predictor *predictor, uint16_t path)
 {
-    predictor->counter_index = (pc / 4 ^ (predictor->path & HISTORY_MASK)) % PREDICTOR_COUNTERS;
-    predictor->counter = predictor->counters[predictor->counter_index];
+    predictor->path = path;
+    predictor->counter_index = NO_COUNTER;
+    predictor->counter = 0;
 }
 
 // The counter's value came along with the branch, and may be out of date by now.
 void bulk_predictor_train(struct predictor *predictor, const struct instruction *branch)
 {
     bool disagreed = branch->taken != ((int32_t)branch->insn < 0);
-    if (branch->counter != (disagreed ? COUNTER_MAX : 0))
+    if (branch->counter_index != NO_COUNTER && branch->counter != (disagreed ? COUNTER_MAX : 0))
         predictor->counters[branch->counter_index] = branch->counter + (disagreed ? 1 : -1);
 }

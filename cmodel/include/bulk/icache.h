@@ -27,6 +27,9 @@ struct bulk_icache {
         BULK_ICACHE_REREAD
     } state;
     bool must_flush;
+    bool may_prefetch; // the line after out.line
+    bool collides;     // the last cycle read a set as it was written, which tells nothing
+    unsigned entry;    // the word at which fetch enters the requested line
     unsigned beat, ways, victim;
     uint32_t address, set_mask;
     uint32_t *lines, *words; // by frame: set * ways + way
@@ -40,7 +43,7 @@ void bulk_icache_step(struct bulk_icache *icache, const struct bulk_icache_input
 // Whether a step would change nothing, as long as the address stays and is not wanted.
 static inline bool bulk_icache_rests(const struct bulk_icache *icache)
 {
-    return icache->state == BULK_ICACHE_READY && !icache->must_flush;
+    return icache->state == BULK_ICACHE_READY && !icache->must_flush && !icache->collides;
 }
 
 #endif

@@ -11,7 +11,8 @@
 
 enum {
     BULK_MAX_BANK_WORDS = 64,
-    BULK_ALL_BANKS = (1 << BULK_BANKS) - 1
+    BULK_ALL_BANKS = (1 << BULK_BANKS) - 1,
+    BULK_ZONE_BANK = 3, // the low bits of its word's index are the line's zone
 };
 
 struct bulk_slice {
@@ -26,6 +27,13 @@ struct bulk_signature {
     uint32_t *lines;
     uint32_t line_count, capacity;
 };
+
+// A line's zone is the bits of its number just above those that bank 0 takes. There are 8 zones, or
+// as many as a bank has words.
+static inline unsigned bulk_zones(unsigned bank_bits)
+{
+    return bank_bits / 16 < 8 ? bank_bits / 16 : 8;
+}
 
 // The slice of one line.
 struct bulk_slice bulk_slice_of(const struct bulk_machine *machine, uint32_t line);
@@ -81,6 +89,9 @@ struct bulk_expander {
 
     bool valid, done;
     uint32_t low;
+
+    unsigned zone_count;  // that the sets can tell apart
+    uint8_t zones, ahead; // a bit for each that has a member; those of them still to be listed
 };
 
 void bulk_expander_init(struct bulk_expander *expander, const struct bulk_machine *machine,

@@ -27,8 +27,11 @@ void bulk_walker_step(struct bulk_walker *walker, bool taken)
 void bulk_expander_init(struct bulk_expander *expander, const struct bulk_machine *machine,
                         unsigned sets)
 {
+    unsigned bank_bits = machine->signature_bits / BULK_BANKS, zone_count = bulk_zones(bank_bits);
+    while (zone_count > 1 && zone_count * bank_bits > sets)
+        zone_count /= 2;
     *expander = (struct bulk_expander){
-        .bank_bits = machine->signature_bits / BULK_BANKS, .sets = sets, .done = true};
+        .bank_bits = bank_bits, .sets = sets, .zone_count = zone_count, .done = true};
 }
 
 static void show(struct bulk_expander *expander)
@@ -42,27 +45,43 @@ static void show(struct bulk_expander *expander)
     }
     expander->valid = expander->walker.bits != 0;
     expander->done = bulk_walker_done(&expander->walker);
-    expander->low = expander->valid ? expander->high | bulk_walker_position(&expander->walker) : 0;
+    expander->low = 0;
+    if (expander->valid) {
+        unsigned zone = expander->ahead ? __builtin_ctz(expander->ahead) : 0;
+        expander->low =
+            expander->high | zone * expander->bank_bits | bulk_walker_position(&expander->walker);
+    }
 }
 
 void bulk_expander_start(struct bulk_expander *expander, const struct bulk_signature *signature)
 {
     expander->signature = signature;
     expander->high = expander->position = 0;
+    expander->zones = 0;
+    for (uint64_t used = signature->used[BULK_ZONE_BANK]; used; used &= used - 1)
+        expander->zones |= 1 << (__builtin_ctzll(used) & (expander->zone_count - 1));
+    expander->ahead = expander->zones;
     bulk_walker_start(&expander->walker, signature->banks[0], expander->bank_bits / 16);
     show(expander);
 }
 
-// If the bank is narrower than the set index, each of its bits stands for several sets.
+// Moves on to the next set that the current bit of bank 0 stands for: in each zone that has a
+// member, and with every value of the bits above the zone. Returns false after the last.
+static bool next_set_of_bit(struct bulk_expander *expander)
+{
+    if ((expander->ahead &= expander->ahead - 1))
+        return true;
+    expander->ahead = expander->zones;
+    expander->high += expander->zone_count * expander->bank_bits;
+    expander->high = expander->high < expander->sets ? expander->high : 0;
+    return expander->high != 0;
+}
+
 void bulk_expander_step(struct bulk_expander *expander, bool taken)
 {
     if (expander->done)
         return;
-    if (taken) {
-        expander->position++;
-        expander->high += expander->bank_bits;
-        expander->high = expander->high < expander->sets ? expander->high : 0;
-    }
-    bulk_walker_step(&expander->walker, taken && expander->high == 0);
+    expander->position += taken;
+    bulk_walker_step(&expander->walker, taken && !next_set_of_bit(expander));
     show(expander);
 }

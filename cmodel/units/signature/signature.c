@@ -17,13 +17,24 @@ static uint32_t fold(uint32_t number, unsigned width, unsigned turn)
     return folded & mask;
 }
 
+// The zone stands unhashed in the word's index. The rest of the number is folded around it.
+static uint32_t position_with_zone(uint32_t line, unsigned width)
+{
+    unsigned zone_width = __builtin_ctz(bulk_zones(1U << width));
+    unsigned below = width > 5 ? width - 5 : 0;
+    uint32_t zone = line >> width & ((1U << zone_width) - 1);
+    uint32_t rest = line >> (width + zone_width) << below | (line >> 5 & ((1U << below) - 1));
+    uint32_t folded = fold(rest, width - zone_width, 3);
+    return (folded / 16 << zone_width | zone) * 16 + folded % 16;
+}
+
 // Bank 0 takes the low bits as they are, for expansion. The others fold the line's number at grains
 // of 1, 4 and 32 lines: programs touch neighbours, so the coarse banks stay nearly empty.
 static struct bulk_slice hash(unsigned bits, uint32_t line)
 {
     unsigned width = __builtin_ctz(bits / BULK_BANKS);
     uint32_t positions[BULK_BANKS] = {line & (bits / BULK_BANKS - 1), fold(line, width, 1),
-                                      fold(line >> 2, width, 2), fold(line >> 5, width, 3)};
+                                      fold(line >> 2, width, 2), position_with_zone(line, width)};
     struct bulk_slice slice = {0};
     for (unsigned bank = 0; bank < BULK_BANKS; bank++) {
         slice.indexes |= positions[bank] / 16 << 6 * bank;
