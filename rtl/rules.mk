@@ -14,14 +14,15 @@ build/share/openbulk/rtl/openbulk.f: $(RTL_SOURCES)
 	$(Q)printf '%s\n' +incdir+include $(RTL_SOURCES:rtl/%=%) >$@
 
 # Between them, these take every branch of the generate blocks and both ends of each range.
-LINT_bulk  := -GMISSES=4 -GLOAD_QUEUE=8 -GUSER_MODE=1 -DBULK_ASSERTIONS
+LINT_bulk  := -GMISSES=4 -GLOAD_QUEUE=8 -GPREFETCH=1 -GUSER_MODE=1 -DBULK_ASSERTIONS
 LINT_sc    := -GMISSES=8 -GLOAD_QUEUE=2 -GORDERING=1 -GHARTS=1 -GL1_WAYS=8 -GDIRECTORY_SETS=32768
 LINT_rc    := -GMISSES=3 -GLOAD_QUEUE=4 -GORDERING=2 -GHARTS=3 -GDIRECTORIES=2 -GJITTER=1 -DBULK_ASSERTIONS
+LINT_lazy  := -GORDERING=2 -GHARTS=1 -GLAZY_BUFFERS=1 -GPREFETCH=1
 LINT_tiny  := -GHARTS=8 -GL1_SETS=2 -GL1_WAYS=1 -GICACHE_LINES=8 -GICACHE_WAYS=4 -GSIGNATURE_BITS=64 \
               -GDIRECTORIES=4 -GDIRECTORY_SETS=2 -GCOMMITS=1
 LINT_large := -GHARTS=1 -GL1_SETS=4096 -GL1_WAYS=8 -GSIGNATURE_BITS=4096 -GCOMMITS=8
 
-lint-all: $(addprefix build/lint/rtl-,bulk sc rc tiny large)
+lint-all: $(addprefix build/lint/rtl-,bulk sc rc lazy tiny large)
 
 build/lint/rtl-%: $(RTL_SOURCES) $(RTL_HEADERS)
 	$(call say,LINT,rtl ($*))

@@ -10,7 +10,7 @@ STRIPE = 1 << 16
 POINTERS = ["s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9"]
 VALUES = ["a1", "a2", "a3", "a4", "a5", "a6"]
 AMOS = ["swap", "add", "xor", "or", "and", "min", "max", "minu", "maxu"]
-FENCES = ["fence", "fence w,r", "fence w,w", "fence r,rw", "fence rw,w", "fence.tso"]
+FENCES = ["fence", "fence w,r", "fence w,w", "fence r,r", "fence r,rw", "fence rw,w", "fence.tso"]
 
 # A body's handler makes an ecall change the mode, and skips what user mode may not do.
 SYSTEM = [
@@ -45,6 +45,26 @@ class Body:
             return f"l{op} t0, {offset}({base}); add {value}, {value}, t0"
         return f"addi {value}, {value}, 0x135; s{op} {value}, {offset}({base})"
 
+    def burst(self) -> str:
+        """Loads whose values nothing needs at once, with other accesses among them."""
+        choice = self.chance.choice
+        targets = self.chance.sample(["t1", "t2", "t3", "a0", "a7"], self.chance.randint(2, 5))
+        between = ["", "", "", self.access(), choice(FENCES), f"li {targets[0]}, 3"]
+        loads = [
+            f"{choice(['lw', 'lw', 'lbu'])} {target}, {4 * choice(range(16))}({choice(POINTERS)})"
+            f"\n{choice(between)}"
+            for target in targets
+        ]
+        return "\n".join(loads + [f"add {choice(VALUES)}, {choice(VALUES)}, {t}" for t in targets])
+
+    def walk(self) -> str:
+        """A loop with a stride, for the prefetcher."""
+        choice, n = self.chance.choice, self.label()
+        return (
+            f"mv t1, {choice(POINTERS)}; li t2, 5; {n}: lw t3, (t1); {self.access()}; "
+            f"addi t1, t1, {choice([16, 32, 64, -32])}; addi t2, t2, -1; bnez t2, {n}b"
+        )
+
     def atomic(self) -> str:
         choice = self.chance.choice
         order, value, base = choice(["", ".aq", ".rl", ".aqrl"]), choice(VALUES), choice(POINTERS)
@@ -67,8 +87,12 @@ class Body:
     def piece(self, depth: int) -> str:
         chance = self.chance
         roll, value = chance.random(), chance.choice(VALUES)
-        if roll < 0.62:
+        if roll < 0.55:
             return self.access()
+        if roll < 0.61:
+            return self.burst()
+        if roll < 0.62:
+            return self.walk()
         if roll < 0.70:
             return self.atomic()
         if roll < 0.78:

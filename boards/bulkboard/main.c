@@ -35,17 +35,12 @@ static int print_verilog(const char *description, uint64_t baud)
     if (!bulk_machine_load(&m, description, &error) || !bulk_machine_check(&m, &error) ||
         !bulk_machine_check_rtl(&m, &error))
         refuse(&error);
-    printf("`define BULK_HARTS %u\n`define BULK_ORDERING %u\n`define BULK_CLOCK_HZ %u\n"
-           "`define BULK_RAM_BYTES %u\n`define BULK_L1_SETS %u\n`define BULK_L1_WAYS %u\n"
-           "`define BULK_ICACHE_LINES %u\n`define BULK_ICACHE_WAYS %u\n`define BULK_SIGNATURE_BITS "
-           "%u\n"
-           "`define BULK_DIRECTORIES %u\n`define BULK_DIRECTORY_SETS %u\n`define BULK_COMMITS %u\n"
-           "`define BULK_USER_MODE %u\n"
+    struct bulk_parameters parameters = bulk_machine_parameters(&m);
+    for (const struct bulk_parameter *one = parameters.list; one->name; one++)
+        printf("`define BULK_%s %u\n", one->name, one->value);
+    printf("`define BULK_CLOCK_HZ %u\n`define BULK_RAM_BYTES %u\n"
            "`define BULK_OPTIONS %d'h%" PRIx64 "\n`define BULK_BAUD %" PRIu64 "\n",
-           m.harts, m.ordering, m.clock_frequency, m.memory_size, bulk_machine_l1_sets(&m),
-           m.l1_ways, m.icache_size / BULK_LINE_BYTES, m.icache_ways, m.signature_bits,
-           m.directories, bulk_machine_directory_sets(&m), m.commits, m.user_mode, BULK_OPTIONS_W,
-           bulk_machine_options(&m), baud);
+           m.clock_frequency, m.memory_size, BULK_OPTIONS_W, bulk_machine_options(&m), baud);
     return 0;
 }
 

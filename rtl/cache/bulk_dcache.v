@@ -116,11 +116,11 @@ module bulk_dcache #(
     // The MSHRs: in general, about the line in the retire stage, and the controller's one.
     wire [MISSES-1:0]       mshrs_valid;
     wire                    any_posted, closed_posted;
-    wire                    pending, pending_closed, posted_elsewhere;
+    wire                    pending, pending_closed, pending_read, posted_elsewhere;
     wire [WAYS-1:0]         pending_way, reserved_ways;
     wire [2:0]              own_mshr, mshr, filling_mshr;
     wire                    mshr_posted, mshr_closed, mshr_private_range;
-    wire                    mshr_replaces, mshr_demand, mshr_stale;
+    wire                    mshr_replaces, mshr_demand, mshr_read, mshr_stale;
     wire [`BULK_LINE_W-1:0] mshr_line;
     wire [WAYS-1:0]         mshr_way;
     wire [31:0]             mshr_bytes;
@@ -207,8 +207,8 @@ module bulk_dcache #(
                           && !protects_store;
 
     // Under `rc` the write buffer holds missing stores instead. Under `sc` stores must perform in
-    // order, so only one line may have posted stores.
-    wire postable = !RC && is_store && !behind_load && !(SC && posted_elsewhere);
+    // order, so only one line may have posted stores, and its fill must be an exclusive copy.
+    wire postable = !RC && is_store && !behind_load && !(SC && (posted_elsewhere || pending_read));
 
     // A posted store writes into its way at once, so that way must hold no dirty victim. Nor may it
     // mix its bytes with the closed chunk's, which a squash could not separate again.
@@ -241,12 +241,14 @@ module bulk_dcache #(
 
     `BULK_ASSERT(!BULK && stores, exclusive, "a store must have an exclusive copy")
     `BULK_ASSERT(SC && uses_line, !any_posted, "no access may pass a posted store")
+    `BULK_ASSERT(SC && filled && mshr_posted, !mshr_read, "a posted store must get an exclusive copy")
     // Hazard 1.
     `BULK_ASSERT(allocate && !hit, (miss_way & speculative_ways) == 0,
                  "a speculative line must not be replaced")
 
+    wire prefetch = is_load && !demand;
     wire missing  = miss && (pending || may_allocate || mshrs_full);
-    wire overflow = BULK && miss && &running_ways;
+    wire overflow = BULK && miss && &running_ways && !prefetch;
 
     assign outcome_o[`BULK_OUTCOME_RETRY]     = !(may_perform || may_post || may_queue);
     assign outcome_o[`BULK_OUTCOME_MISSING]   = missing;
@@ -357,7 +359,7 @@ module bulk_dcache #(
         .valid_o(mshrs_valid), .any_posted_o(any_posted), .closed_posted_o(closed_posted),
         .m_line_i(m_line), .ret_line_i(ret_line), .pending_o(pending), .number_o(own_mshr),
         .pending_way_o(pending_way), .pending_closed_o(pending_closed), .posted_elsewhere_o(posted_elsewhere),
-        .reserved_ways_o(reserved_ways),
+        .pending_read_o(pending_read), .reserved_ways_o(reserved_ways),
         .allocate_i(allocate), .kind_i(miss_kind), .way_i(miss_way), .replaces_i(replaces),
         .demand_i(demand), .post_i(post), .bytes_i({28'd0, strobe} << {ret_address[4:2], 2'd0}),
         .private_range_i(private_range),
@@ -366,7 +368,7 @@ module bulk_dcache #(
         .request_line_o(request_line), .sent_i(request_sent),
         .mshr_i(mshr), .line_o(mshr_line), .way_o(mshr_way), .bytes_o(mshr_bytes),
         .posted_o(mshr_posted), .closed_o(mshr_closed), .private_range_o(mshr_private_range),
-        .replaces_o(mshr_replaces), .demand_o(mshr_demand), .stale_o(mshr_stale),
+        .replaces_o(mshr_replaces), .demand_o(mshr_demand), .read_o(mshr_read), .stale_o(mshr_stale),
         .mark_stale_i(mark_stale), .answered_i(answered)
     );
 
@@ -374,7 +376,7 @@ module bulk_dcache #(
     bulk_grace grace_timer (
         .clk_i(clk_i), .rst_i(rst_i),
         .for_access_i(filled && (mshr_demand && waiting_q && !mshr_posted || starving)),
-        .for_store_i(filled && !mshr_demand),
+        .for_store_i(filled && !mshr_demand && !mshr_read),
         .extend_i(BULK ? starving : uses_line && is_lr),
         .accessed_i(performs || post || starts_waiting), .stored_i(!BULK && performs && writes),
         .committed_i(BULK && order_i[`BULK_ORDER_COMMIT]),
@@ -474,7 +476,8 @@ module bulk_dcache #(
     assign code_beat_o = down_i && down_flit_i[`BULK_DOWN_KIND] == `BULK_DOWN_CODE;
     assign down_pop_o  = job_pops || code_beat_o;
 
-    assign events_o[`BULK_CACHE_MISS]              = allocate;
+    assign events_o[`BULK_CACHE_MISS]              = allocate && !prefetch;
+    assign events_o[`BULK_CACHE_PREFETCH]          = allocate && prefetch;
     assign events_o[`BULK_CACHE_POSTED_STORE]      = post;
     assign events_o[`BULK_CACHE_WRITEBACK]         = writeback_done && sends_line;
     assign events_o[`BULK_CACHE_EVICTION]          = fill_replaces;
@@ -485,7 +488,7 @@ module bulk_dcache #(
     assign events_o[`BULK_CACHE_DEFERRAL]          = nacked;
     assign events_o[`BULK_CACHE_BULK_INVALIDATION] = bulk_invalidates;
     assign events_o[`BULK_CACHE_QUEUED_LOAD]       = access && may_queue;
-    assign events_o[`BULK_CACHE_OVERLAPPED_MISS]   = allocate && mshrs_valid != 0;
+    assign events_o[`BULK_CACHE_OVERLAPPED_MISS]   = allocate && !prefetch && mshrs_valid != 0;
 
     wire unused = &{1'b0, options_i, lookup_i, access_i, order_i, running_field, closed_field, undo_set,
                     undo_way, home[31:2], m_address[4:2]};

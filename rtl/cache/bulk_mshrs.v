@@ -30,6 +30,7 @@ module bulk_mshrs #(
     output wire [2:0]              number_o,             // that one, or else the next free one
     output wire [WAYS-1:0]         pending_way_o,
     output wire                    pending_closed_o,     // which holds stores of the closed chunk
+    output wire                    pending_read_o,       // which may bring a shared copy
     output wire                    posted_elsewhere_o,   // another line has posted stores
     output wire [WAYS-1:0]         reserved_ways_o,      // of its set
 
@@ -64,6 +65,7 @@ module bulk_mshrs #(
     output wire                    private_range_o,
     output wire                    replaces_o,
     output wire                    demand_o,
+    output wire                    read_o,               // it may bring a shared copy
     output wire                    stale_o,
     input  wire                    mark_stale_i,         // a W with its line has overtaken the answer
     input  wire                    answered_i
@@ -82,7 +84,7 @@ module bulk_mshrs #(
     reg [MISSES-1:0] posted_q, closed_q, private_range_q;   // it has stores; the closed chunk's; their range
     reg [MISSES-1:0] same_line_q, same_set_q;               // as ret_line_i, compared a stage early
 
-    wire [MISSES-1:0] first_free, first_unsent;
+    wire [MISSES-1:0] first_free, first_unsent, reads;
     wire [2:0]        free_number, pending_number;
 
     wire [MISSES-1:0] pending   = valid_o & same_line_q;
@@ -109,6 +111,7 @@ module bulk_mshrs #(
     assign pending_o          = pending != 0;
     assign number_o           = pending_o ? pending_number : free_number;
     assign pending_closed_o   = (pending & closed_q) != 0;
+    assign pending_read_o     = (pending & reads) != 0;
     assign posted_elsewhere_o = (posted_q & ~pending) != 0;
 
     assign request_o      = unsent != 0;
@@ -123,6 +126,7 @@ module bulk_mshrs #(
     assign private_range_o = private_range_q[chosen];
     assign replaces_o      = replaces_q[chosen];
     assign demand_o        = demand_q[chosen];
+    assign read_o          = reads[chosen];
     assign stale_o         = stale_q[chosen];
 
     genvar i;
@@ -130,6 +134,7 @@ module bulk_mshrs #(
         wire [`BULK_LINE_W-1:0] line = lines_q[i];
 
         assign all_ways[WAYS*i +: WAYS] = ways_q[i];
+        assign reads[i]                 = {2'd0, kinds_q[i]} == `BULK_UP_READ;
 
         wire answered = answered_i && mshr_i == i;
         wire filled   = answered && !stale_q[i];

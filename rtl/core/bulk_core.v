@@ -51,6 +51,7 @@ module bulk_core #(
     output wire [`BULK_ACCESS_W-1:0]  access_o,
     input  wire [`BULK_OUTCOME_W-1:0] outcome_i,
     input  wire                       quiet_i,          // every store has performed
+    output wire                       drain_o,          // the retire stage waits for that
     input  wire [`BULK_STATUS_W-1:0]  status_i,         // always the L1's own
 
     // The ordering unit.
@@ -231,7 +232,7 @@ module bulk_core #(
     assign ret_forward = {ret_aligned[31:1], ret_aligned[0] || sc_failed};
 
     // ---- Retirement
-    wire        access, joins_chunk, alone, sleeping, drain, aborts, region_failed;
+    wire        access, joins_chunk, alone, sleeping, aborts, region_failed;
     wire [1:0]  did;
     wire [4:0]  cause;
     wire [31:0] tval;
@@ -267,7 +268,7 @@ module bulk_core #(
         .begin_waits_i(begin_waits), .in_region_i(in_region), .region_too_big_i(region_too_big),
         .fall_back_i(skip_region || order_i[`BULK_ORDER_CONTENDED]), .squash_i(squash),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older),
-        .drain_o(drain), .abort_o(aborts), .region_failed_o(region_failed),
+        .drain_o(drain_o), .abort_o(aborts), .region_failed_o(region_failed),
         .interrupt_i(interrupt), .interrupt_cause_i(interrupt_cause), .wake_i(wake),
         .stack_limit_i(stack_limit), .handler_i(handler), .mepc_i(mepc),
         .interrupted_o(interrupted), .cause_o(cause), .tval_o(tval),
@@ -347,7 +348,7 @@ module bulk_core #(
     bulk_chunker #(.ORDERING(ORDERING)) chunker (
         .clk_i(clk_i), .rst_i(rst_i), .size_i(chunk_size_i), .two_chunks_i(two_chunks_i),
         .valid_i(ret_valid_q), .kind_i(ret_kind_q), .op_i(ret_op_q), .retire_i(joins_chunk),
-        .overflow_i(access && overflow), .drain_i(drain), .alone_i(alone),
+        .overflow_i(access && overflow), .drain_i(drain_o), .alone_i(alone),
         .speculate_i(outcome_i[`BULK_OUTCOME_SPECULATE]), .begin_next_i(m_is_begin),
         .loads_i(loads), .may_queue_o(may_queue),
         .blocked_o(blocked), .begin_waits_o(begin_waits), .empty_o(empty), .in_region_o(in_region),

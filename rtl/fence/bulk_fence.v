@@ -12,6 +12,9 @@
 //   writeahead  speculates                       goes into the write buffer
 //   selective   as baseline, but an access to the private range waits for nothing
 //   combined    as writeahead, with the same exemption
+//
+// With LAZY the write buffers are the paper's: every store passes through one, and stays there for as
+// long as bulk_drain_order says.
 `include "bulk_access.vh"
 `include "bulk_assert.vh"
 `include "bulk_bundles.vh"
@@ -20,8 +23,9 @@
 `include "bulk_riscv.vh"
 
 module bulk_fence #(
-    parameter SHARED = 16,
-    parameter LOCAL  = 8,
+    parameter LAZY   = 0,
+    parameter SHARED = LAZY ? 12 : 16,
+    parameter LOCAL  = LAZY ? 12 : 8,
     parameter READS  = 8    // at least the depth of the core's load queue
 ) (
     input  wire                          clk_i,
@@ -37,6 +41,7 @@ module bulk_fence #(
     output reg  [`BULK_OUTCOME_W-1:0]    outcome_o,
     output reg  [`BULK_ORDER_W-1:0]      order_o,
     output wire                          quiet_o,        // every store has performed
+    input  wire                          drain_i,        // the core waits for that
 
     // The L1.
     output wire [`BULK_LOOKUP_W-1:0]     l1_lookup_o,
@@ -48,6 +53,7 @@ module bulk_fence #(
 );
     // What an access can wait for, as bits of a mask.
     localparam FENCED = 0, EARLIER_EPOCHS = 1, EVERYTHING = 2;
+    localparam [2:0] TRANSFER_CYCLES = 7;
 
     // ---- The inputs, by name
     wire selective   = policy_i == `BULK_FENCE_SELECTIVE || policy_i == `BULK_FENCE_COMBINED;
@@ -74,9 +80,13 @@ module bulk_fence #(
     reg [2:0]  waits_q;                    // of the access that was retried
     reg        speculating_q, squash_q, commit_q;
     reg        word_outdated_q;            // the store just ahead was buffered too late to forward
+    reg        overdue_q;                  // the core's accesses keep a buffered store from performing
+    reg        in_the_way_q;               // the core's last access was refused for a buffered word
+    reg [2:0]  transfer_q;                 // cycles until a lazy buffer may send its next store
 
     // Bit 0 is the write buffer for shared data, bit 1 the one for the private range.
     wire [1:0]  match, combinable, full, wants_drain, any, in_head, in_tail, fenced, speculative;
+    wire [1:0]  exhausted;
     wire [3:0]  m_strobes [0:1], match_strobes [0:1];
     wire [31:0] m_data [0:1], match_data [0:1];
     wire [30:2] drain_addresses [0:1];
@@ -93,10 +103,10 @@ module bulk_fence #(
     wire stalled = waits_q[FENCED] && (loads_wait || speculating_q)
                    || waits_q[EARLIER_EPOCHS] && stores_wait || waits_q[EVERYTHING] && has_any;
 
-    assign ready_o = l1_ready && !l1_status_i[`BULK_STATUS_WAITING] && !stalled;
+    assign ready_o = l1_ready && !l1_status_i[`BULK_STATUS_WAITING] && !stalled && !overdue_q;
 
     wire core_goes = lookup_i[`BULK_LOOKUP_VALID] && (ready_o || lookup_i[`BULK_LOOKUP_LATE]);
-    wire drains    = l1_ready && !core_goes && wants_drain != 0;
+    wire drains    = l1_ready && !core_goes && wants_drain != 0 && transfer_q == 0;
 
     wire [30:2] x_address = drains ? drain_addresses[!wants_drain[0]] : lookup_i[`BULK_LOOKUP_ADDRESS];
 
@@ -156,7 +166,7 @@ module bulk_fence #(
     // Whether the access may perform in the L1. A load whose bytes were all forwarded need not.
     wire forwarded  = (strobe & ~buffered_bytes) == 0 && !behind_load;
     wire needs_line = waits == 0 && (is_load  ? !forwarded && !word_outdated_q
-                                   : is_store ? !is_buffered && !behind_epoch && !speculating_q
+                                   : is_store ? !LAZY && !is_buffered && !behind_epoch && !speculating_q
                                               : !is_buffered && is_atomic);
 
     // Overlap hazard 3: nothing passes a pending read of its address, not even into a write buffer.
@@ -169,8 +179,8 @@ module bulk_fence #(
                                   : is_store ? !performed && !fits
                                              : is_atomic && !performed);
 
-    // A store or an atomic that may not perform yet still fetches its line.
-    wire uses_l1 = access && !is_fence && (needs_line || !is_load && !is_buffered);
+    // A store or an atomic that may not perform yet still fetches its line, but for a lazy buffer's.
+    wire uses_l1 = access && !is_fence && (needs_line || !is_load && !is_buffered && !(LAZY && is_store));
 
     assign l1_access_o[`BULK_ACCESS_VALID]         = ret_drains_q || uses_l1;
     assign l1_access_o[`BULK_ACCESS_PERFORM]       = ret_drains_q || performs;
@@ -229,16 +239,21 @@ module bulk_fence #(
 
     genvar b;
     generate for (b = 0; b < 2; b = b + 1) begin : write_buffers
-        bulk_write_buffer #(.DEPTH(b == 0 ? SHARED : LOCAL)) buffer (
-            .clk_i(clk_i), .rst_i(rst_i), .exempt_i(b == 1 && selective), .head_i(head_q),
+        wire is_exempt = b == 1 && selective;
+        wire urgent    = (loads_wait || stores_wait || waits_q != 0) && !(LAZY && is_exempt)
+                         || overdue_q || LAZY && (drain_i || in_the_way_q);
+
+        bulk_write_buffer #(.DEPTH(b == 0 ? SHARED : LOCAL), .LAZY(LAZY)) buffer (
+            .clk_i(clk_i), .rst_i(rst_i), .exempt_i(is_exempt), .head_i(head_q),
             .tail_i(tail_q), .speculating_i(speculating_q),
             .m_address_i(m_address_q), .m_strobe_o(m_strobes[b]), .m_data_o(m_data[b]),
             .ret_address_i(ret_address_q), .match_o(match[b]), .match_strobe_o(match_strobes[b]),
             .combinable_o(combinable[b]), .full_o(full[b]), .store_i(buffers && private_range == b),
-            .parks_i(l1_missing), .strobe_i(strobe), .data_i(data),
-            .urgent_i(loads_wait || stores_wait || waits_q != 0), .ready_o(wants_drain[b]),
+            .parks_i(!LAZY && l1_missing), .strobe_i(strobe), .data_i(data),
+            .urgent_i(urgent), .ready_o(wants_drain[b]),
             .pick_address_o(drain_addresses[b]), .pick_i(drains && wants_drain[0] != b),
-            .performed_i(ret_drains_q && !l1_retry), .unpark_i(ret_drains_q && !l1_missing),
+            .performed_i(ret_drains_q && !l1_retry), .failed_i(ret_drains_q && l1_retry),
+            .exhausted_o(exhausted[b]), .unpark_i(ret_drains_q && !l1_missing),
             .unpark_all_i(l1_status_i[`BULK_STATUS_ANSWERED]), .match_data_o(match_data[b]),
             .fence_i(fence_retires && fences_stores), .confirm_i(confirms || rst_i), .discard_i(squash_q),
             .any_o(any[b]), .in_head_o(in_head[b]), .in_tail_o(in_tail[b]), .fenced_o(fenced[b]),
@@ -259,6 +274,13 @@ module bulk_fence #(
         if (stores_wait && in_head == 0 && !reads_in_head)
             head_q <= head_q + 1'b1;
 
+        // Loads that do not block could take a store's way or its MSHR for ever.
+        if (ret_drains_q && exhausted != 0)
+            overdue_q <= l1_retry;
+        if (access && !late)
+            in_the_way_q <= retry && is_buffered && (is_store || is_atomic);
+        transfer_q <= LAZY && drains ? TRANSFER_CYCLES - 1'b1 : transfer_q - {2'd0, transfer_q != 0};
+
         // The code before the fence commits either way; a violation squashes only what follows.
         speculating_q <= starts_speculation || speculating_q && !confirms && !squash_q;
         squash_q      <= violates;
@@ -274,7 +296,7 @@ module bulk_fence #(
 
         if (rst_i) begin
             {m_drains_q, ret_drains_q, word_outdated_q, waits_q, head_q, tail_q} <= 0;
-            {speculating_q, squash_q, commit_q, events_o} <= 0;
+            {speculating_q, squash_q, commit_q, overdue_q, in_the_way_q, transfer_q, events_o} <= 0;
         end
     end
 

@@ -2,6 +2,7 @@
 // same word, so a store either combines with its entry or waits for it to leave.
 module bulk_write_buffer #(
     parameter DEPTH   = 16,
+    parameter LAZY    = 0,
     parameter INDEX_W = $clog2(DEPTH)
 ) (
     input  wire             clk_i,
@@ -34,6 +35,8 @@ module bulk_write_buffer #(
     output wire [30:2]      pick_address_o,
     input  wire             pick_i,
     input  wire             performed_i,    // the match in the retire stage
+    input  wire             failed_i,
+    output wire             exhausted_o,    // that match has failed 31 times
     input  wire             unpark_i,
     input  wire             unpark_all_i,
     output wire [31:0]      match_data_o,
@@ -47,19 +50,17 @@ module bulk_write_buffer #(
     output wire             fenced_o,
     output wire             speculative_o
 );
-    localparam [2:0] AGE_LIMIT = 7;
-
     reg [30:2]        addresses_q [0:DEPTH-1];
     reg [31:0]        data_q [0:DEPTH-1];
     reg [3:0]         strobes_q [0:DEPTH-1];
     reg [2:0]         epochs_q [0:DEPTH-1];
+    reg [4:0]         failures_q [0:DEPTH-1];
     reg [DEPTH-1:0]   valid_q, parked_q, fenced_q, speculative_q, match_q;
-    reg [INDEX_W:0]   count_q;
-    reg [2:0]         age_q;
 
     wire [DEPTH-1:0]   m_match, in_head, in_tail, vacant, picked;
     wire [INDEX_W-1:0] m_index, match_index, vacant_index, pick_index;
     wire [DEPTH-1:0]   match = match_q & valid_q;
+    wire               due;
 
     genvar i;
     generate for (i = 0; i < DEPTH; i = i + 1) begin : entries
@@ -73,7 +74,6 @@ module bulk_write_buffer #(
     bulk_encode #(.WIDTH(DEPTH)) encode_m (.one_hot_i(m_match), .index_o(m_index));
     bulk_encode #(.WIDTH(DEPTH)) encode_ret (.one_hot_i(match), .index_o(match_index));
     bulk_pick #(.WIDTH(DEPTH)) pick_vacant (.bits_i(~valid_q), .one_hot_o(vacant), .index_o(vacant_index));
-    bulk_pick #(.WIDTH(DEPTH)) pick_ready (.bits_i(ready), .one_hot_o(picked), .index_o(pick_index));
 
     assign m_strobe_o     = m_match != 0 ? strobes_q[m_index] : 4'd0;
     assign m_data_o       = data_q[m_index];
@@ -89,21 +89,19 @@ module bulk_write_buffer #(
     assign speculative_o  = !exempt_i && (valid_q & speculative_q) != 0;
     assign pick_address_o = addresses_q[pick_index];
 
-    // Stores wait for more to combine with until half the entries are in use, or the age limit.
-    assign ready_o = ready != 0 && (urgent_i || age_q == AGE_LIMIT || count_q >= DEPTH / 2);
-
     wire [DEPTH-1:0]   added   = store_i && !match_o ? vacant : 0;
     wire [DEPTH-1:0]   removed = (performed_i ? match : 0) | (discard_i ? speculative_q : 0);
     wire [INDEX_W-1:0] index   = match_o ? match_index : vacant_index;
     wire [31:0]        mask    = {{8{strobe_i[3]}}, {8{strobe_i[2]}}, {8{strobe_i[1]}}, {8{strobe_i[0]}}};
 
-    integer n;
-    reg [INDEX_W:0] count;
-    always @* begin
-        count = 0;
-        for (n = 0; n < DEPTH; n = n + 1)
-            count = count + {{INDEX_W{1'b0}}, valid_q[n]};
-    end
+    bulk_drain_order #(.DEPTH(DEPTH), .LAZY(LAZY)) drain_order (
+        .clk_i(clk_i), .rst_i(rst_i), .valid_i(valid_q), .added_i(added), .ready_i(ready),
+        .next_o(picked), .next_index_o(pick_index), .due_o(due)
+    );
+
+    // Stores wait for more to combine with, unless they are waited for.
+    assign ready_o     = ready != 0 && (urgent_i || due);
+    assign exhausted_o = match_o && &failures_q[match_index];
 
     always @(posedge clk_i) begin
         if (store_i) begin
@@ -112,13 +110,13 @@ module bulk_write_buffer #(
             strobes_q[index]   <= strobe_i | match_strobe_o;
             epochs_q[index]    <= tail_i;
         end
+        if (match_o ? failed_i && !exhausted_o : store_i)
+            failures_q[index] <= match_o ? failures_q[index] + 1'b1 : 5'd0;
         match_q       <= m_match | (m_address_i == ret_address_i ? added : 0);
         valid_q       <= rst_i ? 0 : valid_q & ~removed | added;
         parked_q      <= (unpark_all_i ? 0 : parked_q & ~added & ~(unpark_i ? match : 0))
                          | (parks_i ? added : 0) | (pick_i ? picked : 0);
         fenced_q      <= fence_i && !exempt_i ? valid_q : fenced_q & ~added;
         speculative_q <= confirm_i ? 0 : speculative_q & ~added | (speculating_i ? added : 0);
-        count_q       <= count;
-        age_q         <= !any_o || rst_i ? 3'd0 : age_q + {2'd0, age_q != AGE_LIMIT};
     end
 endmodule

@@ -2,7 +2,7 @@
 `ifndef BULK_EVENTS_VH
 `define BULK_EVENTS_VH
 
-`define BULK_CACHE_EVENTS           12
+`define BULK_CACHE_EVENTS           13
 `define BULK_CACHE_MISS             0
 // A store missed and the core ran on.
 `define BULK_CACHE_POSTED_STORE     1
@@ -24,6 +24,8 @@
 `define BULK_CACHE_QUEUED_LOAD      10
 // A miss began while another was under way.
 `define BULK_CACHE_OVERLAPPED_MISS  11
+// A miss began for a prefetch. It counts as no other kind of miss.
+`define BULK_CACHE_PREFETCH         12
 
 `define BULK_BDM_EVENTS              13
 // A chunk's first write to a line: into W, or into Wpriv.

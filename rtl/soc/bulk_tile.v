@@ -20,7 +20,9 @@ module bulk_tile #(
     parameter JITTER         = 0,
     parameter RAM_BITS       = 31,
     parameter MISSES         = 2,
-    parameter LOAD_QUEUE     = 0
+    parameter LOAD_QUEUE     = 0,
+    parameter PREFETCH       = 0,
+    parameter LAZY_BUFFERS   = 0
 ) (
     input  wire                       clk_i,
     input  wire                       rst_i,
@@ -72,7 +74,7 @@ module bulk_tile #(
     wire [`BULK_STATUS_W-1:0]  status;
     wire [31:2]                fetch;
     wire [31:0]                insn, word;
-    wire                       fetch_wanted, fence_i, fetched, ready, quiet, load_waits;
+    wire                       fetch_wanted, fence_i, fetched, ready, quiet, drain, load_waits;
 
     bulk_core #(.ORDERING(ORDERING), .USER_MODE(USER_MODE), .L1_SETS(L1_SETS), .LOAD_QUEUE(LOAD_QUEUE)) core (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .entry_i(entry_i),
@@ -84,7 +86,7 @@ module bulk_tile #(
         .insn_i(insn),
         .lookup_o(lookup), .ready_i(ready), .word_i(word), .access_o(access), .outcome_i(outcome),
         .quiet_i(quiet), .status_i(status), .chunk_o(chunk), .order_i(order), .closed_count_o(closed_count_o),
-        .load_waits_o(load_waits),
+        .load_waits_o(load_waits), .drain_o(drain),
         .device_o(device_o), .device_request_o(device_request_o), .device_done_i(device_done_i),
         .device_fault_i(device_fault_i), .device_data_i(device_data_i), .trace_o(trace_o)
     );
@@ -119,8 +121,8 @@ module bulk_tile #(
         .beat_i(code_beat), .data_i(arrived_flit[`BULK_DOWN_DATA])
     );
 
-    wire [`BULK_LOOKUP_W-1:0]     l1_lookup;
-    wire [`BULK_ACCESS_W-1:0]     l1_access;
+    wire [`BULK_LOOKUP_W-1:0]     l1_lookup, any_lookup;   // without the prefetches, and with them
+    wire [`BULK_ACCESS_W-1:0]     l1_access, any_access;
     wire [`BULK_OUTCOME_W-1:0]    l1_outcome;
     wire [`BULK_QUERY_W-1:0]      query;
     wire [`BULK_RESULT_W-1:0]     result;
@@ -133,13 +135,27 @@ module bulk_tile #(
         .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE), .RAM_BITS(RAM_BITS), .MISSES(MISSES)
     ) dcache (
         .clk_i(clk_i), .rst_i(rst_i), .options_i(options_i),
-        .lookup_i(l1_lookup), .word_o(l1_word), .access_i(l1_access), .outcome_o(l1_outcome),
+        .lookup_i(any_lookup), .word_o(l1_word), .access_i(any_access), .outcome_o(l1_outcome),
         .chunk_i(chunk), .status_o(status), .order_i(order), .query_o(query), .result_i(result),
         .undo_i(undo),
         .code_i(code), .code_line_i(code_line), .code_sent_o(code_sent), .code_beat_o(code_beat),
         .down_i(arrived), .down_flit_i(arrived_flit), .down_pop_o(arrived_pop), .up_room_i(up_room),
         .up_o(sent), .up_flit_o(sent_flit), .events_o(unused_events)
     );
+
+    generate if (PREFETCH != 0) begin : prefetch
+        // Overlap hazard 5: past a fence, evicting a line that was read would roll the core back.
+        wire forbidden = order[`BULK_ORDER_SQUASH] || order[`BULK_ORDER_RECOVERING]
+                         || ORDERING == `BULK_ORDERING_RC && order[`BULK_ORDER_CLOSED];
+
+        bulk_prefetcher prefetcher (
+            .clk_i(clk_i), .rst_i(rst_i), .ram_size_i(ram_size_i), .trace_i(trace_o),
+            .l1_ready_i(status[`BULK_STATUS_READY]), .forbidden_i(forbidden),
+            .lookup_i(l1_lookup), .access_i(l1_access), .lookup_o(any_lookup), .access_o(any_access)
+        );
+    end else begin : no_prefetch
+        assign {any_lookup, any_access} = {l1_lookup, l1_access};
+    end endgenerate
 
     // ---- The ordering unit
     generate if (ORDERING == `BULK_ORDERING_BULK) begin : bulk
@@ -187,11 +203,11 @@ module bulk_tile #(
         wire [3:0]                    lanes;
         wire [31:0] mask = {{8{lanes[3]}}, {8{lanes[2]}}, {8{lanes[1]}}, {8{lanes[0]}}};
 
-        bulk_fence fence (
+        bulk_fence #(.LAZY(LAZY_BUFFERS != 0)) fence (
             .clk_i(clk_i), .rst_i(rst_i), .policy_i(options_i[`BULK_OPTION_FENCE]),
             .lookup_i(lookup & {2'b11, IN_RAM}), .ready_o(ready), .m_strobe_o(lanes),
             .m_data_o(forwarded), .access_i(access), .outcome_o(outcome), .order_o(order),
-            .quiet_o(quiet), .l1_lookup_o(l1_lookup), .l1_access_o(l1_access),
+            .quiet_o(quiet), .drain_i(drain), .l1_lookup_o(l1_lookup), .l1_access_o(l1_access),
             .l1_outcome_i(l1_outcome), .l1_status_i(status), .events_o(unused_fence_events)
         );
 
@@ -209,6 +225,8 @@ module bulk_tile #(
         assign l1_access = access;
         assign outcome   = l1_outcome;
         assign quiet     = !status[`BULK_STATUS_POSTED];
+
+        wire unused = &{1'b0, drain, LAZY_BUFFERS != 0};
     end
 
     if (ORDERING == `BULK_ORDERING_SC) begin : sc

@@ -108,6 +108,22 @@ def test_assembly_is_sc_with_its_fences_and_not_without(tmp_path):
     check(1)
 
 
+def test_the_fence_between_two_reads_is_needed(tmp_path):
+    assembly, elf = tmp_path / "a.s", tmp_path / "a.elf"
+    bulkcc("-O2", "--sc=fences", "-S", ROOT / "tests/compiler/programs/two_reads.c", "-o", assembly)
+
+    def check(status):
+        bulkcc("--sc=off", assembly, "-o", elf)
+        options = "--engine=model", "--check", "--ordering=rc", *settings(memory_latency=200)
+        bulksim(*options, elf, status=status)
+
+    check(0)
+    without, count = re.subn(r"fence\s+r, r\n", "\n", assembly.read_text())
+    assembly.write_text(without)
+    assert count
+    check(1)
+
+
 @pytest.mark.parametrize("name", PLACEMENTS)
 def test_placement(tmp_path, name):
     code = PLACEMENTS[name]

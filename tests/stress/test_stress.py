@@ -10,6 +10,11 @@ from random_programs import bodies, random_options
 from tools import bulksim_stats, settings
 
 MACHINES = {"default": (DEFAULT, 4), "tiny": (TINY, 3), "direct": (DIRECT_MAPPED, 2)}
+VARIANTS = {
+    "blocking": PAIR + settings(misses=2, load_queue=0, prefetch="off"),
+    "short": PAIR + settings(misses=3, load_queue=2),
+    "lazy": PAIR + settings(misses=8, write_buffers="lazy"),
+}
 
 BULK_PATHS = """commit_denials r_signature_commits empty_w_commits second_writer_lines
     younger_chunk_squashes private_buffer_restores private_buffer_supplies private_buffer_overflows
@@ -19,6 +24,7 @@ BULK_PATHS = """commit_denials r_signature_commits empty_w_commits second_writer
 TINY_PATHS = """set_overflows directory_displacements declined_displacements global_commits
     early_denials squashes_by_aliasing squashes_by_displacement extra_invalidations
     unnecessary_updates read_set_displacements""".split()
+OVERLAP_PATHS = ["queued_loads", "overlapped_misses", "prefetches"]
 RC_PATHS = """buffered_stores combined_stores forwarded_loads speculations rollbacks
     exempted_accesses fence_stall_cycles""".split()
 
@@ -51,13 +57,20 @@ CONFIGURATIONS = [("bulk", name) for name in MACHINES] + [
 def test_rtl(ordering, name, tmp_path):
     totals = stress(tmp_path, range(10), ordering, *MACHINES[name], [])
     assert totals["lockstep_cycles"] == totals["cycles"]
-    assert [path for path in rare_paths(ordering, name) if not totals[path]] == []
+    assert [path for path in rare_paths(ordering, name) + OVERLAP_PATHS if not totals[path]] == []
 
 
 @pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
 @pytest.mark.parametrize("name", MACHINES)
 def test_model(ordering, name, tmp_path):
     stress(tmp_path, range(100, 112), ordering, *MACHINES[name], ["--engine", "model", "--check"])
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+@pytest.mark.parametrize("name", VARIANTS)
+def test_model_with_other_queues(ordering, name, tmp_path):
+    engine = ["--engine", "model", "--check"]
+    stress(tmp_path, range(200, 205), ordering, VARIANTS[name], 2, engine)
 
 
 @pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
@@ -69,13 +82,16 @@ def test_model_with_64_harts_and_exact_signatures(ordering, tmp_path):
 
 # Millions of cycles. The small machines simulate fastest, and conflict most often.
 LONG_RUNS = {
-    ("bulk", "pair"): 290,
+    ("bulk", "pair"): 270,
+    ("bulk", "blocking"): 10,
+    ("bulk", "short"): 10,
     ("bulk", "tiny"): 20,
     ("bulk", "direct"): 10,
     ("bulk", "default"): 10,
     ("sc", "pair"): 60,
     ("sc", "default"): 10,
-    ("rc", "pair"): 90,
+    ("rc", "pair"): 80,
+    ("rc", "lazy"): 10,
     ("rc", "default"): 10,
 }
 BATCHES = [key for key, millions in LONG_RUNS.items() for _ in range(0, millions, 10)]
@@ -85,7 +101,7 @@ BATCHES = [key for key, millions in LONG_RUNS.items() for _ in range(0, millions
 @pytest.mark.parametrize("batch", range(len(BATCHES)), ids=lambda n: "-".join(BATCHES[n]) + f"-{n}")
 def test_rtl_for_ten_million_cycles(batch, tmp_path):
     ordering, name = BATCHES[batch]
-    machine = (MACHINES | {"pair": (PAIR, 2)})[name]
+    machine = MACHINES.get(name) or ((VARIANTS | {"pair": PAIR})[name], 2)
     seeds, totals = itertools.count(1000 * (batch + 1)), Counter()
     while totals["lockstep_cycles"] < 10_000_000:
         totals += stress(tmp_path, [next(seeds)], ordering, *machine, [], rounds=60)

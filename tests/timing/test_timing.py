@@ -3,7 +3,7 @@
 import pytest
 from bare import assemble
 from random_programs import bodies
-from tools import bulksim_stats, settings
+from tools import bulksim, bulksim_stats, settings
 
 ROUNDS = 200
 
@@ -47,9 +47,39 @@ def test_the_core_loses_only_the_cycles_that_its_table_lists(prepare, code, cycl
 def test_a_load_resumes_as_soon_as_its_line_comes(tmp_path):
     def cost(latency):
         options = "--ordering", "sc", *settings(memory_latency=latency)
-        return cycles_of(tmp_path, "lw t0, (s0); addi s0, s0, 32", options=options)
+        return cycles_of(tmp_path, "lw t0, (s0); add s0, s0, t1", "li t1, 4128", options=options)
 
     assert [cost(latency) - cost(20) for latency in (21, 23)] == pytest.approx([1, 3], abs=0.1)
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
+def test_four_misses_overlap(ordering, tmp_path):
+    def cost(misses):
+        loads = "".join(f"lw a{n}, {64 * n}(s0); " for n in range(1, misses + 1))
+        uses = "".join(f"add s0, s0, a{n}; " for n in range(1, misses + 1))
+        options = "--ordering", ordering
+        return cycles_of(tmp_path, f"{loads}{uses} add s0, s0, t1", "li t1, 4128", options)
+
+    assert cost(4) < 2 * cost(1)
+
+
+@pytest.mark.parametrize("stride", [8, -64, 2000])
+def test_a_load_with_a_stride_is_prefetched(stride, tmp_path):
+    loop = (
+        f"li s1, 100; 7: lw t0, (s0); addi s0, s0, {stride}; idle 20; addi s1, s1, -1; bnez s1, 7b"
+    )
+    stats = counters(tmp_path, loop)
+    assert stats["l1_misses"] <= 5 and stats["prefetches"] >= 100 * min(abs(stride), 32) // 32 - 3
+
+
+def test_lazy_write_buffers_keep_stores_until_there_are_eight(tmp_path):
+    def is_seen(stores, rounds):
+        writer = "".join(f"sw s0, {4 * n}(s0); " for n in range(stores)) + "idle 40000"
+        reader = f"idle {rounds}; lw t0, (s0); bnez t0, 1f; j failed; 1:"
+        options = "--engine=model", "--check", "--machine=fence-paper"
+        return bulksim(*options, assemble(tmp_path, writer, reader), status=None).returncode == 0
+
+    assert (is_seen(7, 24_000), is_seen(8, 500), is_seen(1, 26_000)) == (False, True, True)
 
 
 def test_only_a_full_set_evicts_and_only_dirty_lines_are_written_back(tmp_path):

@@ -1,5 +1,6 @@
 // The units on their own, in the place of bulk_probe. Each takes its inputs from its block of
 // words_i. The L1 and the directory are there for each ordering that differs; DATA names the one in use.
+// SEED does the same for the fence unit's kind of write buffers.
 `include "bulk_access.vh"
 `include "bulk_bundles.vh"
 `include "bulk_drivers.vh"
@@ -29,7 +30,6 @@ module bulk_bench #(
     bulk_bdm #(.SETS(L1_SETS), .WAYS(L1_WAYS), .BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES)) bdm (
         .clk_i(clk_i), .rst_i(rst), .options_i(options)
     );
-    bulk_fence fence (.clk_i(clk_i), .rst_i(rst), .policy_i(options[`BULK_OPTION_FENCE]));
     bulk_arbiter #(.HARTS(HARTS), .BITS(SIGNATURE_BITS), .COMMITS(COMMITS)) arbiter (
         .clk_i(clk_i), .rst_i(rst), .range_i(2'd1)
     );
@@ -38,7 +38,6 @@ module bulk_bench #(
     ) global_arbiter (.clk_i(clk_i), .rst_i(rst));
 
     `DRIVE_BDM(`BULK_BLOCK_UNIT, bdm)
-    `DRIVE_FENCE(`BULK_BLOCK_UNIT + 1, fence)
     `DRIVE_ARBITER(`BULK_BLOCK_ARBITER, arbiter)
     `DRIVE_GLOBAL(`BULK_BLOCK_GLOBAL, global_arbiter)
 
@@ -50,6 +49,17 @@ module bulk_bench #(
         ) directory (.clk_i(clk_i), .rst_i(rst), .range_i(2'd1));
 
         `DRIVE_DIRECTORY(`BULK_BLOCK_DIRECTORY, directory)
+    end endgenerate
+
+    genvar lazy;
+    generate for (lazy = 0; lazy < 2; lazy = lazy + 1) begin : fences
+        bulk_fence #(.LAZY(lazy != 0)) fence (.clk_i(clk_i), .rst_i(rst), .policy_i(options[`BULK_OPTION_FENCE]));
+
+        `DRIVE_FENCE(`BULK_BLOCK_UNIT + 1, fence)
+
+        always @(posedge clk_i) if (words_i[`BULK_DRIVE_SEED] == lazy) begin
+            `SAMPLE_FENCE(`BULK_BLOCK_UNIT + 1, fences[lazy].fence)
+        end
     end endgenerate
 
     genvar ordering;
@@ -68,7 +78,6 @@ module bulk_bench #(
 
     always @(posedge clk_i) begin
         `SAMPLE_BDM(`BULK_BLOCK_UNIT, bdm)
-        `SAMPLE_FENCE(`BULK_BLOCK_UNIT + 1, fence)
         `SAMPLE_ARBITER(`BULK_BLOCK_ARBITER, arbiter)
         `SAMPLE_GLOBAL(`BULK_BLOCK_GLOBAL, global_arbiter)
         if (words_i[`BULK_DRIVE_DATA] == `BULK_ORDERING_BULK) begin

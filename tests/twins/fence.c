@@ -47,6 +47,7 @@ static void drive(struct bench *bench, uint64_t *words)
     in.w_access = in_w && !fence.squash && !one_in(bench, 16);
     in.w = any_access(bench, fence.w_address);
     in.l1_ready = in.l1_ready ? !one_in(bench, 8) : one_in(bench, 4);
+    in.core_drains = bench->mood & 1 << 11 && one_in(bench, 4);
     in.l1_waiting = one_in(bench, 16);
     in.x_late = in.x_access && in.l1_ready && !in.l1_waiting && fence.pending.count &&
                 one_in(bench, bench->mood & 1 << 10 ? 2 : 16);

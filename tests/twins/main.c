@@ -37,6 +37,7 @@ static void choose_machine(struct bench *bench, uint64_t seed)
                     : seed % 10 ? BULK_ORDERING_RC
                                 : BULK_ORDERING_SC,
         .fence = seed % (BULK_FENCE_FREE + 1),
+        .write_buffers = seed / 3 % 2,
         .private_data = seed % 4,
     };
     machine->chunk_size = chunk_sizes[below(bench, BULK_COUNT(chunk_sizes))];
@@ -50,6 +51,7 @@ static void reset(struct bench *bench, struct bulk_simulator *simulator)
 {
     simulator->inputs[BULK_DRIVE_OPTIONS] = bulk_machine_options(&bench->machine);
     simulator->inputs[BULK_DRIVE_DATA] = bench->machine.ordering;
+    simulator->inputs[BULK_DRIVE_SEED] = bench->machine.write_buffers;
     simulator->inputs[BULK_DRIVE_RESET] = true;
     for (unsigned i = 0; i < RESET_CYCLES; i++)
         simulator->tick(simulator);

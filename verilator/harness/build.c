@@ -43,17 +43,13 @@ static bool write_recipe(struct recipe *recipe, const char *home,
                          const struct bulk_machine *machine, const struct bulk_rtl_options *options,
                          struct bulk_error *error)
 {
-    // What an ordering does not use must not cost a build.
-    bool bulk = machine->ordering == BULK_ORDERING_BULK;
-    recipe->parameters = bulk_format(
-        "PARAMETERS=-GHARTS=%u -GORDERING=%u -GL1_SETS=%u -GL1_WAYS=%u -GICACHE_LINES=%u "
-        "-GICACHE_WAYS=%u -GSIGNATURE_BITS=%u -GDIRECTORIES=%u -GDIRECTORY_SETS=%u -GCOMMITS=%u "
-        "-GUSER_MODE=%u -GMISSES=%u -GLOAD_QUEUE=%u",
-        machine->harts, machine->ordering, bulk_machine_l1_sets(machine), machine->l1_ways,
-        machine->icache_size / BULK_LINE_BYTES, bulk_machine_icache_ways(machine),
-        bulk ? machine->signature_bits : 64, machine->directories,
-        bulk_machine_directory_sets(machine), bulk ? machine->commits : 1, machine->user_mode,
-        bulk_machine_misses(machine), machine->load_queue);
+    struct bulk_parameters parameters = bulk_machine_parameters(machine);
+    recipe->parameters = bulk_format("PARAMETERS=");
+    for (const struct bulk_parameter *one = parameters.list; one->name; one++) {
+        char *longer = bulk_format("%s -G%s=%u", recipe->parameters, one->name, one->value);
+        free(recipe->parameters);
+        recipe->parameters = longer;
+    }
     recipe->features = bulk_format("FEATURES=%s %s", options->waveforms ? "--trace-fst" : "",
                                    options->coverage ? "--coverage-line" : "");
     if (options->folder ? !add_sources(recipe, options->folder, "*/bulk_*.v*")

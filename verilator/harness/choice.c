@@ -101,7 +101,7 @@ struct bulk_engine *bulk_choice_engine(const struct bulk_choice *choice,
 void bulk_choice_help(FILE *to)
 {
     fputs("Machine and engine:\n"
-          "  --machine M          default, paper, ulx3s, or a .dts or .dtb file\n"
+          "  --machine M          default, paper, fence-paper, ulx3s, or a .dts or .dtb file\n"
           "  --harts N            short for --set harts=N\n"
           "  --ordering O         short for --set ordering=O\n"
           "  --set KEY=VALUE      changes one key of the machine; see below\n"

@@ -23,6 +23,8 @@ module bulk_probe #(
     parameter USER_MODE      = 0,
     parameter MISSES         = 4,
     parameter LOAD_QUEUE     = 8,
+    parameter PREFETCH       = 1,
+    parameter LAZY_BUFFERS   = 0,
     parameter SIGNATURE_BITS = 2048,
     parameter DIRECTORIES    = 1,
     parameter DIRECTORY_SETS = 2048,
@@ -42,7 +44,7 @@ module bulk_probe #(
     bulk_soc #(
         .HARTS(HARTS), .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS),
         .ICACHE_LINES(ICACHE_LINES), .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE),
-        .MISSES(MISSES), .LOAD_QUEUE(LOAD_QUEUE),
+        .MISSES(MISSES), .LOAD_QUEUE(LOAD_QUEUE), .PREFETCH(PREFETCH), .LAZY_BUFFERS(LAZY_BUFFERS),
         .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES),
         .DIRECTORY_SETS(DIRECTORY_SETS), .COMMITS(COMMITS), .JITTER(1)
     ) soc (

@@ -21,6 +21,9 @@ static _Alignas(8) const uint8_t default_blob[] = {
 static _Alignas(8) const uint8_t paper_blob[] = {
 #include "machines/paper.inc"
 };
+static _Alignas(8) const uint8_t fence_paper_blob[] = {
+#include "machines/fence-paper.inc"
+};
 static _Alignas(8) const uint8_t ulx3s_blob[] = {
 #include "machines/ulx3s.inc"
 };
@@ -32,6 +35,7 @@ static const struct {
 } built_in[] = {
     {"default", default_blob, sizeof default_blob},
     {"paper", paper_blob, sizeof paper_blob},
+    {"fence-paper", fence_paper_blob, sizeof fence_paper_blob},
     {"ulx3s", ulx3s_blob, sizeof ulx3s_blob},
 };
 
@@ -262,8 +266,9 @@ bool bulk_machine_load(struct bulk_machine *machine, const char *name, struct bu
         if (!strcmp(name, built_in[i].name))
             return bulk_machine_parse(machine, built_in[i].blob, built_in[i].size, error);
     if (!strpbrk(name, "./") && access(name, F_OK))
-        return bulk_fail(error,
-                         "unknown machine '%s'; give default, paper, ulx3s, or a .dts or .dtb file",
-                         name);
+        return bulk_fail(
+            error,
+            "unknown machine '%s'; give default, paper, fence-paper, ulx3s, or a .dts or .dtb file",
+            name);
     return load_file(machine, name, error);
 }

@@ -12,6 +12,7 @@ static const char *const orderings[] = {
 static const char *const signatures[] = {"bloom", "exact", NULL};
 static const char *const private_modes[] = {"off", "static", "dynamic", "both", NULL};
 static const char *const switches[] = {"off", "on", NULL};
+static const char *const write_buffers[] = {"eager", "lazy", NULL};
 static const char *const fences[] = {"baseline", "readspec", "writeahead", "selective",
                                      "combined", "free",     NULL};
 
@@ -35,6 +36,7 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"misses", NUMBER(misses, 2, BULK_MAX_MISSES), "under way at once in each data cache"},
     {"load-queue", POWER_OF_TWO(load_queue, 0, BULK_MAX_QUEUED_LOADS),
      "loads that a hart can run on past; 0 makes every miss block"},
+    {"prefetch", WORD(prefetch, switches), "fetch ahead of loads that keep a stride"},
     {"icache-size", POWER_OF_TWO(icache_size, 256, 1 << 20), "bytes of each instruction cache"},
     {"icache-ways", POWER_OF_TWO(icache_ways, 1, 4), "its associativity"},
     {"chunk-size", NUMBER(chunk_size, 1, (1 << 20) - 1), "instructions"},
@@ -50,6 +52,7 @@ const struct bulk_machine_key bulk_machine_keys[] = {
     {"directory-entries", POWER_OF_TWO(directory_entries, 16, 1 << 18), "in each directory cache"},
     {"commits", NUMBER(commits, 1, 8), "under way at once in each arbiter"},
     {"fence", WORD(fence, fences), "policy under rc"},
+    {"write-buffers", WORD(write_buffers, write_buffers), "under rc; lazy ones keep every store"},
     {"jitter", NUMBER(jitter, 0, 255), "most cycles of random delay per message"},
     {0},
 };
@@ -166,6 +169,29 @@ bool bulk_machine_check_rtl(const struct bulk_machine *machine, struct bulk_erro
     if (machine->signature == BULK_MACHINE_EXACT)
         return bulk_fail(error, "no hardware can hold signature=exact; it needs --engine model");
     return true;
+}
+
+// What an ordering does not use has a fixed value, so that it costs no build.
+struct bulk_parameters bulk_machine_parameters(const struct bulk_machine *machine)
+{
+    bool bulk = machine->ordering == BULK_ORDERING_BULK, rc = machine->ordering == BULK_ORDERING_RC;
+    return (struct bulk_parameters){{
+        {"HARTS", machine->harts},
+        {"ORDERING", machine->ordering},
+        {"USER_MODE", machine->user_mode},
+        {"L1_SETS", bulk_machine_l1_sets(machine)},
+        {"L1_WAYS", machine->l1_ways},
+        {"MISSES", bulk_machine_misses(machine)},
+        {"LOAD_QUEUE", machine->load_queue},
+        {"PREFETCH", machine->prefetch},
+        {"ICACHE_LINES", machine->icache_size / BULK_LINE_BYTES},
+        {"ICACHE_WAYS", bulk_machine_icache_ways(machine)},
+        {"SIGNATURE_BITS", bulk ? machine->signature_bits : 64},
+        {"DIRECTORIES", machine->directories},
+        {"DIRECTORY_SETS", bulk_machine_directory_sets(machine)},
+        {"COMMITS", bulk ? machine->commits : 1},
+        {"LAZY_BUFFERS", rc && machine->write_buffers == BULK_MACHINE_LAZY},
+    }};
 }
 
 uint64_t bulk_machine_options(const struct bulk_machine *machine)

@@ -127,6 +127,12 @@ static bool traps(const struct retire *ret)
     return ret->interrupt || ret->instruction->kind == BULK_KIND_TRAP || ret->device_fault;
 }
 
+bool bulk_core_drains(const struct core *core)
+{
+    const struct retire *ret = &core->ret;
+    return ret->multicycle && (traps(ret) || ret->falls_back || runs_alone(ret->instruction->kind));
+}
+
 // Gives the step what the cycles since its first have found. Returns a BULK_DID_.
 static unsigned complete(struct core *core)
 {
@@ -201,7 +207,7 @@ static bool step_multicycle(struct core *core, bool quiet, struct retirement *no
     struct retire *ret = &core->ret;
     const struct bulk_bdm_outputs *order = core->order;
     unsigned kind = ret->instruction->kind;
-    now->drains = traps(ret) || ret->falls_back || runs_alone(kind);
+    now->drains = bulk_core_drains(core);
     if (order->squash || !ret->csr_ready)
         return !order->squash;
 

@@ -181,6 +181,9 @@ struct core_request bulk_core_begin(struct core *core, bool ready, bool takes_la
 struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *in,
                                   struct bulk_tile_sample *sample);
 
+// Between those two: the retire stage waits for every store to perform.
+bool bulk_core_drains(const struct core *core);
+
 // Whether a cycle would change nothing, as long as the interrupt lines stay as they are.
 static inline bool core_rests(const struct core *core)
 {

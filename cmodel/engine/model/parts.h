@@ -4,6 +4,7 @@
 
 #include "core.h"
 #include "link.h"
+#include "prefetcher.h"
 
 #include <bulk/arbiter.h>
 #include <bulk/directory.h>
@@ -24,6 +25,7 @@ struct tile {
     struct bulk_down down_places[16];
     struct bulk_commit request_places[2];
     uint8_t verdict_places[2];
+    struct prefetcher prefetcher;
 };
 
 // A directory with its arbiter.

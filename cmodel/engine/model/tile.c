@@ -129,6 +129,7 @@ static void access_through_fence(struct tile *tile, struct wires *wires)
         .w_access = wires->request.access,
         .l1_ready = wires->status.ready,
         .l1_waiting = wires->status.waiting,
+        .core_drains = bulk_core_drains(&tile->core),
     };
     if (in.w_access)
         in.w = *wires->request.access;
@@ -165,6 +166,30 @@ static void access_through_fence(struct tile *tile, struct wires *wires)
     wires->answer.queued = out.w_queued;
     wires->answer.speculate = out.cut;
     wires->answer.quiet = out.quiet;
+}
+
+// ---- The prefetcher
+
+static void step_prefetches(struct tile *tile, struct wires *wires)
+{
+    struct bulk_cache *cache = &tile->cache;
+    const struct bulk_bdm_outputs *order = &tile->bdm.out;
+    bool forbidden = order->squash || order->recovering ||
+                     (cache->ordering == BULK_ORDERING_RC && order->closed);
+    if (tile->prefetcher.stages & PREFETCH_IN_RET && !forbidden) {
+        if (cache->ordering == BULK_ORDERING_BULK)
+            bulk_bdm_look(&tile->bdm, cache->ret.address / BULK_LINE_WORDS & cache->set_mask);
+        struct bulk_l1_request fetch_only = {.valid = true, .op = BULK_OP_LOAD};
+        bulk_cache_access(cache, order, &fetch_only, false, &wires->query);
+    }
+    bulk_prefetcher_advance(&tile->prefetcher, cache->machine->memory_size, wires->status.ready,
+                            &wires->l1_lookup);
+}
+
+static bool loads_from_ram(uint32_t flags)
+{
+    uint32_t loads = BULK_FLAG_WITH(STEP, 1) | BULK_FLAG_WITH(ACCESS, 1);
+    return (flags & (loads | BULK_FLAG_WITH(WRITES, 1) | BULK_FLAG_WITH(ALONE, 1))) == loads;
 }
 
 // ---- The ordering units
@@ -217,7 +242,7 @@ static void show_fence_order(struct tile *tile)
 static bool rests(const struct tile *tile)
 {
     return core_rests(&tile->core) && !tile->down.queue.count && bulk_icache_rests(&tile->icache) &&
-           bulk_cache_rests(&tile->cache) &&
+           bulk_cache_rests(&tile->cache) && !tile->prefetcher.stages &&
            (tile->cache.ordering == BULK_ORDERING_BULK ? tile->bdm_rests
                                                        : bulk_fence_rests(&tile->fence));
 }
@@ -242,8 +267,8 @@ void bulk_tile_step(struct model *model, struct tile *tile)
 
     bool l1_ready = wires.status.ready && !wires.status.waiting;
     bool takes_late = l1_ready && !(cache->ordering == BULK_ORDERING_SC && wires.status.posted);
-    wires.request = bulk_core_begin(&tile->core, l1_ready && !wires.sample.stalled, takes_late,
-                                    bulk_cache_sc_fails(cache));
+    bool ready = l1_ready && !wires.sample.stalled && !tile->fence.overdue;
+    wires.request = bulk_core_begin(&tile->core, ready, takes_late, bulk_cache_sc_fails(cache));
     bulk_cache_read(cache);
     uint64_t code = LINK_HEAD(tile->down, tile->down_places).payload.words;
     wires.served = bulk_cache_has_work(cache, order, link_valid(&tile->down, model->now),
@@ -254,8 +279,12 @@ void bulk_tile_step(struct model *model, struct tile *tile)
         access_through_fence(tile, &wires);
     else
         access_directly(tile, &wires);
+    if (tile->prefetcher.stages)
+        step_prefetches(tile, &wires);
 
     struct core_outputs core = bulk_core_end(&tile->core, &wires.answer, &wires.sample);
+    if (loads_from_ram(wires.sample.flags) && cache->machine->prefetch)
+        bulk_prefetcher_train(&tile->prefetcher, wires.sample.pc, wires.sample.address);
     COUNTER(&tile->core, FENCE_STALL_CYCLES) += wires.sample.stalled;
     model->calling ^=
         (model->calling ^ (uint64_t)tile->core.ret.calls_device << tile->id) & bulk_bit(tile->id);

@@ -20,7 +20,7 @@ struct bulk_fence_inputs {
     struct bulk_access w;
     bool l1_ready, l1_waiting, l1_retry, l1_missing, l1_answered, l1_lost;
     uint32_t l1_lost_line;
-    bool x_late, l1_queued;
+    bool x_late, l1_queued, core_drains;
 };
 
 // What the L1 is asked in W.
@@ -47,7 +47,10 @@ struct bulk_write_buffer {
     struct bulk_buffered_word {
         uint32_t address, data;
         uint8_t strobe, epoch;
+        uint8_t failures; // to perform
+        uint32_t birth;   // by `clock`
     } entries[16];
+    uint32_t clock; // runs while there are entries
 };
 
 // The loads that the core has queued, oldest first. Each mask has a bit for each.
@@ -78,6 +81,9 @@ struct bulk_fence {
     unsigned read_count;
     uint32_t events;
     struct bulk_pending_reads pending;
+    bool overdue;     // the core's accesses keep a buffered store from performing
+    bool in_the_way;  // the core's last access was refused for a buffered word
+    uint8_t transfer; // cycles until a lazy buffer may send its next store
 };
 
 // The machine must outlive the twin.
@@ -101,7 +107,7 @@ static inline bool bulk_fence_rests(const struct bulk_fence *fence)
     return !(buffers[0].valid | buffers[0].last_count | buffers[1].valid | buffers[1].last_count |
              (fence->head ^ fence->tail) | fence->waits | fence->m_drains | fence->w_drains |
              fence->stale | fence->speculating | fence->commit | fence->squash | fence->events |
-             fence->pending.count);
+             fence->pending.count | fence->transfer);
 }
 
 // The bits of a word that a strobe names.

@@ -29,6 +29,11 @@ enum {
     BULK_MACHINE_EXACT
 };
 
+enum {
+    BULK_MACHINE_EAGER,
+    BULK_MACHINE_LAZY
+};
+
 // Every field is a key; see bulk_machine_keys.
 struct bulk_machine {
     uint32_t harts;
@@ -48,7 +53,8 @@ struct bulk_machine {
     uint32_t fpu;
     uint32_t user_mode;
     uint32_t misses; // 0 counts as 2
-    uint32_t load_queue;
+    uint32_t load_queue, prefetch;
+    uint32_t write_buffers; // BULK_MACHINE_EAGER or BULK_MACHINE_LAZY
 };
 
 struct bulk_machine_key {
@@ -104,10 +110,20 @@ static inline unsigned bulk_machine_home(const struct bulk_machine *machine, uin
 // The run-time keys, packed for the RTL's options_i.
 uint64_t bulk_machine_options(const struct bulk_machine *machine);
 
+// The keys that need a new build of the RTL, as parameters of bulk_soc.
+struct bulk_parameters {
+    struct bulk_parameter {
+        const char *name; // NULL after the last
+        unsigned value;
+    } list[24];
+};
+
+struct bulk_parameters bulk_machine_parameters(const struct bulk_machine *machine);
+
 const char *bulk_ordering_name(unsigned ordering); // NULL past the last
 
-// Reads "default", "paper", "ulx3s", or a .dts or .dtb file. A key that a description leaves out
-// is as in "default".
+// Reads "default", "paper", "fence-paper", "ulx3s", or a .dts or .dtb file. A key that a
+// description leaves out is as in "default".
 bool bulk_machine_load(struct bulk_machine *machine, const char *name, struct bulk_error *error);
 bool bulk_machine_parse(struct bulk_machine *machine, const void *blob, size_t size,
                         struct bulk_error *error);

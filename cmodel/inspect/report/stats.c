@@ -81,6 +81,7 @@ static const struct {
     COUNTER("l1_misses", cache[BULK_CACHE_MISS]),
     COUNTER("queued_loads", cache[BULK_CACHE_QUEUED_LOAD]),
     COUNTER("overlapped_misses", cache[BULK_CACHE_OVERLAPPED_MISS]),
+    COUNTER("prefetches", cache[BULK_CACHE_PREFETCH]),
     COUNTER("posted_stores", cache[BULK_CACHE_POSTED_STORE]),
     COUNTER("writebacks", cache[BULK_CACHE_WRITEBACK]),
     COUNTER("evictions", cache[BULK_CACHE_EVICTION]),

@@ -78,6 +78,11 @@ static unsigned request_for(const struct bulk_cache *cache, unsigned op, bool ha
     return has_copy ? BULK_UP_UPGRADE : BULK_UP_READ_EXCLUSIVE;
 }
 
+static bool is_prefetch(const struct bulk_l1_request *access)
+{
+    return access->op == BULK_OP_LOAD && !access->demand;
+}
+
 // Reserves a frame and an MSHR for the line. Returns NO_MSHR if that has to wait.
 static unsigned start_miss(struct bulk_cache *cache, const struct bulk_bdm_outputs *bdm,
                            const struct bulk_l1_request *access)
@@ -99,17 +104,20 @@ static unsigned start_miss(struct bulk_cache *cache, const struct bulk_bdm_outpu
         want_writeback(cache, way, true);
     else if (!hit)
         set_state(set, way, BULK_STATE_INVALID);
-    report(cache, BULK_CACHE_MISS, true);
-    report(cache, BULK_CACHE_OVERLAPPED_MISS, cache->mshrs.valid);
+    report(cache, is_prefetch(access) ? BULK_CACHE_PREFETCH : BULK_CACHE_MISS, true);
+    report(cache, BULK_CACHE_OVERLAPPED_MISS, cache->mshrs.valid && !is_prefetch(access));
     return bulk_mshr_allocate(cache, miss);
 }
 
 // Under `sc` stores to two lines could perform out of order, so only one line may have any posted.
+// And a store must not join a load's miss, which may bring a shared copy.
 static bool is_postable(const struct bulk_cache *cache, unsigned op, unsigned mshr)
 {
+    if (op != BULK_OP_STORE || cache->ordering != BULK_ORDERING_SC)
+        return op == BULK_OP_STORE && is_bulk(cache);
     bool posted_elsewhere = cache->mshrs.posted & ~(1U << mshr);
-    return op == BULK_OP_STORE &&
-           (is_bulk(cache) || (cache->ordering == BULK_ORDERING_SC && !posted_elsewhere));
+    bool joins_read = mshr != NO_MSHR && cache->mshrs.entries[mshr].request == BULK_UP_READ;
+    return !posted_elsewhere && !joins_read;
 }
 
 static struct bulk_access_outcome miss(struct bulk_cache *cache, const struct bulk_bdm_outputs *bdm,
@@ -121,7 +129,7 @@ static struct bulk_access_outcome miss(struct bulk_cache *cache, const struct bu
     struct bulk_access_outcome outcome = {
         .retry = true,
         .missing = mshr != NO_MSHR || mshrs_are_full(cache),
-        .overflow = is_bulk(cache) && bdm->running_ways == cache->all_ways,
+        .overflow = is_bulk(cache) && bdm->running_ways == cache->all_ways && !is_prefetch(access),
     };
     report(cache, BULK_CACHE_SET_OVERFLOW, outcome.overflow);
 

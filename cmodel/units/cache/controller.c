@@ -120,7 +120,7 @@ static void install_line(struct bulk_cache *cache, const struct job_ports *ports
 
     if ((mshr->demand && cache->status.waiting && !posted) || ports->bdm->starving)
         cache->grace.seen |= GRACE_FILL_FOR_ACCESS;
-    if (!mshr->demand)
+    if (!mshr->demand && mshr->request != BULK_UP_READ)
         cache->grace.seen |= GRACE_FILL_FOR_STORE;
 }
 

@@ -1,13 +1,15 @@
 // The fence unit. A store that cannot perform at once waits in a write buffer, and such a load is a
 // pending read. A fence that follows waiting accesses starts a new epoch for the stores after it,
 // and marks the waiting ones for the loads after it. The policy says what those later ones may do.
+#include "drain_order.h"
 #include "pending_reads.h"
 
 #include <bulk/spec/events.h>
 
 enum {
     EPOCHS = 8,
-    AGE_LIMIT = 7,
+    TRANSFER_CYCLES = 7, // from a lazy buffer
+    MOST_FAILURES = 31,  // of a buffered store, before the core has to make way for it
 
     // What an access may have to wait for.
     FOR_MARKED = 1,
@@ -28,9 +30,16 @@ struct place {
     unsigned buffer, entry;
 };
 
+static bool is_lazy(const struct bulk_fence *fence)
+{
+    return fence->machine->write_buffers == BULK_MACHINE_LAZY;
+}
+
 void bulk_fence_init(struct bulk_fence *fence, const struct bulk_machine *machine)
 {
-    *fence = (struct bulk_fence){.machine = machine, .buffers = {{.depth = 16}, {.depth = 8}}};
+    *fence = (struct bulk_fence){.machine = machine};
+    fence->buffers[BULK_SHARED_BUFFER].depth = is_lazy(fence) ? 12 : 16;
+    fence->buffers[BULK_LOCAL_BUFFER].depth = is_lazy(fence) ? 12 : 8;
 }
 
 // ---- The policies
@@ -125,18 +134,28 @@ static bool stores_wait(const struct bulk_fence *fence)
     return fence->head != fence->tail;
 }
 
-// The store to send to the L1 next. It waits for others to combine with, unless somebody is waiting
-// for it, half the buffer is in use, or the age limit is reached.
-static struct place pick(const struct bulk_fence *fence)
+// Whether the core waits for a store of this buffer.
+static bool is_urgent(const struct bulk_fence *fence, unsigned b, bool core_drains)
 {
-    for (unsigned b = 0; b < 2; b++) {
+    bool is_fenced = loads_wait(fence) || stores_wait(fence) || fence->waits;
+    if (!is_lazy(fence))
+        return is_fenced || fence->overdue;
+    return (is_fenced && !is_exempt(fence, b)) || fence->overdue || core_drains ||
+           fence->in_the_way;
+}
+
+// The store to send to the L1 next.
+static struct place pick(const struct bulk_fence *fence, bool core_drains)
+{
+    for (unsigned b = 0; b < 2 && !fence->transfer; b++) {
         const struct bulk_write_buffer *buffer = &fence->buffers[b];
         if (!(buffer->valid & ~buffer->parked))
             continue;
         unsigned ready = in_epoch(fence, b, fence->head) & ~buffer->parked & ~buffer->speculative;
-        if (ready && (loads_wait(fence) || stores_wait(fence) || fence->waits ||
-                      buffer->age == AGE_LIMIT || buffer->last_count >= buffer->depth / 2))
-            return (struct place){b, bulk_lowest(ready)};
+        unsigned next =
+            bulk_drain_next(buffer, ready, is_lazy(fence), is_urgent(fence, b, core_drains));
+        if (next)
+            return (struct place){b, next};
     }
     return (struct place){0, 0};
 }
@@ -200,7 +219,7 @@ static bool is_covered(const struct bulk_buffered_word *word, const struct bulk_
     return word && !access->behind_load && !(access->strobe & ~word->strobe);
 }
 
-// A store or an atomic that may not perform yet still fetches its line.
+// A store or an atomic that may not perform yet still fetches its line, but for a lazy buffer's.
 struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
                                           const struct bulk_fence_inputs *in)
 {
@@ -214,6 +233,8 @@ struct bulk_l1_request bulk_fence_request(const struct bulk_fence *fence,
                                         .op = BULK_OP_STORE,
                                         .strobe = word->strobe,
                                         .data = word->data};
+    if (access->op == BULK_OP_STORE && is_lazy(fence))
+        return (struct bulk_l1_request){0};
 
     bool needs_line = !must_wait(fence, access);
     if (access->op == BULK_OP_LOAD)
@@ -250,18 +271,21 @@ static bool buffer_store(struct bulk_fence *fence, const struct bulk_fence_input
         entry = bulk_lowest(~buffer->valid & ((1U << buffer->depth) - 1));
         if (!entry)
             return false;
-        buffer->entries[__builtin_ctz(entry)] = (struct bulk_buffered_word){0};
+        uint32_t birth = buffer->clock - (buffer->valid != 0); // the clock has ticked already
+        buffer->entries[__builtin_ctz(entry)] =
+            (struct bulk_buffered_word){.address = fence->w_address, .birth = birth};
         buffer->valid |= entry;
         buffer->fenced &= ~entry;
-        buffer->parked = (buffer->parked & ~entry) | (in->l1_missing ? entry : 0);
+        buffer->parked =
+            (buffer->parked & ~entry) | (in->l1_missing && !is_lazy(fence) ? entry : 0);
         buffer->speculative = (buffer->speculative & ~entry) | (fence->speculating ? entry : 0);
         fence->events |= 1 << BULK_FENCE_BUFFERED;
     }
     struct bulk_buffered_word *word = &buffer->entries[__builtin_ctz(entry)];
     uint32_t mask = bulk_strobe_mask(in->w.strobe);
-    *word =
-        (struct bulk_buffered_word){fence->w_address, (word->data & ~mask) | (in->w.data & mask),
-                                    word->strobe | in->w.strobe, fence->tail};
+    word->data = (word->data & ~mask) | (in->w.data & mask);
+    word->strobe |= in->w.strobe;
+    word->epoch = fence->tail;
     return true;
 }
 
@@ -325,15 +349,24 @@ static void take_access(struct bulk_fence *fence, const struct bulk_fence_inputs
         out->w_retry = !take_load(fence, in, out->w_queued);
     else
         out->w_retry = !performed && !(in->w.op == BULK_OP_STORE && buffer_store(fence, in));
+    if (!in->w.late)
+        fence->in_the_way = out->w_retry && in->w.op != BULK_OP_LOAD && in->w.op != BULK_OP_FENCE &&
+                            bulk_fence_find(fence, fence->w_address);
     if (!out->w_retry && active && !in->w.late && in->w.op != BULK_OP_FENCE &&
         is_exempt(fence, in->w.ranged))
         fence->events |= 1 << BULK_FENCE_EXEMPTED;
 }
 
-// A store that missed stays parked until a fill comes.
+// A store that missed stays parked until a fill comes. Loads that do not block could take its way
+// or its MSHR for ever, so after many failures they are held back.
 static void take_drain(struct bulk_fence *fence, const struct bulk_fence_inputs *in)
 {
     struct place place = find(fence, fence->w_address);
+    uint8_t *failures = &fence->buffers[place.buffer].entries[__builtin_ctz(place.entry)].failures;
+    if (*failures == MOST_FAILURES)
+        fence->overdue = in->l1_retry;
+    else
+        ++*failures;
     if (!in->l1_retry)
         fence->buffers[place.buffer].valid &= ~place.entry;
     if (!in->l1_missing)
@@ -370,7 +403,7 @@ static void show(const struct bulk_fence *fence, const struct bulk_fence_inputs 
         .l1 = bulk_fence_request(fence, in),
         .events = fence->events,
     };
-    out->x_ready = in->l1_ready && !in->l1_waiting && !out->stalled;
+    out->x_ready = in->l1_ready && !in->l1_waiting && !out->stalled && !fence->overdue;
 }
 
 void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *in,
@@ -380,7 +413,8 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
 
     // X: a buffered store takes any slot that the core does not.
     bool core_goes = in->x_access && (out->x_ready || in->x_late);
-    struct place picked = in->l1_ready && !core_goes ? pick(fence) : (struct place){0, 0};
+    struct place picked =
+        in->l1_ready && !core_goes ? pick(fence, in->core_drains) : (struct place){0, 0};
     out->l1_x_access = core_goes || picked.entry;
     out->l1_x_address =
         picked.entry ? fence->buffers[picked.buffer].entries[__builtin_ctz(picked.entry)].address
@@ -395,10 +429,10 @@ void bulk_fence_step(struct bulk_fence *fence, const struct bulk_fence_inputs *i
     bool active =
         marked || stores_wait(fence) || (fence->waits & FOR_EVERYTHING && anything_waits(fence));
     fence->events = active << BULK_FENCE_ACTIVE | violates << BULK_FENCE_ROLLBACK;
-    for (struct bulk_write_buffer *buffer = fence->buffers; buffer < fence->buffers + 2; buffer++) {
-        buffer->last_count = __builtin_popcount(buffer->valid);
-        buffer->age = buffer->valid ? buffer->age + (buffer->age < AGE_LIMIT) : 0;
-    }
+    bulk_drain_tick(&fence->buffers[BULK_SHARED_BUFFER]);
+    bulk_drain_tick(&fence->buffers[BULK_LOCAL_BUFFER]);
+    fence->transfer = picked.entry && is_lazy(fence) ? TRANSFER_CYCLES - 1
+                                                     : fence->transfer - (fence->transfer != 0);
 
     if (in->w_access)
         take_access(fence, in, out);
