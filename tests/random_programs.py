@@ -131,7 +131,7 @@ def body(chance: random.Random, hart: int, lines: list[int], chunks: bool, round
     3:  csrr s11, mcause; bltz s11, 4f
         bnez s1, 5f; j done
     5:  csrr t5, mepc; addi t5, t5, 4; csrw mepc, t5
-        csrr t5, mstatus; srli t5, t5, 11; andi t5, t5, 3  // MPP: 0 for user mode, 3 for machine mode
+        csrr t5, mstatus; srli t5, t5, 11; andi t5, t5, 3  // MPP: 0 for user mode, or else 3
         addi t4, t5, 8; beq s11, t4, 6f                    // the cause of an ecall from that mode
         add s11, s11, t5; addi s11, s11, -2; beqz s11, 7f  // an illegal instruction in user mode
         j failed

@@ -25,6 +25,7 @@ PROOFS = {
     "directory": ("directory", {}, 17),
     "directory-sc": ("directory", {"BULK": 0}, 18),
     "fence": ("fence", {}, 14),
+    "fence-lazy": ("fence", {"LAZY": 1}, 14),
 }
 
 # These start with all registers and RAMs at zero, as an FPGA does. The others start in any state.
@@ -41,8 +42,10 @@ FAULTS = [
     ("g-arbiter", "arbiter/bulk_global_arbiter.v", "early || denied ?", "early ?"),
     ("directory", "directory/bulk_directory.v", "committing_q <= committing", "committing_q <= 0"),
     ("directory-sc", "directory/bulk_directory.v", "|| owned ? others", "? others"),
-    ("fence", "fence/bulk_fence.v", "= before_stores &&", "= 0 &&"),
-    ("fence", "fence/bulk_fence.v", "&& l1_lost_i && in_queue", "&& l1_lost_i && queue_full"),
+    ("fence", "fence/bulk_fence.v", "= store_store &&", "= 0 &&"),
+    ("fence", "fence/bulk_fence.v", "|| load_store && reads_unordered", ""),
+    ("fence", "fence/bulk_pending_reads.v", "<= fenced_q >> 1", "<= fenced_q >> 2"),
+    ("fence", "fence/bulk_fence.v", "&& l1_lost && in_queue", "&& l1_lost && queue_full"),
 ]
 
 

@@ -1,4 +1,4 @@
-"""The overlap hazards of docs/assertions.md: a directed program for each, and the guard that it tests.
+"""The overlap hazards of docs/assertions.md: a program for each, and the guard that it tests.
 
 A program fails by itself if it sees the wrong value, so it needs none of the simulator's checks.
 """
@@ -44,8 +44,9 @@ def younger_write(gap):
     ]
 
 
-def walk(first, lines, stride=32):
-    return f"li s2, {first}; li s1, {lines}; 7: lw t0, (s2); addi s2, s2, {stride}; addi s1, s1, -1; idle 150; bnez s1, 7b"
+def walk(first, lines):
+    step = "lw t0, (s2); addi s2, s2, 32; idle 150"
+    return f"li s2, {first}; li s1, {lines}; 7: {step}; addi s1, s1, -1; bnez s1, 7b"
 
 
 class Case(NamedTuple):
@@ -70,7 +71,8 @@ CASES = {
         "bulk",
         race(
             f"idle 20; sw s0, {Y}; settle",
-            f"li t2, 7; settle; lw t1, {Y}; bnez t1, 3f; {FAR}; idle 60; li t2, 7; 3: idle 150; mv t0, t2",
+            f"li t2, 7; settle; lw t1, {Y}; bnez t1, 3f; {FAR}; idle 60; li t2, 7"
+            "; 3: idle 150; mv t0, t2",
         ),
         (*SQUASHED_LOADS, "valid_q & (ON ? valid_q : checkpointed_q) :"),
         {"squashes": MANY},
@@ -120,17 +122,19 @@ CASES = {
         # The walk prefetches a line that the other hart has, and the store follows at once.
         (
             "lw t0, 160(s0); idle 4000; lw t0, 160(s0); expect t0, DATA",
-            "idle 400; li s1, 4; mv s2, s0; j 7f; .balign 64"
-            "; 7: lw t0, (s2); add s2, s2, t0; addi s2, s2, 32; addi s1, s1, -1; bnez s1, 7b"
-            "; sw s0, 160(s0)",
+            "idle 400; .irp at, 0, 32, 64, 96; lw t0, \\at(s0); .endr"
+            "; settle; li s1, 4; mv s2, s0; j 7f; .balign 64"
+            "; 7: lw t0, (s2); addi s2, s2, 32; addi s1, s1, -1; bnez s1, 7b"
+            "; nop; nop; nop; sw s0, 160(s0)",
         ),
         ("cache/bulk_dcache.v", "|| pending_read)", "|| pending_read && !ON)"),
     ),
     "5 a prefetch is in no signature": Case(
         "bulk",
         (
-            f"lw t0, 160(s0); settle; {walk('DATA', 5)}; idle 3000; csrr t0, BULK_CSR_SQUASHES; expect t0, 0",
-            "idle 2000; sw s0, 160(s0); settle; idle 3000",
+            f"lw t0, 160(s0); settle; {walk('DATA', 5)}; idle 3000"
+            "; csrr t0, BULK_CSR_SQUASHES; expect t0, 0",
+            "lw t0, 160(s0); idle 2000; sw s0, 160(s0); settle; idle 3000",
         ),
         ("cache/bulk_prefetcher.v", "PERFORM]   = 1'b0", "PERFORM]   = ON"),
         {"prefetches": MANY},
@@ -161,7 +165,7 @@ def test_hazard(name, tmp_path):
 @pytest.mark.verify
 @pytest.mark.parametrize("name", CASES)
 def test_the_program_fails_without_its_guard(name, tmp_path):
-    """All the guards of an ordering can be switched off in one build, each by a value of `linger`."""
+    """An ordering has one build, in which each value of `linger` switches off one guard."""
     case = CASES[name]
     guards = list(dict.fromkeys(c.guard for c in CASES.values() if c.ordering == case.ordering))
     rtl = shutil.copytree(ROOT / "rtl", tmp_path / "rtl")

@@ -13,10 +13,11 @@ def store_buffering(fence):
 
 
 def message_passing(fence):
-    # The writer owns the flag's line and misses on the data's, which the reader has.
+    # The writer owns the flag's line and misses on the data's, which the reader has. That miss
+    # has to wait, because four others take every MSHR.
     writer = rounds(0, "sw zero, 64(s2)", f"sw s0, (s2); {fence}; sw s0, 64(s2); li t0, 0")
     read = f"3: addi t1, t1, 1; blt t1, s1, 3b; li t1, 0; await 64(s2); {fence}; lw t0, (s2)"
-    evict = "; ".join(f"li t0, {4096 * i}; add t0, t0, s2; sw t0, 32(t0)" for i in (1, 2))
+    evict = "; ".join(f"li t0, {4096 * i}; add t0, t0, s2; sw t0, 32(t0)" for i in range(1, 5))
     return writer.replace("sw s0, (s2)", f"{evict}; sw s0, (s2)") + JUDGE, rounds(
         1, "lw t0, (s2)", read
     )

@@ -4,8 +4,8 @@
 // SC order. The protocol never looks at data, so one bit is enough: line 0 holds 0 until some write
 // sets it. A stale, lost or leaked value shows as a chunk that saw the wrong bit.
 //
-// HARTS, LINES, DIRECTORIES and CHUNKS give the size. With ALIAS every W covers all lines, and with
-// PRIVATE a write to an exclusive line stays out of W. FAULT names a guard to leave out.
+// HARTS, LINES, DIRECTORIES, CHUNKS and MSHRS give the size. With ALIAS every W covers all lines,
+// and with PRIVATE a write to an exclusive line stays out of W. FAULT names a guard to leave out.
 //
 // ACCESSES and MISSES bound each hart's run, and UPSETS the evictions, write-backs, displacements
 // and declined snoops of the whole machine. A bound of 0 is none.
@@ -22,13 +22,14 @@
 
 mtype:guard = { NO_FAULT, ARBITER_CHECKS_R, ARBITER_CHECKS_W, ARBITER_NEVER_WAITS,
                 SPOILS_FILLS, KEEPS_SHARER, GIVES_SAVED, JOINS_W, DISPLACEMENT_SQUASHES,
-                SNOOPS_FOLLOW_FILLS, CEDES_ONLY_UNUSED, REQUEUES };
+                SNOOPS_FOLLOW_FILLS, CEDES_ONLY_UNUSED, REQUEUES, SPOILS_EVERY_FILL,
+                FILL_ENDS_ONE_MISS };
 mtype = { READ, WRITEBACK, REPLY, REPLY_DATA, REPLY_KEEP, ACK,
           SHARED, EXCLUSIVE, FETCH, DISPLACE, SIGNATURE };
 
 // A message is its kind, a line or a W, a bit of data, and "ceded" or the slot of a commit.
-chan up[HARTS]   = [4] of { mtype, byte, bit, byte };
-chan down[HARTS] = [4] of { mtype, byte, bit, byte };
+chan up[HARTS]   = [3 + MSHRS] of { mtype, byte, bit, byte };
+chan down[HARTS] = [3 + MSHRS] of { mtype, byte, bit, byte };
 
 bit memory, truth;   // line 0 in RAM, and in the SC execution
 byte upsets;
@@ -110,12 +111,15 @@ end:
     od
 }
 
+#define MISS_DUTIES(h, line)                                                                       \
+    :: d_step { MAY_SERVE(h, line) -> serve(h, line) }                                             \
+    :: d_step { REQUEST(h, line).answer -> deliver(h, line) }
+
 #define HART_DUTIES(h)                                                                             \
+    EACH_LINE(MISS_DUTIES, h)                                                                      \
     :: d_step { tiles[h].requesting && MAY_JUDGE -> arbitrate(h) }                                 \
     :: d_step { MAY_RECEIVE(h) -> receive(h) }                                                     \
-    :: d_step { len(up[h]) -> sort(h) }                                                            \
-    :: d_step { MAY_SERVE(h) -> serve(h) }                                                         \
-    :: d_step { requests[h].answer -> deliver(h) }
+    :: d_step { len(up[h]) -> sort(h) }
 
 #define EXPANSION(slot, d) :: d_step { MAY_EXPAND(d, slot) -> expand(d, slot) }
 

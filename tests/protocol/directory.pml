@@ -7,12 +7,12 @@ typedef Commit {
     byte unacked[DIRECTORIES]
 }
 
-// A hart's miss: queued at its directory, and then perhaps at the memory port.
+// A hart's miss on one line: queued at its directory, and then perhaps at the memory port. Two misses
+// of one hart are served and answered in any order.
 typedef Request {
     bit queued;
-    mtype answer;
-    bit line;
-    bit data
+    bit data;
+    mtype answer
 }
 
 typedef Directory {
@@ -23,7 +23,7 @@ typedef Directory {
 }
 
 Commit commits[COMMITS];
-Request requests[HARTS];
+Request requests[HARTS * LINES];
 Directory directories[DIRECTORIES];
 byte sharers[LINES];
 bool has_owner[LINES];
@@ -32,14 +32,13 @@ bool has_owner[LINES];
 #define UNDER_WAY(slot, d) (HAS(commits[slot].fresh, d) || commits[slot].unacked[d])
 #define IN_COMMIT(slot, line) (HAS(commits[slot].w, line) && UNDER_WAY(slot, HOME(line)))
 #define COMMITTING(line) (IN_COMMIT(0, line) || IN_COMMIT(1, line))
-#define AT_PORT(h, l) (requests[h].answer && requests[h].line == l)
+#define REQUEST(h, l) requests[(h) * LINES + (l)]
+#define AT_PORT(h, l) REQUEST(h, l).answer
 #define FILLING(l) (GUARD(SNOOPS_FOLLOW_FILLS) && (AT_PORT(0, l) || AT_PORT(1, l) || AT_PORT(HARTS - 1, l)))
 #define MAY_LOOK(line) (!directories[HOME(line)].awaited && !COMMITTING(line))
 #define SNOOPED(h, line) (has_owner[line] -> sharers[line] & ~BIT(h) : 0)
 
-#define MAY_SERVE(h)                                                                               \
-    (requests[h].queued && MAY_LOOK(requests[h].line)                                              \
-     && !(SNOOPED(h, requests[h].line) && FILLING(requests[h].line)))
+#define MAY_SERVE(h, l) (REQUEST(h, l).queued && MAY_LOOK(l) && !(SNOOPED(h, l) && FILLING(l)))
 #define MAY_DISPLACE(line) (sharers[line] && MAY_LOOK(line) && !FILLING(line))
 #define MAY_EXPAND(d, slot) (HAS(commits[slot].fresh, d) && !directories[d].awaited)
 #define MAY_JUDGE (GUARD(ARBITER_NEVER_WAITS) || !commits[0].w && !commits[1].w)
@@ -63,34 +62,31 @@ inline admit(h, l, alone)
 
 inline read_memory(h, l)
 {
-    requests[h].answer = (has_owner[l] -> EXCLUSIVE : SHARED);
-    requests[h].line = l;
-    requests[h].data = l == 0 && memory
+    REQUEST(h, l).answer = (has_owner[l] -> EXCLUSIVE : SHARED);
+    REQUEST(h, l).data = l == 0 && memory
 }
 
-inline deliver(h)
+inline deliver(h, l)
 {
-    down[h] ! requests[h].answer, requests[h].line, requests[h].data, 0;
-    requests[h].answer = 0;
-    requests[h].line = 0;
-    requests[h].data = 0
+    down[h] ! REQUEST(h, l).answer, l, REQUEST(h, l).data, 0;
+    REQUEST(h, l).answer = 0;
+    REQUEST(h, l).data = 0
 }
 
-inline serve(h)
+inline serve(h, l)
 {
-    item = requests[h].line;
+    item = l;
     if
     :: SNOOPED(h, item) ->
         UNIT.awaited = SNOOPED(h, item);
         UNIT.source = h;
         UNIT.line = item;
-        send(UNIT.awaited, FETCH, item, 0);
-        requests[h].line = 0
+        send(UNIT.awaited, FETCH, item, 0)
     :: else ->
         admit(h, item, !(sharers[item] & ~BIT(h)));
         read_memory(h, item)
     fi;
-    requests[h].queued = 0
+    REQUEST(h, l).queued = 0
 }
 
 inline displace(l)
@@ -98,12 +94,6 @@ inline displace(l)
     directories[HOME(l)].awaited = sharers[l];
     directories[HOME(l)].displacing = 1;
     send(sharers[l], DISPLACE, l, 0)
-}
-
-inline enqueue(h)
-{
-    requests[h].queued = 1;
-    requests[h].line = item
 }
 
 // An owner stays a sharer unless it has ceded: the line may still be in its R.
@@ -117,7 +107,7 @@ inline take_reply(h)
         UNIT.displacing = UNIT.awaited != 0
     :: else ->
         if
-        :: kind == REPLY_KEEP -> enqueue(UNIT.source); requests[UNIT.source].queued = GUARD(REQUEUES)
+        :: kind == REPLY_KEEP -> REQUEST(UNIT.source, item).queued = GUARD(REQUEUES)
         :: kind == REPLY_DATA ->
             admit(UNIT.source, item, extra);
             down[UNIT.source] ! (extra -> EXCLUSIVE : SHARED), item, value, 0
@@ -144,7 +134,7 @@ inline sort(h)
     up[h] ? kind, item, value, extra;
     memory = (item == 0 && (kind == WRITEBACK || kind == REPLY_DATA) -> value : memory);
     if
-    :: kind == READ -> enqueue(h)
+    :: kind == READ -> REQUEST(h, item).queued = 1
     :: kind == REPLY || kind == REPLY_DATA || kind == REPLY_KEEP -> take_reply(h)
     :: kind == ACK ->
         commits[extra % COMMITS].unacked[extra / COMMITS] = commits[extra % COMMITS].unacked[extra / COMMITS] & ~BIT(h);

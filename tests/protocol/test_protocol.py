@@ -15,6 +15,7 @@ ONE_LINE = {
     "LINES": 1,
     "DIRECTORIES": 1,
     "CHUNKS": 1,
+    "MSHRS": 1,
     "ALIAS": 0,
     "PRIVATE": 1,
     "ACCESSES": 0,
@@ -22,13 +23,14 @@ ONE_LINE = {
     "UPSETS": 0,
 }
 TWO_LINES = ONE_LINE | {"LINES": 2, "ACCESSES": 2, "MISSES": 2, "UPSETS": 1}
+TWO_MISSES = TWO_LINES | {"MSHRS": 2}
 SIZES = {
     "one-line": ONE_LINE,
     "two-chunks": ONE_LINE | {"CHUNKS": 2},
     "nothing-private": ONE_LINE | {"CHUNKS": 2, "PRIVATE": 0},
-    "two-lines": TWO_LINES,
-    "aliases": TWO_LINES | {"ALIAS": 1},
-    "two-directories": TWO_LINES | {"DIRECTORIES": 2},
+    "two-misses": TWO_MISSES,
+    "aliases": TWO_MISSES | {"ALIAS": 1},
+    "two-directories": TWO_MISSES | {"DIRECTORIES": 2},
     "three-harts": TWO_LINES | {"HARTS": 3, "ACCESSES": 1, "MISSES": 1},
 }
 
@@ -46,6 +48,7 @@ GUARDS = {
     "ARBITER_NEVER_WAITS": DEADLOCK,
     "REQUEUES": DEADLOCK,
 }
+TWO_MISS_GUARDS = "SPOILS_EVERY_FILL", "FILL_ENDS_ONE_MISS"
 
 
 def search(folder, size, fault="NO_FAULT", optimise="-O0"):
@@ -79,3 +82,10 @@ def test_sc_and_free_of_deadlock(name, tmp_path):
 def test_each_guard_is_needed(guard, tmp_path):
     report = search(tmp_path, ONE_LINE, guard)
     assert re.search(rf"assertion violated .*({GUARDS[guard]})", report), report
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("guard", TWO_MISS_GUARDS)
+def test_each_miss_needs_its_own_stale_flag(guard, tmp_path):
+    report = search(tmp_path, TWO_MISSES | {"ACCESSES": 1}, guard)
+    assert re.search(rf"assertion violated .*({NOT_SC})", report), report

@@ -1,4 +1,7 @@
-// A tile: its chunks, and an L1 with one miss. Sets of lines are masks.
+// A tile: its chunks, and an L1 with up to MSHRS misses under way. Sets of lines are masks.
+//
+// A hart may access any line that it has while others are missing. So the search covers hits under
+// misses, and loads that perform out of program order within their chunk.
 
 typedef Chunk {
     unsigned r : 2;
@@ -19,8 +22,8 @@ typedef Tile {
     unsigned exclusive : 2;
     unsigned dirty : 2;
     unsigned missing : 2;
+    unsigned stale : 2;    // the misses whose answers a W has overtaken
     bit requesting;
-    bit stale;
     bit data
 }
 
@@ -40,7 +43,9 @@ Tile tiles[HARTS];
 #define MAY_LOAD(h, line) (RUNS(h) && HAS(tiles[h].valid, line) && WITHIN(tiles[h].accesses, ACCESSES))
 // Without private data, a dirty line is written back before a chunk's first write.
 #define MAY_STORE(h, line) (MAY_LOAD(h, line) && (PRIVATE || !HAS(tiles[h].dirty & ~OWNED(h), line)))
-#define MAY_MISS(h, line) (!tiles[h].missing && !HAS(tiles[h].valid, line) && WITHIN(tiles[h].misses, MISSES))
+#define HAS_FREE_MSHR(h) (HAS(tiles[h].missing, 0) + HAS(tiles[h].missing, 1) < MSHRS)
+#define MAY_MISS(h, line)                                                                          \
+    (HAS_FREE_MSHR(h) && !HAS(tiles[h].valid | tiles[h].missing, line) && WITHIN(tiles[h].misses, MISSES))
 #define MAY_CLEAN(h, line) (HAS(tiles[h].dirty & ~OWNED(h), line) && len(up[h]) == 0)
 #define MAY_EVICT(h, line) HAS(tiles[h].valid & ~tiles[h].dirty, line)
 #define MAY_CUT(h) (CHUNKS == 2 && tiles[h].count == 1 && USED(tiles[h].chunks[0]))
@@ -79,7 +84,7 @@ inline store(h, line, setting)
 inline miss(h, line)
 {
     SPEND(tiles[h].misses, MISSES);
-    tiles[h].missing = BIT(line);
+    tiles[h].missing = tiles[h].missing | BIT(line);
     up[h] ! READ, line, 0, 0
 }
 
@@ -131,13 +136,14 @@ inline retire(h)
 inline fill(h)
 {
     if
-    :: tiles[h].stale -> tiles[h].stale = 0; up[h] ! READ, item, 0, 0
+    :: HAS(tiles[h].stale, item) -> up[h] ! READ, item, 0, 0
     :: else ->
-        tiles[h].missing = 0;
+        tiles[h].missing = tiles[h].missing & ~BIT(item);
         tiles[h].valid = tiles[h].valid | BIT(item);
         tiles[h].exclusive = tiles[h].exclusive | (kind == EXCLUSIVE) << item;
         tiles[h].data = tiles[h].data | value
-    fi
+    fi;
+    tiles[h].stale = (GUARD(FILL_ENDS_ONE_MISS) -> tiles[h].stale & ~BIT(item) : 0)
 }
 
 // The other hart gets the committed version. Memory has that from now on, and the line joins W.
@@ -191,7 +197,8 @@ inline receive(h)
         drop(h, BIT(item))
     :: kind == SIGNATURE ->
         squash(h, (OLDER.r | OLDER.w) & item, (YOUNGER.r | YOUNGER.w) & item);
-        tiles[h].stale = tiles[h].stale | (GUARD(SPOILS_FILLS) && tiles[h].missing & item);
+        signature = (GUARD(SPOILS_EVERY_FILL) || !HAS(tiles[h].missing, 1) -> tiles[h].missing : BIT(1));
+        tiles[h].stale = tiles[h].stale | (GUARD(SPOILS_FILLS) -> signature & item : 0);
         drop(h, item & ~tiles[h].exclusive);
         up[h] ! ACK, 0, 0, extra
     fi
