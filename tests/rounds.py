@@ -3,7 +3,7 @@
 ROUNDS = 24
 
 
-def rounds(hart, prepare, test):
+def rounds(hart: int, prepare: str, test: str) -> str:
     """Each round has fresh lines at s2, starts by the clock, and leaves t0 in the hart's log."""
     return f"""li s1, {ROUNDS}; mv s2, s0; li s3, DATA + {(hart + 1) << 16}; li s4, 4000
     1:  {prepare}; fence

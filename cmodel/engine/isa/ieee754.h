@@ -30,7 +30,7 @@ uint64_t bulk_ieee_add(struct ieee *ieee, uint64_t a, uint64_t b);
 uint64_t bulk_ieee_multiply(struct ieee *ieee, uint64_t a, uint64_t b);
 uint64_t bulk_ieee_multiply_add(struct ieee *ieee, uint64_t a, uint64_t b, uint64_t c);
 uint64_t bulk_ieee_divide(struct ieee *ieee, uint64_t a, uint64_t b);
-uint64_t bulk_ieee_square_root(struct ieee *ieee, uint64_t a);
+uint64_t bulk_ieee_square_root(struct ieee *ieee, uint64_t bits);
 
 uint64_t bulk_ieee_convert(struct ieee *ieee, struct ieee_format from, uint64_t a);
 uint64_t bulk_ieee_from_integer(struct ieee *ieee, int64_t value);

@@ -249,9 +249,9 @@ POLICIES = {
 }
 
 
-def fences(machine: str) -> list[Experiment]:
+def fences(machine: str, **keys: object) -> list[Experiment]:
     """The fence paper's Tables 5 and 6, against a run in which fences are free."""
-    monitors = vary(RC, define="MONITOR_FENCES") | (
+    monitors = vary(RC, define="MONITOR_FENCES", **keys) | (
         {"machine": machine} if machine != "default" else {}
     )
     free, baseline = vary(monitors, fence="free"), vary(monitors, fence="baseline")
@@ -279,6 +279,26 @@ def fences(machine: str) -> list[Experiment]:
             ("table5", "Table 5: run time added by fences, in %", overheads),
             ("table6", "Table 6: cycles per fence, and the cut from baseline", costs + reductions),
         )
+    ]
+
+
+def fence_stalls() -> list[Experiment]:
+    """The share of the cycles stalled at fences that each policy removes."""
+
+    def table(name: str, title: str, programs: tuple[str, ...], point: Point) -> Experiment:
+        slowest = vary(point, machine="fence-paper", fence="baseline")
+        columns = [rate("stall per fence", slowest, "fence_stall_cycles", "fences", 1, "28.9")]
+        for policy, papers in list(POLICIES.items())[1:]:
+            runs = vary(slowest, fence=policy), slowest
+            columns.append(Column(f"{policy} cut %", cut, runs, papers[2], 0))
+        return Experiment(name, f"Stalls at {title}, on `fence-paper`", programs, tuple(columns))
+
+    def cut(r: Result, slowest: Result) -> float:
+        return float(100 * (1 - r["fence_stall_cycles"] / slowest["fence_stall_cycles"]))
+
+    return [
+        table("stalls-compiler", "the compiler's fences", SUITE, vary(RC, sc="fences")),
+        table("stalls-monitors", "monitors", LOCK_HEAVY, vary(RC, define="MONITOR_FENCES")),
     ]
 
 
@@ -360,6 +380,8 @@ EXPERIMENTS = (
     baselines(),
     breakdown(),
     *(e for machine in ("default", "paper") for e in (*bulksc(machine), *fences(machine))),
+    *fences("fence-paper", harts=1),
+    *fence_stalls(),
     sweep("chunk-size", 1000, (100, 300, 1000, 3000)),
     sweep("signature-bits", 2048, (256, 1024, 2048, 4096)),
     harts(),
