@@ -118,7 +118,7 @@ module fence #(
             {watched_q, pending_q, word_q, doubtful_q} <= {2'b11, ret_word_q, closed};
             {is_read_q, ahead_q} <= {queues, queued_q};
         end
-        if (watches && pending_q && !fenced_q && retires && is_fence && fence_bits[is_read_q ? 4 : 2]) begin
+        if (watches && pending_q && !fenced_q && retires && is_fence && (is_read_q ? fence_bits[4] : fence_bits[2])) begin
             {fenced_q, doubtful_q} <= {1'b1, closed};
             {before_loads_q, before_stores_q} <= {fence_bits[1] && (is_read_q || !fence_bits[3]), fence_bits[0]};
         end

@@ -18,7 +18,7 @@ def test_a_session_leaves_the_run_as_it_is(race, engine, tmp_path):
     session, output, status = debug(
         race,
         ["--replay", tmp_path / "log"] if engine == "replay" else options,
-        *("break count", "continue", "info threads", "backtrace", "print started"),
+        *("break count if self", "continue", "info threads", "backtrace", "print started"),
         *("delete", "set $before = $pc", "stepi", "print $pc - $before"),
         *("print $mhartid < 4", "set var counter = 5"),
         *("watch counter if counter == 50", "continue", "delete", "continue"),
