@@ -9,6 +9,7 @@ from tools import settings
 STRIPE = 1 << 16
 POINTERS = ["s2", "s3", "s4", "s5", "s6", "s7", "s8", "s9"]
 VALUES = ["a1", "a2", "a3", "a4", "a5", "a6"]
+FLOATS = ["ft0", "ft1", "fa0", "fa1", "ft11"]
 AMOS = ["swap", "add", "xor", "or", "and", "min", "max", "minu", "maxu"]
 FENCES = ["fence", "fence w,r", "fence w,w", "fence r,r", "fence r,rw", "fence rw,w", "fence.tso"]
 
@@ -27,8 +28,8 @@ SYSTEM = [
 
 
 class Body:
-    def __init__(self, chance: random.Random, lines: list[int], chunks: bool) -> None:
-        self.chance, self.lines, self.chunks = chance, lines, chunks
+    def __init__(self, chance: random.Random, lines: list[int], chunks: bool, fpu: bool) -> None:
+        self.chance, self.lines, self.chunks, self.fpu = chance, lines, chunks, fpu
         self.labels = 0
 
     def label(self) -> int:
@@ -65,6 +66,25 @@ class Body:
             f"addi t1, t1, {choice([16, 32, 64, -32])}; addi t2, t2, -1; bnez t2, {n}b"
         )
 
+    def floating(self) -> str:
+        choice = self.chance.choice
+        a, b, c, d = (choice(FLOATS) for _ in range(4))
+        form, mode, value = choice("sdd"), choice(["dyn", "dyn", "rtz", "rmm"]), choice(VALUES)
+        word = f"{8 * choice(range(8))}({choice(POINTERS)})"
+        return choice(
+            [f"{op} {a}, {word}" for op in ("flw", "fsw", "fld", "fld", "fld", "fsd", "fsd")]
+            + [f"{op}.{form} {a}, {b}, {c}, {mode}" for op in ("fadd", "fmul", "fdiv")]
+            + [
+                f"fmadd.{form} {a}, {b}, {c}, {d}, {mode}",
+                f"fsqrt.{form} {a}, {b}",
+                f"fcvt.{form}.w {a}, {value}",
+                f"fcvt.w.{form} t0, {a}; add {value}, {value}, t0",
+                f"flt.{form} {value}, {a}, {b}",
+                f"fsflags {value}, zero",
+                f"fsrmi {choice(range(5))}",
+            ]
+        )
+
     def atomic(self) -> str:
         choice = self.chance.choice
         order, value, base = choice(["", ".aq", ".rl", ".aqrl"]), choice(VALUES), choice(POINTERS)
@@ -87,6 +107,8 @@ class Body:
     def piece(self, depth: int) -> str:
         chance = self.chance
         roll, value = chance.random(), chance.choice(VALUES)
+        if self.fpu and chance.random() < 0.4:
+            return self.floating()
         if roll < 0.55:
             return self.access()
         if roll < 0.61:
@@ -115,7 +137,9 @@ class Body:
         return "\n".join(self.piece(depth) for _ in range(pieces))
 
 
-def body(chance: random.Random, hart: int, lines: list[int], chunks: bool, rounds: int) -> str:
+def body(
+    chance: random.Random, hart: int, lines: list[int], chunks: bool, rounds: int, fpu: bool
+) -> str:
     stack = DATA + 8 * STRIPE + hart * 2048
     pointers = "\n".join(f"li {name}, {chance.choice(lines)}" for name in POINTERS)
     return f"""
@@ -124,8 +148,9 @@ def body(chance: random.Random, hart: int, lines: list[int], chunks: bool, round
         li s10, BULK_CLINT_BASE + BULK_CLINT_MTIMECMP + 8 * {hart}
         la t0, 3f; csrw mtvec, t0; li t0, 0x80; csrw mie, t0; csrsi mstatus, 8
         {pointers}
+        {".option arch, +d; li t0, 1 << 13; csrs mstatus, t0" if fpu else ""}
         li s1, {rounds}
-    1:  {Body(chance, lines, chunks).run(120)}
+    1:  {Body(chance, lines, chunks, fpu).run(120)}
         addi s1, s1, -1; beqz s1, 2f; j 1b
     2:  ecall
     3:  csrr s11, mcause; bltz s11, 4f
@@ -142,14 +167,14 @@ def body(chance: random.Random, hart: int, lines: list[int], chunks: bool, round
     """
 
 
-def bodies(seed: int, harts: int, chunks: bool, rounds: int) -> list[str]:
+def bodies(seed: int, harts: int, chunks: bool, rounds: int, fpu: bool = False) -> list[str]:
     """The lines are few or many, and fall into few sets of the caches and the directories."""
     chance = random.Random(seed)
     lines = [
         DATA + chance.randrange(8) * STRIPE + chance.randrange(4) * 4096 + chance.randrange(3) * 64
         for _ in range(chance.choice([2, 6, 20, 60]))
     ]
-    return [body(chance, hart, lines, chunks, rounds) for hart in range(harts)]
+    return [body(chance, hart, lines, chunks, rounds, fpu) for hart in range(harts)]
 
 
 def random_options(seed: int) -> list[str]:

@@ -37,7 +37,7 @@ module bulk_prefetcher (
 
     // What runs alone is a device's access.
     wire loads = flags[`BULK_FLAG_STEP] && flags[`BULK_FLAG_ACCESS] && !flags[`BULK_FLAG_WRITES]
-                 && !flags[`BULK_FLAG_ALONE];
+                 && !flags[`BULK_FLAG_ALONE] && !flags[`BULK_FLAG_SECOND_HALF];
 
     reg               seen_q, fires_q, target_valid_q, m_prefetch_q, ret_prefetch_q;
     reg        [10:2] seen_pc_q;

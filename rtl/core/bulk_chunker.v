@@ -30,6 +30,8 @@ module bulk_chunker #(
     input  wire [3:0]               kind_i,
     input  wire [3:0]               op_i,
     input  wire                     retire_i,           // into the running chunk
+    input  wire                     first_half_i,       // of an fld or an fsd; only the second counts
+    input  wire                     between_halves_i,
     input  wire                     overflow_i,
     input  wire                     drain_i,            // it must run alone
     input  wire                     alone_i,            // it does so now
@@ -102,12 +104,13 @@ module bulk_chunker #(
     // Hazard 10: a hart that spins with `pause` may be waiting for an answer to its own store.
     wire ends_early = reaches_limit_q || hurry || kind_i == `BULK_KIND_PAUSE && has_store_q;
 
-    wire may_cut_after  = !is_begin && (!in_region_o || ends_outermost);
+    // Floating-point hazard 2: no chunk ends between the halves of a double.
+    wire may_cut_after  = !is_begin && !first_half_i && (!in_region_o || ends_outermost);
     wire required_after = may_cut_after && (is_cut || reaches_size_q && !awaits_sc_after);
     wire wanted_after   = required_after
                           || may_cut_after && (begin_next_i || ends_early && !awaits_sc_after);
 
-    wire may_cut_now  = !empty_o && !in_region_o;
+    wire may_cut_now  = !empty_o && !in_region_o && !between_halves_i;
     wire required_now = may_cut_now && (cut_required_q || drain_i || overflow_i || valid_i && begin_waits_o);
     wire wanted_now   = required_now
                         || may_cut_now && !valid_i && (begin_next_i || hurry && !awaits_sc_now);
@@ -130,6 +133,7 @@ module bulk_chunker #(
     `BULK_ASSERT(BULK && cut_o, !loads_i, "a chunk must not end before its loads have performed")
     `BULK_ASSERT(cut_o && in_region_o, region_ends_o, "a region must not be cut")
     `BULK_ASSERT(retire_i && is_begin && !in_region_o, count_q == 0, "a region must start its chunk")
+    `BULK_ASSERT(BULK && cut_o, retire_i ? !first_half_i : !between_halves_i, "a chunk must not end inside a double")
     // Hazard 10.
     `BULK_ASSERT(BULK && drain_i && !empty_o && !in_region_o && !closed && !squash, cut_o,
                  "an instruction that runs alone must end the running chunk")
@@ -144,9 +148,10 @@ module bulk_chunker #(
         cut_required_q <= BULK && (retire_i ? required_after : required_now);
         why_q          <= why_o;
 
-        if (retire_i) begin
+        if (retire_i)
+            empty_o <= 1'b0;
+        if (retire_i && !first_half_i) begin
             count_q         <= count_plus_1;
-            empty_o         <= 1'b0;
             reaches_size_q  <= count_plus_2 >= {1'b0, size_i};
             reaches_limit_q <= count_plus_2 >= {1'b0, limit};
             lr_pending_q    <= lr_pending_after;

@@ -1,5 +1,5 @@
-// An in-order RV32IMA_Zicsr_Zifencei core with two checkpoints. docs/core.md has a picture and
-// examples, and bulk_bundles.vh the timing of the ports.
+// An in-order RV32IMA_Zicsr_Zifencei core with two checkpoints, and with FPU the F and D extensions.
+// docs/core.md has a picture and examples, and bulk_bundles.vh the timing of the ports.
 //
 //   Stage    Prefix  Where
 //   fetch    f_      here, with bulk_predictor
@@ -15,12 +15,14 @@
 `include "bulk_assert.vh"
 `include "bulk_bundles.vh"
 `include "bulk_core.vh"
+`include "bulk_fpu.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
 
 module bulk_core #(
     parameter ORDERING   = `BULK_ORDERING_BULK,
     parameter USER_MODE  = 0,
+    parameter FPU        = 0,
     parameter L1_SETS    = 128,
     parameter LOAD_QUEUE = 0     // its depth; with 0, a load that misses stops the core
 ) (
@@ -142,6 +144,19 @@ module bulk_core #(
     wire [`BULK_LOAD_W-1:0] x_load;
     wire                    x_wants_late, x_late, m_late, m_stale, ret_void;
 
+    // The FPU.
+    wire [`BULK_FLOAT_W-1:0]    float_stages;
+    wire [`BULK_RETIRING_W-1:0] float_retiring;
+    wire [`BULK_FSTATE_W-1:0]   float_state;
+    wire [31:0]                 d_insn, x_rs1;
+    wire [19:0]                 d_float_registers;
+    wire [3:0]                  d_float_busy;
+    wire                        d_valid, d_issues, x_stall;
+
+    wire first_half     = float_retiring[`BULK_RETIRING_FIRST_HALF];
+    wire between_halves = float_state[`BULK_FSTATE_BETWEEN_HALVES];
+    wire writes_float   = float_retiring[`BULK_RETIRING_WRITES];
+
     // Overlap hazard 4: under `sc` a late load must not pass a posted store either.
     wire l1_takes_late = status_i[`BULK_STATUS_READY] && !status_i[`BULK_STATUS_WAITING] && (!SC || quiet_i);
 
@@ -156,6 +171,8 @@ module bulk_core #(
         .d_rs1_i(rs1_value), .d_rs2_i(rs2_value), .d_stall_o(d_stall),
         .d_registers_o(d_registers), .d_busy_i(d_busy), .x_wants_late_i(x_wants_late && l1_takes_late),
         .x_load_i(x_load), .x_late_o(x_late), .m_late_o(m_late), .m_stale_o(m_stale),
+        .float_i(float_stages), .d_valid_o(d_valid), .d_insn_o(d_insn), .d_issues_o(d_issues),
+        .x_stall_o(x_stall), .x_rs1_o(x_rs1),
         .x_access_o(x_access), .x_address_o(x_address), .x_ready_i(ready_i),
         .x_mispredicted_o(x_mispredicted), .x_correct_pc_o(x_correct_pc),
         .x_correct_path_o(x_correct_path),
@@ -246,7 +263,7 @@ module bulk_core #(
     // From the CSRs.
     wire        wake, interrupt;
     wire [4:0]  interrupt_cause;
-    wire [31:0] stack_limit, csr_value;
+    wire [31:0] stack_limit, csr_value, csr_written;
     wire [31:2] handler, mepc;
 
     // From the load queue.
@@ -269,7 +286,7 @@ module bulk_core #(
         .fall_back_i(skip_region || order_i[`BULK_ORDER_CONTENDED]), .squash_i(squash),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older),
         .drain_o(drain_o), .abort_o(aborts), .region_failed_o(region_failed),
-        .interrupt_i(interrupt), .interrupt_cause_i(interrupt_cause), .wake_i(wake),
+        .interrupt_i(interrupt && !between_halves), .interrupt_cause_i(interrupt_cause), .wake_i(wake),
         .stack_limit_i(stack_limit), .handler_i(handler), .mepc_i(mepc),
         .interrupted_o(interrupted), .cause_o(cause), .tval_o(tval),
         .device_o(device_o), .device_done_i(device_done_i), .device_fault_i(device_fault_i)
@@ -299,21 +316,24 @@ module bulk_core #(
     generate if (LOAD_QUEUE != 0) begin : queue
         wire [`BULK_LOAD_W-1:0] load;
 
-        assign load[`BULK_LOAD_ADDRESS] = ret_address_q[30:0];
-        assign load[`BULK_LOAD_RD]      = ret_rd_q;
-        assign load[`BULK_LOAD_FUNCT3]  = ret_insn_q[`BULK_RV_FUNCT3];
+        assign load[`BULK_LOAD_ADDRESS]     = ret_address_q[30:0];
+        assign load[`BULK_LOAD_RD]          = ret_insn_q[`BULK_RV_RD];
+        assign load[`BULK_LOAD_FUNCT3]      = ret_insn_q[`BULK_RV_FUNCT3];
+        assign load[`BULK_LOAD_FLOAT]       = writes_float;
+        assign load[`BULK_LOAD_SECOND_HALF] = between_halves;
 
         bulk_load_queue #(.DEPTH(LOAD_QUEUE), .CONFLICT_BITS(CONFLICT_BITS)) load_queue (
             .clk_i(clk_i), .rst_i(rst_i), .any_o(loads), .full_o(loads_full), .parked_o(load_waits_o),
             .d_registers_i(d_registers), .d_busy_o(d_busy),
+            .d_float_registers_i(d_float_registers), .d_float_busy_o(d_float_busy),
             .x_wants_o(x_wants_late), .x_load_o(x_load), .x_issues_i(x_late), .m_address_i(m_address[11:2]),
             .ret_conflict_o(conflict), .ret_late_o(late_access), .ret_load_i(load), .push_i(queues),
             .outcome_i(outcome_i), .arrives_o(arrives), .status_i(status_i), .cut_i(cut), .squash_i(squash)
         );
     end else begin : no_queue
         assign {loads, load_waits_o, d_busy, x_wants_late, x_load, conflict, late_access, arrives} = 0;
-        assign loads_full = 1'b1;
-        wire unused = &{1'b0, d_registers};
+        assign {loads_full, d_float_busy} = {1'b1, 4'd0};
+        wire unused = &{1'b0, d_registers, d_float_registers};
     end endgenerate
 
     `BULK_ASSERT(late_access, !ret_valid_q && is_load, "a late load must have the retire stage to itself")
@@ -350,7 +370,7 @@ module bulk_core #(
         .valid_i(ret_valid_q), .kind_i(ret_kind_q), .op_i(ret_op_q), .retire_i(joins_chunk),
         .overflow_i(access && overflow), .drain_i(drain_o), .alone_i(alone),
         .speculate_i(outcome_i[`BULK_OUTCOME_SPECULATE]), .begin_next_i(m_is_begin),
-        .loads_i(loads), .may_queue_o(may_queue),
+        .loads_i(loads), .may_queue_o(may_queue), .first_half_i(first_half), .between_halves_i(between_halves),
         .blocked_o(blocked), .begin_waits_o(begin_waits), .empty_o(empty), .in_region_o(in_region),
         .region_too_big_o(region_too_big), .region_ends_o(region_ends),
         .order_i(order_i), .cut_o(cut), .why_o(why),
@@ -374,18 +394,21 @@ module bulk_core #(
     );
 
     // ---- The architectural state
-    bulk_csr #(.USER_MODE(USER_MODE)) csr (
+    wire writes_csr = executes_alone && ret_kind_q == `BULK_KIND_CSR_WRITE;
+
+    bulk_csr #(.USER_MODE(USER_MODE), .FPU(FPU)) csr (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .interrupts_i(interrupts_i),
         .time_i(time_i), .skip_i(skip_i),
         .number_i(ret_insn_q[`BULK_RV_CSR]), .value_o(csr_value), .read_i(multicycle),
-        .write_i(executes_alone && ret_kind_q == `BULK_KIND_CSR_WRITE),
-        .op_i(ret_insn_q[`BULK_RV_CSR_OP]), .operand_i(ret_result_q),
+        .write_i(writes_csr),
+        .op_i(ret_insn_q[`BULK_RV_CSR_OP]), .operand_i(ret_result_q), .written_o(csr_written),
+        .float_state_i(float_state),
         .trap_i(alone && traps), .is_interrupt_i(interrupted), .cause_i(cause), .tval_i(tval),
         .pc_i(ret_pc), .mret_i(executes_alone && ret_kind_q == `BULK_KIND_MRET),
         .handler_o(handler), .mepc_o(mepc), .privilege_o(privilege),
         .wake_o(wake), .interrupt_o(interrupt), .interrupt_cause_o(interrupt_cause),
         .private_base_o(private_base), .private_limit_o(private_limit), .stack_limit_o(stack_limit),
-        .retired_i(retires), .rollback_i(rollback), .discarded_i(discarded),
+        .retired_i(retires && !first_half), .rollback_i(rollback), .discarded_i(discarded),
         .commit_i(BULK && order_i[`BULK_ORDER_COMMIT]), .had_region_i(closed_has_region),
         .safe_version_i(falls_back), .fence_stall_i(order_i[`BULK_ORDER_FENCE_STALL])
     );
@@ -395,11 +418,29 @@ module bulk_core #(
 
     bulk_registers registers (
         .clk_i(clk_i), .rst_i(rst_i), .read_i(!d_stall),
-        .rs1_i(insn_i[`BULK_RV_RS1]), .rs2_i(insn_i[`BULK_RV_RS2]), .rs1_o(rs1_value), .rs2_o(rs2_value),
+        .sources_i({insn_i[`BULK_RV_RS2], insn_i[`BULK_RV_RS1]}), .values_o({rs2_value, rs1_value}),
         .write_i(booting || retires || arrives), .in_place_i(ret_late_q), .rd_i(booting ? boot_rd : ret_rd_q),
         .value_i(booting ? boot_value : ret_value),
         .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older)
     );
+
+    generate if (FPU != 0) begin : floating
+        bulk_fpu fpu (
+            .clk_i(clk_i), .rst_i(rst_i), .booting_i(booting), .boot_rd_i(boot_rd), .halt_i(halt),
+            .redirect_i(redirect), .f_insn_i(insn_i), .d_valid_i(d_valid), .d_insn_i(d_insn),
+            .d_stall_i(d_stall), .d_issues_i(d_issues), .d_registers_o(d_float_registers),
+            .d_queued_i(d_float_busy), .x_stall_i(x_stall), .x_late_i(x_late), .x_load_i(x_load),
+            .x_rs1_i(x_rs1), .stages_o(float_stages),
+            .ret_stall_i(ret_stall), .ret_steps_i(step), .ret_retires_i(retires), .ret_arrives_i(arrives),
+            .ret_csr_i(ret_insn_q[`BULK_RV_CSR]), .ret_word_i(ret_result_q), .ret_written_i(csr_written),
+            .ret_writes_mstatus_i(writes_csr && ret_insn_q[`BULK_RV_CSR] == `BULK_RV_MSTATUS),
+            .retiring_o(float_retiring), .state_o(float_state),
+            .checkpoint_i(checkpoint || booted_q), .rollback_i(rollback), .to_older_i(to_older)
+        );
+    end else begin : no_fpu
+        assign {float_stages, float_retiring, float_state, d_float_registers} = 0;
+        wire unused = &{1'b0, d_valid, d_insn, d_issues, d_float_busy, x_stall, x_rs1, csr_written};
+    end endgenerate
 
     // Hazard 9.
     `BULK_ASSERT(alone || device_o, empty && !closed && quiet_i && !loads,
@@ -413,7 +454,11 @@ module bulk_core #(
                       && (ret_kind_q == `BULK_KIND_ACCESS || ret_kind_q == `BULK_KIND_DEVICE);
     wire did_write  = did_access && !`BULK_OP_ONLY_READS(ret_op_q) && !sc_failed;
 
-    wire [17:0] flags;
+    wire        computes_float = float_retiring[`BULK_RETIRING_COMPUTES];
+    wire        gives_float    = computes_float && writes_float;
+    wire [63:0] float_result   = float_retiring[`BULK_RETIRING_RESULT];
+
+    wire [18:0] flags;
 
     assign flags[`BULK_FLAG_STEP]     = step;
     assign flags[`BULK_FLAG_KIND]     = did;
@@ -426,13 +471,16 @@ module bulk_core #(
     assign flags[`BULK_FLAG_SLEEPING] = sleeping;
     assign flags[`BULK_FLAG_QUEUED]   = queues;
     assign flags[`BULK_FLAG_ARRIVES]  = arrives;
+    assign flags[`BULK_FLAG_SECOND_HALF] = step && between_halves;
 
-    assign trace_o[`BULK_TRACE_FLAGS]   = {14'd0, flags};
+    assign trace_o[`BULK_TRACE_FLAGS]   = {13'd0, flags};
     assign trace_o[`BULK_TRACE_PC]      = {ret_pc, 2'd0};
     assign trace_o[`BULK_TRACE_INSN]    = ret_insn_q;
-    assign trace_o[`BULK_TRACE_VALUE]   = ret_value;
-    assign trace_o[`BULK_TRACE_ADDRESS] = traps ? tval : ret_address_q;
+    assign trace_o[`BULK_TRACE_VALUE]   = gives_float ? float_result[31:0] : ret_value;
+    assign trace_o[`BULK_TRACE_ADDRESS] = traps ? tval
+                                        : computes_float ? {27'd0, float_retiring[`BULK_RETIRING_FLAGS]} : ret_address_q;
     assign trace_o[`BULK_TRACE_DATA]    = traps ? {interrupted, 26'd0, cause}
+                                        : gives_float ? float_result[63:32]
                                         : `BULK_OP_IS_AMO(ret_op_q) ? outcome_i[`BULK_OUTCOME_STORED]
                                                                     : ret_data_q;
 

@@ -3,11 +3,13 @@
 // discards. bulk_decode refuses what the mode forbids.
 `include "bulk_assert.vh"
 `include "bulk_core.vh"
+`include "bulk_fpu.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
 
 module bulk_csr #(
-    parameter USER_MODE = 0
+    parameter USER_MODE = 0,
+    parameter FPU       = 0
 ) (
     input  wire        clk_i,
     input  wire        rst_i,
@@ -22,6 +24,9 @@ module bulk_csr #(
     input  wire        write_i,
     input  wire [1:0]  op_i,
     input  wire [31:0] operand_i,
+    output wire [31:0] written_o,      // what a write would leave
+
+    input  wire [`BULK_FSTATE_W-1:0] float_state_i,
 
     input  wire        trap_i,
     input  wire        is_interrupt_i,
@@ -49,7 +54,8 @@ module bulk_csr #(
     input  wire        safe_version_i,
     input  wire        fence_stall_i
 );
-    localparam [31:0] MISA_RV32IMA = 32'h4000_1101, MISA_USER = 32'h0010_0000;
+    localparam [31:0] MISA_RV32IMA = 32'h4000_1101, MISA_USER = 32'h0010_0000, MISA_FD = 32'h0000_0028;
+    localparam [31:0] MISA = MISA_RV32IMA | (USER_MODE != 0 ? MISA_USER : 32'd0) | (FPU != 0 ? MISA_FD : 32'd0);
     localparam SOFTWARE = 0, TIMER = 1, EXTERNAL = 2;
 
     // There is no mtime CSR, but these are the numbers that `time` and `timeh` would shadow.
@@ -91,6 +97,8 @@ module bulk_csr #(
         mstatus[`BULK_RV_MSTATUS_MPP]  = was_user_q ? `BULK_RV_USER_MODE : `BULK_RV_MACHINE_MODE;
         mstatus[`BULK_RV_MSTATUS_MPRV] = modify_privilege_q;
         mstatus[`BULK_RV_MSTATUS_TW]   = timeout_wait_q;
+        mstatus[`BULK_MSTATUS_FS]      = float_state_i[`BULK_FSTATE_FS];
+        mstatus[`BULK_MSTATUS_SD]      = float_state_i[`BULK_FSTATE_FS] == `BULK_FS_DIRTY;
     end
 
     // The layout of mie and mip.
@@ -112,7 +120,7 @@ module bulk_csr #(
         if (read_i)
             case (number)
                 `BULK_RV_MSTATUS:  value_o <= mstatus;
-                `BULK_RV_MISA:     value_o <= MISA_RV32IMA | (USER_MODE != 0 ? MISA_USER : 32'd0);
+                `BULK_RV_MISA:     value_o <= MISA;
                 `BULK_RV_MIE:      value_o <= interrupt_word(mie_q);
                 `BULK_RV_MTVEC:    value_o <= {mtvec_q, 1'b0, vectored_q};
                 `BULK_RV_MSCRATCH: value_o <= mscratch_q;
@@ -121,6 +129,10 @@ module bulk_csr #(
                 `BULK_RV_MTVAL:    value_o <= mtval_q;
                 `BULK_RV_MIP:      value_o <= interrupt_word(interrupts_i);
                 `BULK_RV_MHARTID:  value_o <= {26'd0, hart_i};
+
+                `BULK_FP_FFLAGS: value_o <= {27'd0, float_state_i[`BULK_FSTATE_FLAGS]};
+                `BULK_FP_FRM:    value_o <= {29'd0, float_state_i[`BULK_FSTATE_MODE]};
+                `BULK_FP_FCSR:   value_o <= {24'd0, float_state_i[`BULK_FSTATE_FCSR]};
 
                 `BULK_RV_MCOUNTEREN:    value_o <= {23'd0, mcounteren_q};
                 `BULK_RV_MCOUNTINHIBIT: value_o <= {23'd0, inhibited_q};
@@ -157,6 +169,8 @@ module bulk_csr #(
     // ---- Counting and writes
     wire [31:0] written = op_i == `BULK_RV_CSRRC ? value_o & ~operand_i
                         : op_i == `BULK_RV_CSRRS ? value_o | operand_i : operand_i;
+
+    assign written_o = written;
 
     wire writes_minstret = write_i && (number_i == `BULK_RV_MINSTRET || number_i == `BULK_RV_MINSTRETH);
 
@@ -243,4 +257,6 @@ module bulk_csr #(
             {commits_q, squashes_q, discarded_q, regions_q, safe_versions_q, fence_stalls_q} <= 0;
         end
     end
+
+    wire unused = &{1'b0, float_state_i};
 endmodule

@@ -1,7 +1,8 @@
 // Decodes RV32IMA_Zicsr_Zifencei and the chunk instructions. Anything else is of kind TRAP, and
-// so is what the hart's mode forbids.
+// so is what the hart's mode forbids. Of F and D it knows only what bulk_fpu tells it.
 `include "bulk_access.vh"
 `include "bulk_core.vh"
+`include "bulk_fpu.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
 
@@ -11,6 +12,7 @@ module bulk_decode #(
 ) (
     input  wire [31:0]                  insn_i,
     input  wire [`BULK_PRIVILEGE_W-1:0] privilege_i,
+    input  wire [`BULK_FLOAT_W-1:0]     float_i,
 
     output reg  [3:0]  kind_o,
     output wire [4:0]  cause_o,        // if the kind is TRAP
@@ -56,6 +58,9 @@ module bulk_decode #(
     wire is_chunk  = opcode == `BULK_OPCODE_CHUNK && BULK;
     wire is_muldiv = is_op && funct7 == `BULK_RV_FUNCT7_MULDIV;
 
+    wire loads_float  = float_i[`BULK_FLOAT_D_LOADS];
+    wire stores_float = float_i[`BULK_FLOAT_D_STORES];
+
     assign uses_alu_o   = is_op_imm || is_op && !is_muldiv;
     assign multiplies_o = is_muldiv && !insn_i[`BULK_RV_DIVIDE_BIT];
     assign divides_o    = is_muldiv && insn_i[`BULK_RV_DIVIDE_BIT];
@@ -66,11 +71,12 @@ module bulk_decode #(
     // ---- Operands. A CSR instruction's operand is rs1 + immediate, with one of the two zero.
     wire csr_immediate = insn_i[`BULK_RV_CSR_IMMEDIATE_BIT];
     wire has_rs2       = is_op || is_store || is_amo || is_branch;
-    wire has_rs1       = has_rs2 || is_op_imm || is_load || is_jalr || is_csr && !csr_immediate;
+    wire has_rs1       = has_rs2 || is_op_imm || is_load || is_jalr || is_csr && !csr_immediate
+                         || float_i[`BULK_FLOAT_D_READS_X];
 
     assign reads_rs1_o  = has_rs1 && rs1 != `BULK_RV_ZERO;
     assign reads_rs2_o  = has_rs2 && rs2 != `BULK_RV_ZERO;
-    assign rd_o         = is_store || is_branch || is_fence ? `BULK_RV_ZERO : rd;
+    assign rd_o         = is_store || is_branch || is_fence || float_i[`BULK_FLOAT_D_LACKS_X_RD] ? `BULK_RV_ZERO : rd;
     assign adjusts_sp_o = (is_op || is_op_imm) && rd == `BULK_RV_SP;
 
     always @*
@@ -80,7 +86,7 @@ module bulk_decode #(
             immediate_o = `BULK_RV_J_IMMEDIATE(insn_i);
         else if (is_branch)
             immediate_o = `BULK_RV_B_IMMEDIATE(insn_i);
-        else if (is_store)
+        else if (is_store || stores_float)
             immediate_o = `BULK_RV_S_IMMEDIATE(insn_i);
         else if (is_amo || is_op || is_csr)
             immediate_o = is_csr && csr_immediate ? {27'd0, rs1} : 32'd0;
@@ -93,7 +99,7 @@ module bulk_decode #(
 
     always @*
         if (!is_amo)
-            op_o = is_store ? `BULK_OP_STORE : is_fence ? `BULK_OP_FENCE : `BULK_OP_LOAD;
+            op_o = is_store || stores_float ? `BULK_OP_STORE : is_fence ? `BULK_OP_FENCE : `BULK_OP_LOAD;
         else
             case (amo_group)
                 `BULK_RV_AMO_ARITHMETIC: op_o = `BULK_OP_AMOADD | {1'b0, amo_function};
@@ -157,9 +163,9 @@ module bulk_decode #(
     always @* begin
         kind_o = `BULK_KIND_TRAP;
         if (is_lui || is_auipc || is_jal || is_jalr && funct3 == 0 || is_branch && legal_branch
-            || is_op_imm && legal_op_imm || is_op && legal_op)
+            || is_op_imm && legal_op_imm || is_op && legal_op || float_i[`BULK_FLOAT_D_COMPUTES])
             kind_o = `BULK_KIND_PLAIN;
-        if (is_load && legal_load || is_store && legal_store || is_amo && legal_amo)
+        if (is_load && legal_load || is_store && legal_store || is_amo && legal_amo || loads_float || stores_float)
             kind_o = `BULK_KIND_ACCESS;
         // The other two orderings are sequentially consistent, so a fence has nothing to do there.
         if (is_fence && funct3 == `BULK_RV_FENCE)
@@ -169,6 +175,9 @@ module bulk_decode #(
             kind_o = `BULK_KIND_FENCE_I;
         if (is_csr && legal_csr && may_access)
             kind_o = csr_writes ? `BULK_KIND_CSR_WRITE : `BULK_KIND_CSR_READ;
+        // fcsr is part of a checkpoint, so even a write to it can join a chunk.
+        if (float_i[`BULK_FLOAT_D_ACCESSES_CSR])
+            kind_o = `BULK_KIND_CSR_READ;
         if (is_begin && rd == `BULK_RV_ZERO)
             kind_o = `BULK_KIND_BEGIN;
         if (is_chunk && legal_chunk)
@@ -186,4 +195,6 @@ module bulk_decode #(
             default: ;
         endcase
     end
+
+    wire unused = &{1'b0, float_i};
 endmodule

@@ -28,6 +28,9 @@ module bulk_load_queue #(
     // The scoreboard: which of three registers wait for a load that has not been issued.
     input  wire [14:0]                d_registers_i,
     output reg  [2:0]                 d_busy_o,
+    // And which of four f registers wait for one that has not performed.
+    input  wire [19:0]                d_float_registers_i,
+    output reg  [3:0]                 d_float_busy_o,
 
     output wire                       x_wants_o,
     output wire [`BULK_LOAD_W-1:0]    x_load_o,
@@ -86,26 +89,33 @@ module bulk_load_queue #(
     wire [31:0]        ret_address = {1'b1, ret_load_i[`BULK_LOAD_ADDRESS]};
     wire [DEPTH-1:0]   conflicts, filling;
     wire [3*DEPTH-1:0] busy;
+    wire [4*DEPTH-1:0] float_busy;
 
     genvar i, r;
     generate for (i = 0; i < DEPTH; i = i + 1) begin : entries
         // Copies of what every entry compares at once. The rest can stay in a RAM.
         reg [11:2] address_q;
         reg [4:0]  rd_q;
+        reg        is_float_q;
         reg [2:0]  mshr_q;
 
         assign conflicts[i] = valid_q[i] && ((address_q ^ m_address_i) & CONFLICT_BITS) == 0;
         assign filling[i]   = status_i[`BULK_STATUS_FILLING] && status_i[`BULK_STATUS_FILLING_MSHR] == mshr_q;
 
         for (r = 0; r < 3; r = r + 1) begin : registers
-            assign busy[3*i + r] = valid_q[i] && !issued_q[i] && rd_q != 0 && rd_q == d_registers_i[5*r +: 5];
+            assign busy[3*i + r] = valid_q[i] && !issued_q[i] && !is_float_q && rd_q != 0
+                                   && rd_q == d_registers_i[5*r +: 5];
+        end
+        for (r = 0; r < 4; r = r + 1) begin : float_registers
+            assign float_busy[4*i + r] = valid_q[i] && is_float_q && rd_q == d_float_registers_i[5*r +: 5];
         end
 
         // A free entry loads in every cycle, so that the late push_i drives only its flags.
         always @(posedge clk_i) begin
             if (!valid_q[i]) begin
-                address_q <= ret_address[11:2];
-                rd_q      <= ret_load_i[`BULK_LOAD_RD];
+                address_q  <= ret_address[11:2];
+                rd_q       <= ret_load_i[`BULK_LOAD_RD];
+                is_float_q <= ret_load_i[`BULK_LOAD_FLOAT];
             end
             if (!valid_q[i] || ret_late_o && head_q[i])
                 mshr_q <= outcome_i[`BULK_OUTCOME_MSHR];
@@ -114,9 +124,11 @@ module bulk_load_queue #(
 
     integer n;
     always @* begin
-        d_busy_o = 0;
-        for (n = 0; n < DEPTH; n = n + 1)
-            d_busy_o = d_busy_o | busy[3*n +: 3];
+        {d_busy_o, d_float_busy_o} = 0;
+        for (n = 0; n < DEPTH; n = n + 1) begin
+            d_busy_o       = d_busy_o | busy[3*n +: 3];
+            d_float_busy_o = d_float_busy_o | float_busy[4*n +: 4];
+        end
     end
 
     always @(posedge clk_i) begin

@@ -9,6 +9,8 @@
 //   a late load takes the execute stage's slot  decode and execute stall
 //   the L1 is not ready for an access           decode and execute stall
 //   a division                                  decode and execute stall until it is done
+//   the FPU is not ready, or issues a first     decode stalls
+//   half
 //   a misprediction, found in execute           the two younger instructions are dropped
 //   halt_i                                      all three stages are emptied, but for a late load
 //
@@ -16,6 +18,7 @@
 `include "bulk_access.vh"
 `include "bulk_bundles.vh"
 `include "bulk_core.vh"
+`include "bulk_fpu.vh"
 `include "bulk_isa.vh"
 `include "bulk_riscv.vh"
 
@@ -51,6 +54,14 @@ module bulk_pipeline #(
     output wire                        x_late_o,
     output reg                         m_late_o,           // m_valid_o is low, but the rest describe it
     output wire                        m_stale_o,
+
+    // The FPU.
+    input  wire [`BULK_FLOAT_W-1:0]    float_i,
+    output wire                        d_valid_o,
+    output wire [31:0]                 d_insn_o,
+    output wire                        d_issues_o,         // to execute
+    output wire                        x_stall_o,
+    output wire [31:0]                 x_rs1_o,
 
     output wire                        x_access_o,
     output wire [31:0]                 x_address_o,
@@ -117,7 +128,8 @@ module bulk_pipeline #(
     wire        d_uses_alu, d_multiplies, d_divides, d_jumps, d_adds_pc, d_branches, d_adjusts_sp;
 
     bulk_decode #(.ORDERING(ORDERING), .USER_MODE(USER_MODE)) decode (
-        .insn_i(d_insn_q), .privilege_i(privilege_i), .kind_o(d_kind), .cause_o(d_cause), .op_o(d_op),
+        .insn_i(d_insn_q), .privilege_i(privilege_i), .float_i(float_i),
+        .kind_o(d_kind), .cause_o(d_cause), .op_o(d_op),
         .reads_rs1_o(d_reads[RS1]), .reads_rs2_o(d_reads[RS2]), .rd_o(d_rd),
         .immediate_o(d_immediate), .adjusts_sp_o(d_adjusts_sp),
         .uses_alu_o(d_uses_alu), .multiplies_o(d_multiplies), .divides_o(d_divides),
@@ -146,7 +158,8 @@ module bulk_pipeline #(
     // Overlap hazard 2: an instruction that writes a queued load's register waits for it too, so the
     // younger write wins.
     wire d_awaits_load  = (d_reads & d_busy_i[RS2:RS1]) != 0 || d_rd != `BULK_RV_ZERO && d_busy_i[RD];
-    wire d_operand_late = d_from_x != 0 && (x_kind_q == `BULK_KIND_ACCESS || x_multiplies_q) || d_awaits_load;
+    wire x_result_late  = x_kind_q == `BULK_KIND_ACCESS || x_multiplies_q || float_i[`BULK_FLOAT_X_WRITES_X];
+    wire d_operand_late = d_from_x != 0 && x_result_late || d_awaits_load || float_i[`BULK_FLOAT_D_WAITS];
 
     // A load is known to be void only at the end of the retire stage, when three more instructions
     // have passed the scoreboard. The one in the memory stage cannot have read its value.
@@ -156,7 +169,10 @@ module bulk_pipeline #(
 
     assign m_stale_o = m_stale_q || voids_register && m_rd_o == ret_rd_i;
 
-    assign d_stall_o = d_valid_q && (d_operand_late || x_stall);
+    assign d_stall_o  = d_valid_q && (d_operand_late || x_stall || float_i[`BULK_FLOAT_D_FIRST_HALF]);
+    assign d_issues_o = d_valid_q && !d_operand_late && !x_stall;
+
+    assign {d_valid_o, d_insn_o, x_stall_o} = {d_valid_q, d_insn_q, x_stall};
 
     always @(posedge clk_i) begin
         if (!d_stall_o) begin
@@ -208,7 +224,8 @@ module bulk_pipeline #(
 
     assign x_late_o    = x_wants_late_i && !x_dividing;
     assign x_access_o  = x_valid_q && x_kind_q == `BULK_KIND_ACCESS;
-    assign x_address_o = a + x_immediate_q;
+    assign x_rs1_o     = a;
+    assign x_address_o = a + x_immediate_q | {29'd0, float_i[`BULK_FLOAT_X_SECOND_HALF], 2'd0};
     assign x_stall     = x_access_o && !x_ready_i || x_dividing && !divider_done || x_valid_q && x_late_o;
 
     wire        taken     = (x_insn_q[`BULK_RV_BRANCH_LESS_BIT] ? less : a == b)
@@ -285,10 +302,11 @@ module bulk_pipeline #(
                         : x_jumps_q    ? pc_plus_4
                         : x_adds_pc_q  ? target : x_address_o;
         m_next_pc_o    <= is_jalr ? {x_address_o[31:1], 1'b0}
-                        : x_jumps_q || x_branches_q && taken ? target : pc_plus_4;
+                        : x_jumps_q || x_branches_q && taken ? target
+                        : float_i[`BULK_FLOAT_X_FIRST_HALF] ? {x_pc_q, 2'd0} : pc_plus_4;
         m_path_o       <= x_true_path;
         m_disagreed_o  <= taken != x_insn_q[`BULK_RV_SIGN];
-        m_data_o       <= b;
+        m_data_o       <= float_i[`BULK_FLOAT_X_STORES] ? float_i[`BULK_FLOAT_X_DATA] : b;
         m_kind_q       <= x_kind_q;
         m_cause_q      <= x_cause_q;
         m_op_o         <= x_op_q;
@@ -302,7 +320,7 @@ module bulk_pipeline #(
         if (x_late_o) begin
             m_kind_q                  <= `BULK_KIND_ACCESS;
             m_op_o                    <= `BULK_OP_LOAD;
-            m_rd_o                    <= x_load_i[`BULK_LOAD_RD];
+            m_rd_o                    <= x_load_i[`BULK_LOAD_FLOAT] ? `BULK_RV_ZERO : x_load_i[`BULK_LOAD_RD];
             m_insn_o[`BULK_RV_FUNCT3] <= x_load_i[`BULK_LOAD_FUNCT3];
         end
     end
@@ -320,13 +338,14 @@ module bulk_pipeline #(
 
     // The L1's word comes last, so it passes only one multiplexer.
     assign m_result_o = m_is_access_o && m_op_o != `BULK_OP_SC ? m_word_i
+                      : float_i[`BULK_FLOAT_M_WRITES_X] ? float_i[`BULK_FLOAT_M_RESULT]
                       : !m_multiplies_q ? (m_is_access_o ? 32'd0 : m_value_o)
                       : mul_kind == `BULK_RV_MUL ? product[31:0] : product[63:32];
 
     // The address can still change the kind. A device access and an ebreak carry the cause of the
     // trap that they become if nobody answers.
     wire only_reads = `BULK_OP_ONLY_READS(m_op_o);
-    wire misaligned = m_insn_o[`BULK_RV_WORD_BIT] ? m_value_o[1:0] != 0
+    wire misaligned = m_insn_o[`BULK_RV_WORD_BIT] ? m_value_o[1:0] != 0 || float_i[`BULK_FLOAT_M_FIRST_HALF] && m_value_o[2]
                                                   : m_insn_o[`BULK_RV_HALF_BIT] && m_value_o[0];
     wire in_ram     = m_value_o[31] && m_value_o[30:12] < ram_size_i;
 
@@ -353,4 +372,6 @@ module bulk_pipeline #(
             m_cause_o = `BULK_CAUSE_FETCH_MISALIGNED;
         end
     end
+
+    wire unused = &{1'b0, x_load_i};
 endmodule

@@ -115,11 +115,14 @@
 `define BULK_CHUNK_EMPTY 3:3
 
 // ---- load: an entry of the core's load queue.
-`define BULK_LOAD_W       39
+`define BULK_LOAD_W           41
 // Of a byte, counted from the start of RAM.
-`define BULK_LOAD_ADDRESS 30:0
-`define BULK_LOAD_RD      35:31
-`define BULK_LOAD_FUNCT3  38:36
+`define BULK_LOAD_ADDRESS     30:0
+`define BULK_LOAD_RD          35:31
+`define BULK_LOAD_FUNCT3      38:36
+// RD is an f register; and the load is for its high word.
+`define BULK_LOAD_FLOAT       39:39
+`define BULK_LOAD_SECOND_HALF 40:40
 
 // ---- order: what the ordering unit decides, for the core and the L1.
 //

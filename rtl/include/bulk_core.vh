@@ -48,7 +48,8 @@
 `define BULK_REGION_TIMEOUT 16384
 
 // The trace of one hart in one cycle. With STEP, the five words describe what it did; for a trap,
-// ADDRESS is mtval and DATA is mcause. A cut comes after the step of its cycle.
+// ADDRESS is mtval and DATA is mcause. A floating-point computation has its flags in ADDRESS, and a
+// result for an f register in DATA above VALUE. A cut comes after the step of its cycle.
 `define BULK_TRACE_W       192
 `define BULK_TRACE_PC      31:0
 `define BULK_TRACE_INSN    63:32
@@ -70,6 +71,8 @@
 `define BULK_FLAG_QUEUED   16:16
 // Without STEP: the oldest load of that queue performs, and VALUE is its result.
 `define BULK_FLAG_ARRIVES  17:17
+// The step is the second of the two of an fld or an fsd.
+`define BULK_FLAG_SECOND_HALF 18:18
 
 // Values of BULK_FLAG_KIND.
 `define BULK_DID_INSTRUCTION  2'd0

@@ -77,6 +77,7 @@
 
 // mstatus.FS. Its other two values, Initial and Clean, mean something only to software.
 `define BULK_MSTATUS_FS 14:13
+`define BULK_MSTATUS_SD 31:31
 `define BULK_FS_OFF     2'd0
 `define BULK_FS_INITIAL 2'd1
 `define BULK_FS_CLEAN   2'd2
@@ -105,5 +106,63 @@
 
 // The exact result that is rounded, in bits. bulk_fma has a picture.
 `define BULK_SUM_W 164
+
+// ---- What bulk_fpu holds besides its registers. The first eight bits are fcsr.
+`define BULK_FSTATE_W              11
+`define BULK_FSTATE_FCSR           7:0
+`define BULK_FSTATE_FLAGS          4:0
+`define BULK_FSTATE_MODE           7:5
+`define BULK_FSTATE_FS             9:8
+// The last step was the first half of an fld or an fsd.
+`define BULK_FSTATE_BETWEEN_HALVES 10:10
+
+// ---- An instruction in one of bulk_fpu's stages.
+`define BULK_FWORK_W           13
+`define BULK_FWORK_RD          4:0
+// An f register; an x register; fcsr or a part of it.
+`define BULK_FWORK_WRITES      5:5
+`define BULK_FWORK_WRITES_X    6:6
+`define BULK_FWORK_WRITES_CSR  7:7
+`define BULK_FWORK_COMPUTES    8:8
+`define BULK_FWORK_STORES      9:9
+`define BULK_FWORK_FIRST_HALF  10:10
+`define BULK_FWORK_SECOND_HALF 11:11
+// The second pass of a queued load, for an f register. Only RD and SECOND_HALF go with it.
+`define BULK_FWORK_LATE        12:12
+
+// ---- What bulk_fpu tells bulk_pipeline of the instructions in decode, execute and memory. No field
+// depends on a stall in the same cycle. Without an FPU, all are zero.
+`define BULK_FLOAT_W              78
+// These four only for a legal instruction.
+`define BULK_FLOAT_D_LOADS        0:0
+`define BULK_FLOAT_D_STORES       1:1
+`define BULK_FLOAT_D_COMPUTES     2:2
+`define BULK_FLOAT_D_ACCESSES_CSR 3:3
+// rs1 is an x register; the rd field names none.
+`define BULK_FLOAT_D_READS_X      4:4
+`define BULK_FLOAT_D_LACKS_X_RD   5:5
+// For an operand, or for the divider.
+`define BULK_FLOAT_D_WAITS        6:6
+// The instruction stays in decode when this half has issued.
+`define BULK_FLOAT_D_FIRST_HALF   7:7
+// Like a product, such a result is ready at the end of the memory stage, in M_RESULT.
+`define BULK_FLOAT_X_WRITES_X     8:8
+// The word to store is X_DATA.
+`define BULK_FLOAT_X_STORES       9:9
+`define BULK_FLOAT_X_FIRST_HALF   10:10
+`define BULK_FLOAT_X_SECOND_HALF  11:11
+`define BULK_FLOAT_X_DATA         43:12
+`define BULK_FLOAT_M_WRITES_X     44:44
+`define BULK_FLOAT_M_FIRST_HALF   45:45
+`define BULK_FLOAT_M_RESULT       77:46
+
+// ---- What it tells of the instruction in the retire stage. All but FIRST_HALF is for the trace.
+`define BULK_RETIRING_W          72
+`define BULK_RETIRING_FIRST_HALF 0:0
+`define BULK_RETIRING_COMPUTES   1:1
+// The result, or the loaded word, is for an f register.
+`define BULK_RETIRING_WRITES     2:2
+`define BULK_RETIRING_FLAGS      7:3
+`define BULK_RETIRING_RESULT     71:8
 
 `endif

@@ -23,7 +23,8 @@ module bulk_soc #(
     parameter MISSES         = 2,
     parameter LOAD_QUEUE     = 0,
     parameter PREFETCH       = 0,
-    parameter LAZY_BUFFERS   = 0
+    parameter LAZY_BUFFERS   = 0,
+    parameter FPU            = 0
 ) (
     input  wire                           clk_i,
     input  wire                           rst_i,
@@ -124,7 +125,8 @@ module bulk_soc #(
             .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS), .ICACHE_LINES(ICACHE_LINES),
             .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE), .MISSES(MISSES), .LOAD_QUEUE(LOAD_QUEUE),
             .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES), .STRIPE(STRIPE),
-            .JITTER(JITTER), .RAM_BITS(RAM_BITS), .PREFETCH(PREFETCH), .LAZY_BUFFERS(LAZY_BUFFERS)
+            .JITTER(JITTER), .RAM_BITS(RAM_BITS), .PREFETCH(PREFETCH), .LAZY_BUFFERS(LAZY_BUFFERS),
+            .FPU(FPU)
         ) tile (
             .clk_i(clk_i), .rst_i(rst_i), .hart_i(HART), .options_i(options_i),
             .seed_i(seed_i + 32'h9e37_79b9 * h), .entry_i(entry_i), .devicetree_i(devicetree_i),

@@ -22,7 +22,8 @@ module bulk_tile #(
     parameter MISSES         = 2,
     parameter LOAD_QUEUE     = 0,
     parameter PREFETCH       = 0,
-    parameter LAZY_BUFFERS   = 0
+    parameter LAZY_BUFFERS   = 0,
+    parameter FPU            = 0
 ) (
     input  wire                       clk_i,
     input  wire                       rst_i,
@@ -76,7 +77,9 @@ module bulk_tile #(
     wire [31:0]                insn, word;
     wire                       fetch_wanted, fence_i, fetched, ready, quiet, drain, load_waits;
 
-    bulk_core #(.ORDERING(ORDERING), .USER_MODE(USER_MODE), .L1_SETS(L1_SETS), .LOAD_QUEUE(LOAD_QUEUE)) core (
+    bulk_core #(
+        .ORDERING(ORDERING), .USER_MODE(USER_MODE), .FPU(FPU), .L1_SETS(L1_SETS), .LOAD_QUEUE(LOAD_QUEUE)
+    ) core (
         .clk_i(clk_i), .rst_i(rst_i), .hart_i(hart_i), .entry_i(entry_i),
         .devicetree_i(devicetree_i), .ram_size_i(ram_size_i),
         .chunk_size_i(options_i[`BULK_OPTION_CHUNK_SIZE]),

@@ -29,6 +29,13 @@ def test_on_qemu(build, harts):
     assert qemu(build("fences"), harts=harts).stdout.split() == CASES
 
 
+@pytest.mark.parametrize("mode, ordering", [("regions", "bulk"), ("order", "sc"), ("fences", "rc")])
+@pytest.mark.parametrize("harts", [1, 4])
+def test_on_the_model(build, mode, ordering, harts):
+    options = "--engine=model", "--check", "--set=fpu=on", "--ordering", ordering, "--harts", harts
+    assert bulksim(*options, build(mode)).stdout.split() == CASES
+
+
 def test_a_machine_without_an_fpu_names_the_cure(build):
     assert "--set fpu=on" in bulksim(build("fences"), status=125).stderr
     report = qemu(build("fences"), "-cpu", "rv32,f=off,d=off", status=1).stdout

@@ -13,6 +13,7 @@ MACHINES = {"default": (DEFAULT, 4), "tiny": (TINY, 3), "direct": (DIRECT_MAPPED
 VARIANTS = {
     "blocking": PAIR + settings(misses=2, load_queue=0, prefetch="off"),
     "short": PAIR + settings(misses=3, load_queue=2),
+    "fpu": PAIR + settings(fpu="on"),
     "lazy": PAIR + settings(misses=8, write_buffers="lazy"),
 }
 
@@ -32,7 +33,8 @@ RC_PATHS = """buffered_stores combined_stores forwarded_loads speculations rollb
 def stress(folder, seeds, ordering, machine, harts, engine, rounds=3):
     totals = Counter()
     for seed in seeds:
-        elf = assemble(folder, *bodies(seed, harts, ordering == "bulk", rounds))
+        has_fpu = any("fpu=on" in option for option in machine)
+        elf = assemble(folder, *bodies(seed, harts, ordering == "bulk", rounds, has_fpu))
         options = [*engine, *machine, "--ordering", ordering, *random_options(seed)]
         stats = bulksim_stats(
             folder, *options, "--seed", seed, "--max-cycles", 500_000 * (rounds + 1), elf
@@ -68,7 +70,7 @@ def test_model(ordering, name, tmp_path):
 
 @pytest.mark.parametrize("ordering", ["bulk", "sc", "rc"])
 @pytest.mark.parametrize("name", VARIANTS)
-def test_model_with_other_queues(ordering, name, tmp_path):
+def test_model_of_other_cores(ordering, name, tmp_path):
     engine = ["--engine", "model", "--check"]
     stress(tmp_path, range(200, 205), ordering, VARIANTS[name], 2, engine)
 
@@ -82,15 +84,18 @@ def test_model_with_64_harts_and_exact_signatures(ordering, tmp_path):
 
 # Millions of cycles. The small machines simulate fastest, and conflict most often.
 LONG_RUNS = {
-    ("bulk", "pair"): 270,
+    ("bulk", "pair"): 250,
+    ("bulk", "fpu"): 20,
     ("bulk", "blocking"): 10,
     ("bulk", "short"): 10,
     ("bulk", "tiny"): 20,
     ("bulk", "direct"): 10,
     ("bulk", "default"): 10,
-    ("sc", "pair"): 60,
+    ("sc", "pair"): 50,
+    ("sc", "fpu"): 10,
     ("sc", "default"): 10,
-    ("rc", "pair"): 80,
+    ("rc", "pair"): 70,
+    ("rc", "fpu"): 10,
     ("rc", "lazy"): 10,
     ("rc", "default"): 10,
 }

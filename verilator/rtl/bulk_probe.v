@@ -21,6 +21,7 @@ module bulk_probe #(
     parameter ICACHE_LINES   = 512,
     parameter ICACHE_WAYS    = 1,
     parameter USER_MODE      = 0,
+    parameter FPU            = 0,
     parameter MISSES         = 4,
     parameter LOAD_QUEUE     = 8,
     parameter PREFETCH       = 1,
@@ -43,7 +44,7 @@ module bulk_probe #(
 
     bulk_soc #(
         .HARTS(HARTS), .ORDERING(ORDERING), .L1_SETS(L1_SETS), .L1_WAYS(L1_WAYS),
-        .ICACHE_LINES(ICACHE_LINES), .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE),
+        .ICACHE_LINES(ICACHE_LINES), .ICACHE_WAYS(ICACHE_WAYS), .USER_MODE(USER_MODE), .FPU(FPU),
         .MISSES(MISSES), .LOAD_QUEUE(LOAD_QUEUE), .PREFETCH(PREFETCH), .LAZY_BUFFERS(LAZY_BUFFERS),
         .SIGNATURE_BITS(SIGNATURE_BITS), .DIRECTORIES(DIRECTORIES),
         .DIRECTORY_SETS(DIRECTORY_SETS), .COMMITS(COMMITS), .JITTER(1)

@@ -179,6 +179,7 @@ struct bulk_parameters bulk_machine_parameters(const struct bulk_machine *machin
         {"HARTS", machine->harts},
         {"ORDERING", machine->ordering},
         {"USER_MODE", machine->user_mode},
+        {"FPU", machine->fpu},
         {"L1_SETS", bulk_machine_l1_sets(machine)},
         {"L1_WAYS", machine->l1_ways},
         {"MISSES", bulk_machine_misses(machine)},

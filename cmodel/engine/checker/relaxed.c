@@ -149,11 +149,12 @@ bool bulk_checker_arrive(struct bulk_checker *checker, unsigned id, uint32_t val
 
     uint32_t in_memory = bulk_memory_load(&checker->memory, load.address, load.size);
     bulk_step_complete(&load, bulk_relaxed_forward(hart, &load, in_memory, value));
-    if (!load.rd)
+    if (!load.rd && !load.is_floating)
         return true;
-    hart->state.x[load.rd] = load.value;
-    return value == load.value || bulk_fail(error, "%s is 0x%08x, but the replay gives 0x%08x",
-                                            bulk_register_name(load.rd), value, load.value);
+    bulk_hart_complete_load(&hart->state, &load);
+    return value == load.value ||
+           bulk_fail(error, "%s is 0x%08x, but the replay gives 0x%08x",
+                     load.rd ? bulk_register_name(load.rd) : "the loaded word", value, load.value);
 }
 
 uint32_t bulk_relaxed_forward(const struct bulk_checked_hart *hart, const struct bulk_step *step,

@@ -18,6 +18,7 @@ void bulk_chunker_restart(struct core *core)
     struct chunker *chunker = &core->chunker;
     chunker->count = chunker->lr_extension = 0;
     chunker->cut_required = chunker->lr_pending = chunker->has_store = chunker->has_region = false;
+    chunker->has_half = false;
     chunker->reaches_size = core->machine->chunk_size == 1;
     chunker->reaches_limit = core->order->limit == 1;
 }
@@ -69,7 +70,7 @@ static enum need need_after_retirement(struct core *core, const struct retiremen
 static enum need need_without_retirement(const struct core *core, const struct retirement *now)
 {
     const struct chunker *chunker = &core->chunker;
-    if (!chunker->count || chunker->depth)
+    if (!chunker->count || chunker->has_half || chunker->depth)
         return NO_CUT;
     if (chunker->cut_required || now->drains || now->overflows)
         return REQUIRED;
@@ -94,6 +95,13 @@ static bool step_bulk(struct core *core, const struct retirement *now)
 {
     struct chunker *chunker = &core->chunker;
     const struct bulk_bdm_outputs *order = core->order;
+    // No chunk ends between the halves of a double, and only the second counts.
+    if (now->joins_chunk && now->instruction->first_half) {
+        if (!chunker->count)
+            chunker->reaches_limit = order->limit == 1;
+        chunker->has_half = true;
+        return false;
+    }
     enum need need =
         now->joins_chunk ? need_after_retirement(core, now) : need_without_retirement(core, now);
     if (need != NO_CUT && !chunker->cut_required)
@@ -102,9 +110,10 @@ static bool step_bulk(struct core *core, const struct retirement *now)
 
     if (now->joins_chunk) {
         chunker->count++;
+        chunker->has_half = false;
         chunker->reaches_size = chunker->count + 1 >= core->machine->chunk_size;
         chunker->reaches_limit = chunker->count + 1 >= order->limit;
-    } else if (!chunker->count) {
+    } else if (chunk_is_empty(chunker)) {
         chunker->reaches_limit = order->limit == 1; // the limit shrinks just after a squash
     }
     return need != NO_CUT && !order->closed && !order->squash && !now->loads;
@@ -113,7 +122,8 @@ static bool step_bulk(struct core *core, const struct retirement *now)
 // Outside `bulk`, instructions count as a chunk only while they are speculative.
 static bool step_conventional(struct core *core, const struct retirement *now)
 {
-    core->chunker.count = core->order->closed ? core->chunker.count + now->joins_chunk : 0;
+    bool counts = now->joins_chunk && !now->instruction->first_half;
+    core->chunker.count = core->order->closed ? core->chunker.count + counts : 0;
     core->chunker.why = BULK_WHY_FENCE;
     return now->speculates;
 }

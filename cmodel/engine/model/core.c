@@ -110,7 +110,8 @@ static void take_step(struct core *core, unsigned did, struct bulk_tile_sample *
     const struct bulk_step *step = &instruction->step;
     sample->flags = BULK_FLAG_WITH(STEP, 1) | BULK_FLAG_WITH(KIND, did) |
                     BULK_FLAG_WITH(RD, step->rd) | BULK_FLAG_WITH(ACCESS, step->size != 0) |
-                    BULK_FLAG_WITH(WRITES, step->size && step->writes);
+                    BULK_FLAG_WITH(WRITES, step->size && step->writes) |
+                    BULK_FLAG_WITH(SECOND_HALF, core->hart.second_half);
     sample->pc = step->pc;
     sample->instruction = instruction->insn;
     sample->value = step->value;
@@ -172,8 +173,8 @@ static unsigned complete(struct core *core)
 
 static void take_checkpoint(struct core *core)
 {
-    core->older = core->newer;
-    core->newer = core->hart;
+    copy_hart(&core->older, &core->newer);
+    copy_hart(&core->newer, &core->hart);
     core->loads.checkpointed = core->loads.count;
 }
 
@@ -222,7 +223,7 @@ static bool step_multicycle(struct core *core, bool quiet, struct retirement *no
         take_step(core, complete(core), sample);
         return false;
     }
-    if (core->chunker.count || order->closed || order->recovering || !quiet)
+    if (!chunk_is_empty(&core->chunker) || order->closed || order->recovering || !quiet)
         return true;
     if ((kind == BULK_KIND_DEVICE || kind == BULK_KIND_EBREAK) && !traps(ret) &&
         !ret->device_done) {
@@ -257,10 +258,10 @@ static void roll_back(struct core *core)
     COUNTER(core, SQUASHES)++;
     COUNTER(core, SQUASHED_INSTRUCTIONS) += chunker->count + (all ? chunker->closed_count : 0);
     if (all) {
-        core->newer = core->older;
+        copy_hart(&core->newer, &core->older);
         core->ret.must_fall_back = false; // this goes further back than the region's beginAtomic
     }
-    core->hart = core->newer;
+    copy_hart(&core->hart, &core->newer);
     chunker->depth = 0;
     bulk_chunker_restart(core);
 }
@@ -315,7 +316,7 @@ struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *i
     struct pipeline *pipeline = &core->pipeline;
     const struct bulk_bdm_outputs *order = core->order;
     struct instruction *m = ret->halt ? NULL : pipeline->m;
-    struct core_outputs out = {.empty = !core->chunker.count};
+    struct core_outputs out = {.empty = chunk_is_empty(&core->chunker)};
     struct retirement now = {.instruction = ret->instruction,
                              .speculates = in->speculate,
                              .loads = core->loads.count,

@@ -9,6 +9,8 @@
 #include <bulk/cache.h>
 #include <bulk/observe.h>
 
+#include <string.h>
+
 // An instruction on its way through the stages.
 struct instruction {
     // From fetch.
@@ -17,6 +19,10 @@ struct instruction {
     uint16_t counter_index;
     uint8_t counter;
     bool predicted_taken, fetch_fault;
+
+    bool is_float;                // of F or D, on a machine that has them
+    bool first_half, second_half; // of an fld or an fsd
+    unsigned divider_cycles;      // that a division or a root has spent in decode
 
     bool stale; // it uses the register of a load that had no value yet
 
@@ -52,7 +58,8 @@ struct pipeline {
     uint32_t fetch_pc;
     struct instruction *d, *x, *m;
     bool x_stalls, x_mispredicted; // in this cycle
-    bool d_awaits_load;
+    bool d_waits;                  // for a queued load, or for the FPU
+    bool resumes_half;             // the next instruction to be fetched has done its first half
     uint8_t void_rd;          // the retire stage's load has not given this register its value
     unsigned division_cycles; // that are left, or 0 before a division starts
     unsigned fetched;         // counts round `places`
@@ -85,6 +92,7 @@ struct load_queue {
 
 struct chunker {
     uint32_t count, closed_count;
+    bool has_half;                    // and the first half of one more instruction
     bool reaches_size, reaches_limit; // with the next instruction
     bool has_store, has_region, closed_has_region;
     bool lr_pending;      // the chunk has an lr.w without its sc.w
@@ -184,6 +192,15 @@ struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *i
 // Between those two: the retire stage waits for every store to perform.
 bool bulk_core_drains(const struct core *core);
 
+// A machine without an FPU does not pay for copying its registers.
+static inline void copy_hart(struct bulk_hart *to, const struct bulk_hart *from)
+{
+    if (from->has_fpu)
+        *to = *from;
+    else
+        memcpy(to, from, offsetof(struct bulk_hart, f));
+}
+
 // Whether a cycle would change nothing, as long as the interrupt lines stay as they are.
 static inline bool core_rests(const struct core *core)
 {
@@ -198,7 +215,7 @@ struct bulk_lookup bulk_pipeline_execute(struct core *core, bool ready);
 // Returns whether the fetch address is worth a miss.
 bool bulk_pipeline_step(struct core *core, const uint32_t *fetched);
 // Whether the instruction reads or writes the register, which is not x0.
-bool bulk_pipeline_uses(uint32_t insn, unsigned reg);
+bool bulk_pipeline_uses(const struct instruction *instruction, unsigned reg);
 bool bulk_pipeline_divides(const struct pipeline *pipeline);
 void bulk_pipeline_halt(struct pipeline *pipeline);
 void bulk_pipeline_restart(struct core *core);
@@ -211,7 +228,7 @@ const struct bulk_access *bulk_load_queue_begin(struct core *core, bool takes_la
 // Says how an access in the retire stage stands to the queue.
 void bulk_load_queue_prepare(const struct core *core, struct instruction *access);
 // Whether the instruction uses the register of a load that has not been issued.
-bool bulk_load_queue_holds_up(const struct load_queue *queue, uint32_t insn);
+bool bulk_load_queue_holds_up(const struct load_queue *queue, const struct instruction *d);
 // The clock edge, but for a cut. `queued` is the instruction that joins the queue, or NULL.
 void bulk_load_queue_step(struct core *core, const struct core_inputs *in,
                           const struct instruction *queued, struct bulk_tile_sample *sample);
@@ -225,6 +242,16 @@ static inline bool load_waits(const struct load_queue *queue)
 {
     return queue->count && queue->places[queue->head].parked;
 }
+
+// ---- fpu.c. These are for an instruction with `is_float`.
+
+// Fills in what decode knows of it.
+void bulk_fpu_decode(struct core *core, struct instruction *fetched);
+// Counts a cycle of the one in decode. Returns whether it waits for an operand or for the divider.
+bool bulk_fpu_holds_up(struct core *core);
+// Whether its rs1 is an x register.
+bool bulk_fpu_reads_x(uint32_t insn);
+bool bulk_fpu_writes_x(uint32_t insn);
 
 // ---- predictor.c
 
@@ -246,6 +273,11 @@ struct retirement {
 // Returns whether the running chunk is cut. The reason is then in chunker.why.
 bool bulk_chunker_step(struct core *core, const struct retirement *now);
 void bulk_chunker_restart(struct core *core);
+
+static inline bool chunk_is_empty(const struct chunker *chunker)
+{
+    return !chunker->count && !chunker->has_half;
+}
 
 static inline bool region_too_big(const struct chunker *chunker)
 {

@@ -52,11 +52,11 @@ void bulk_load_queue_prepare(const struct core *core, struct instruction *access
         is_load && core->loads.count < core->machine->load_queue && !cut_is_near;
 }
 
-bool bulk_load_queue_holds_up(const struct load_queue *queue, uint32_t insn)
+bool bulk_load_queue_holds_up(const struct load_queue *queue, const struct instruction *d)
 {
     for (unsigned age = queue->issued; age < queue->count; age++) {
         unsigned rd = queue->places[(queue->head + age) % BULK_MAX_QUEUED_LOADS].load.step.rd;
-        if (rd && bulk_pipeline_uses(insn, rd))
+        if (rd && bulk_pipeline_uses(d, rd))
             return true;
     }
     return false;
@@ -69,11 +69,9 @@ static void arrive(struct core *core, struct bulk_tile_sample *sample)
     const struct bulk_step *step = &place(queue, 0)->load.step;
     sample->flags |= BULK_FLAG_WITH(ARRIVES, 1);
     sample->value = step->value;
-    if (step->rd) {
-        core->hart.x[step->rd] = step->value;
-        if (queue->checkpointed)
-            core->newer.x[step->rd] = step->value;
-    }
+    bulk_hart_complete_load(&core->hart, step);
+    if (queue->checkpointed)
+        bulk_hart_complete_load(&core->newer, step);
     queue->head = (queue->head + 1) % BULK_MAX_QUEUED_LOADS;
     queue->count--;
     queue->issued--;

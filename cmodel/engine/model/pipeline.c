@@ -6,6 +6,7 @@
 //   a late load takes the execute stage's slot      decode and execute stall
 //   the L1 is not ready for an access               decode and execute stall
 //   a division                                      decode and execute stall until it is done
+//   the FPU is not ready, or issues a first half    decode stalls
 //   a misprediction, found in execute               the two younger instructions are dropped
 //   a halt                                          all four stages are emptied
 #include "../isa/encoding.h"
@@ -45,8 +46,11 @@ static bool is_csr(uint32_t insn)
     return OPCODE(insn) == OPCODE_SYSTEM && FUNCT3(insn) & ~FUNCT3_CSR_IMMEDIATE;
 }
 
-static bool reads(uint32_t insn, unsigned reg)
+static bool reads(const struct instruction *instruction, unsigned reg)
 {
+    uint32_t insn = instruction->insn;
+    if (instruction->is_float)
+        return bulk_fpu_reads_x(insn) && RS1(insn) == reg;
     switch (OPCODE(insn)) {
     case OPCODE_OP:
     case OPCODE_STORE:
@@ -62,21 +66,25 @@ static bool reads(uint32_t insn, unsigned reg)
     }
 }
 
-bool bulk_pipeline_uses(uint32_t insn, unsigned reg)
+bool bulk_pipeline_uses(const struct instruction *instruction, unsigned reg)
 {
-    unsigned opcode = OPCODE(insn);
-    bool has_rd = opcode != OPCODE_STORE && opcode != OPCODE_BRANCH && opcode != OPCODE_MISC_MEM;
-    return (has_rd && RD(insn) == reg) || reads(insn, reg);
+    unsigned opcode = OPCODE(instruction->insn);
+    bool has_rd = instruction->is_float ? bulk_fpu_writes_x(instruction->insn)
+                                        : opcode != OPCODE_STORE && opcode != OPCODE_BRANCH &&
+                                              opcode != OPCODE_MISC_MEM;
+    return (has_rd && RD(instruction->insn) == reg) || reads(instruction, reg);
 }
 
-// Loads and products are ready only at the end of the memory stage.
+// Loads, products and the FPU's integers are ready only at the end of the memory stage.
 static bool operand_is_late(const struct instruction *d, const struct instruction *x)
 {
+    if (x->is_float)
+        return bulk_fpu_writes_x(x->insn) && RD(x->insn) && reads(d, RD(x->insn));
     bool is_late = x->is_access
                        ? OPCODE(x->insn) != OPCODE_STORE && OPCODE(x->insn) != OPCODE_MISC_MEM
                        : is_m_extension(x->insn);
     return is_late && RD(x->insn) && (x->is_access || !(FUNCT3(x->insn) & FUNCT3_DIVIDES)) &&
-           reads(d->insn, RD(x->insn));
+           reads(d, RD(x->insn));
 }
 
 // ---- Execute
@@ -191,7 +199,9 @@ static unsigned prepare_other(struct bulk_hart *ahead, struct instruction *x)
         if (step->rd)
             ahead->x[step->rd] =
                 FUNCT3(x->insn) & FUNCT3_CSR_IMMEDIATE ? RS1(x->insn) : ahead->x[RS1(x->insn)];
-        return step->writes ? BULK_KIND_CSR_WRITE : BULK_KIND_CSR_READ;
+        // fcsr is part of a checkpoint, so even a write to it can join a chunk.
+        return step->writes && step->address > BULK_FP_FCSR ? BULK_KIND_CSR_WRITE
+                                                            : BULK_KIND_CSR_READ;
     case BULK_STEP_FENCE:
         x->access = (struct bulk_access){.op = BULK_OP_FENCE, .data = x->insn};
         return x->is_access ? BULK_KIND_ACCESS : BULK_KIND_PLAIN;
@@ -210,8 +220,9 @@ struct bulk_lookup bulk_pipeline_execute(struct core *core, bool ready)
     pipeline->x_stalls =
         x && (core->loads.x.load || (x->is_access ? !ready : is_dividing(pipeline, x->insn)));
     pipeline->x_mispredicted = false;
-    pipeline->d_awaits_load = core->loads.count && pipeline->d &&
-                              bulk_load_queue_holds_up(&core->loads, pipeline->d->insn);
+    const struct instruction *d = pipeline->d;
+    pipeline->d_waits = d && ((d->is_float && bulk_fpu_holds_up(core)) ||
+                              (core->loads.count && bulk_load_queue_holds_up(&core->loads, d)));
     if (!x || pipeline->x_stalls)
         return (struct bulk_lookup){.valid = x && x->is_access};
 
@@ -227,6 +238,8 @@ struct bulk_lookup bulk_pipeline_execute(struct core *core, bool ready)
         bulk_hart_retire(ahead, &x->step);
     } else {
         x->kind = bulk_step_is_access(&x->step) ? prepare_access(core, x) : prepare_other(ahead, x);
+        if (x->is_float && bulk_step_is_access(&x->step))
+            bulk_hart_retire(ahead, &x->step); // a load's word follows
     }
     return (struct bulk_lookup){x->is_access, x->step.address % BULK_RAM_BASE / 4};
 }
@@ -241,11 +254,25 @@ void bulk_pipeline_forward(struct pipeline *pipeline, struct instruction *access
     bulk_step_complete(step, step->kind == BULK_STEP_SC ? sc_failed
                                                         : access->word >> 8 * (step->address % 4));
     // The instruction behind it has executed already, and may have written the same register.
-    if (step->rd && !(pipeline->m && pipeline->m->step.rd == step->rd))
-        pipeline->ahead.x[step->rd] = step->value;
+    if (!(step->rd && pipeline->m && pipeline->m->step.rd == step->rd))
+        bulk_hart_complete_load(&pipeline->ahead, step);
 }
 
 // ---- Fetch, and the clock edge
+
+static struct instruction *next_place(struct pipeline *pipeline)
+{
+    return &pipeline->places[pipeline->fetched++ % BULK_COUNT(pipeline->places)];
+}
+
+static struct instruction *second_half_of(struct pipeline *pipeline, const struct instruction *first)
+{
+    struct instruction *second = next_place(pipeline);
+    *second = *first;
+    second->first_half = false;
+    second->second_half = true;
+    return second;
+}
 
 // An address outside RAM goes down the pipeline as an instruction that traps.
 static struct instruction *fetch(struct core *core, const uint32_t *fetched, bool fault)
@@ -253,12 +280,14 @@ static struct instruction *fetch(struct core *core, const uint32_t *fetched, boo
     struct pipeline *pipeline = &core->pipeline;
     if (!fetched && !fault)
         return NULL;
-    struct instruction *f = &pipeline->places[pipeline->fetched++ % BULK_COUNT(pipeline->places)];
+    struct instruction *f = next_place(pipeline);
     f->pc = pipeline->fetch_pc;
     f->insn = fault ? 0 : *fetched;
     f->fetch_fault = fault;
-    f->stale = f->conflicts = false;
+    f->stale = f->conflicts = f->first_half = false;
     f->is_access = is_access(f->insn, core->ordering);
+    if ((f->is_float = core->hart.has_fpu && bulk_is_floating(f->insn)))
+        bulk_fpu_decode(core, f);
     bulk_predictor_predict(&pipeline->predictor, f);
     if (!fault)
         pipeline->fetch_pc = f->predicted_pc;
@@ -269,7 +298,7 @@ static struct instruction *fetch(struct core *core, const uint32_t *fetched, boo
 static void mark_if_stale(const struct pipeline *pipeline, struct instruction *instruction)
 {
     if (instruction)
-        instruction->stale |= bulk_pipeline_uses(instruction->insn, pipeline->void_rd);
+        instruction->stale |= bulk_pipeline_uses(instruction, pipeline->void_rd);
 }
 
 bool bulk_pipeline_step(struct core *core, const uint32_t *fetched)
@@ -285,11 +314,12 @@ bool bulk_pipeline_step(struct core *core, const uint32_t *fetched)
         bulk_predictor_redirect(&pipeline->predictor, x->path);
     } else {
         bool d_stalls =
-            d && (pipeline->d_awaits_load || (x && (pipeline->x_stalls || operand_is_late(d, x))));
+            d && (pipeline->d_waits || (x && (pipeline->x_stalls || operand_is_late(d, x))));
         if (!pipeline->x_stalls)
             pipeline->x = d_stalls ? NULL : d;
         if (!d_stalls)
-            pipeline->d = fetch(core, fetched, fault);
+            pipeline->d =
+                d && d->first_half ? second_half_of(pipeline, d) : fetch(core, fetched, fault);
     }
 
     if (pipeline->void_rd) {
@@ -313,7 +343,8 @@ void bulk_pipeline_halt(struct pipeline *pipeline)
 void bulk_pipeline_restart(struct core *core)
 {
     struct pipeline *pipeline = &core->pipeline;
-    pipeline->ahead = core->hart;
+    copy_hart(&pipeline->ahead, &core->hart);
+    pipeline->resumes_half = core->hart.second_half;
     pipeline->fetch_pc = core->hart.pc;
     bulk_predictor_redirect(&pipeline->predictor, core->ret.path);
 }

@@ -189,7 +189,9 @@ static void step_prefetches(struct tile *tile, struct wires *wires)
 static bool loads_from_ram(uint32_t flags)
 {
     uint32_t loads = BULK_FLAG_WITH(STEP, 1) | BULK_FLAG_WITH(ACCESS, 1);
-    return (flags & (loads | BULK_FLAG_WITH(WRITES, 1) | BULK_FLAG_WITH(ALONE, 1))) == loads;
+    uint32_t others =
+        BULK_FLAG_WITH(WRITES, 1) | BULK_FLAG_WITH(ALONE, 1) | BULK_FLAG_WITH(SECOND_HALF, 1);
+    return (flags & (loads | others)) == loads;
 }
 
 // ---- The ordering units

@@ -143,6 +143,15 @@ void bulk_hart_retire_floating(struct bulk_hart *hart, const struct bulk_step *s
 // else.
 void bulk_hart_load_float(struct bulk_hart *hart, const struct bulk_step *step);
 
+// For a load that has retired without its value, and has that now.
+static inline void bulk_hart_complete_load(struct bulk_hart *hart, const struct bulk_step *step)
+{
+    if (step->is_floating)
+        bulk_hart_load_float(hart, step);
+    else if (step->rd)
+        hart->x[step->rd] = step->value;
+}
+
 static inline bool bulk_counts_instructions(const struct bulk_hart *hart)
 {
     return !(hart->mcountinhibit >> BULK_STD_MINSTRET % 32 & 1);
