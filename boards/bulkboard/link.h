@@ -1,42 +1,45 @@
-// The host's end of the loader's protocol; see bulk_loader.vh.
+// A connection to a board, by whichever protocol its bitstream speaks.
 #ifndef BULKBOARD_LINK_H
 #define BULKBOARD_LINK_H
 
-#include <bulk/error.h>
-#include <bulk/spec/map.h>
+#include "frames.h"
+#include "transport.h"
 
-#include <stddef.h>
-#include <stdint.h>
+#include <bulk/machine.h>
 
-#include "loader.h"
-
-struct frame {
-    uint8_t command;
-    uint32_t address;
-    uint8_t data[BULK_LINE_BYTES];
+enum {
+    LINK_TRIES = 3, // waits of --patience before a silent board is given up
 };
 
 struct link {
-    int port;
-    int patience_ms; // for one byte of an answer
-    bool is_console; // other bytes are the program's output, not leftovers
-    bool has_mark;   // it came inside a record that had lost a byte
-    bool exited;
-    uint32_t board[4], result[4];
-    unsigned repeats;
-    struct recording *recording; // NULL unless the run is recorded
+    struct port port;
+    struct replies replies;
+    int patience_ms;
     bool ram_is_zero;
+
+    const struct protocol *protocol;
+    struct transport transport; // of command_protocol
+    struct frames frames;       // of frame_protocol
 };
 
-// With a NULL path, finds the only USB serial port.
-bool link_open(struct link *link, const char *path, unsigned baud, struct bulk_error *error);
-
-// Returns the next reply, 0 after a record or a byte of the program's, or -1 if nothing came in
-// time.
-int link_receive(struct link *link, int milliseconds);
-
-// Sends frames until the board has taken each whole. Returns the last reply, or -1.
-int link_exchange(struct link *link, const struct frame *frames, size_t count,
+// Lines of RAM count from 0.
+struct protocol {
+    bool (*write)(struct link *link, uint32_t line, uint32_t lines, const uint8_t *bytes,
                   struct bulk_error *error);
+    bool (*clear)(struct link *link, uint32_t line, uint32_t lines, struct bulk_error *error);
+    bool (*start)(struct link *link, uint32_t entry, uint32_t devicetree, FILE *output,
+                  struct bulk_error *error);
+
+    // While the program runs. `serve` waits as port_wait() does.
+    size_t (*input_room)(const struct link *link);
+    void (*give_input)(struct link *link, const uint8_t *bytes, size_t size);
+    bool (*serve)(struct link *link, int *input, struct bulk_error *error);
+};
+
+// Stops any program, chooses the protocol, and learns what machine the board holds.
+bool link_greet(struct link *link, struct bulk_machine *machine, struct bulk_error *error);
+
+// How often either end had to send something again.
+unsigned link_repeats(const struct link *link);
 
 #endif

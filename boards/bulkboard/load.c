@@ -1,13 +1,13 @@
 #include "load.h"
+#include "field.h"
 #include "recording.h"
 
-#include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 enum {
-    BATCH_FRAMES = 32,
-    MOST_ZERO_LINES = 1024,
+    MOST_WRITTEN_LINES = 256, // between two looks at the progress bar
     BAR_WIDTH = 40
 };
 
@@ -17,56 +17,40 @@ struct load {
     size_t done, total;
 };
 
-static bool greet(struct link *link, struct bulk_machine *machine, struct bulk_error *error)
-{
-    int reply = link_exchange(link, &(struct frame){.command = BULK_LOADER_HELLO}, 1, error);
-    if (reply < 0 || !bulk_machine_load(machine, "default", error))
-        return false;
-    machine->harts = link->board[0];
-    machine->ordering = link->board[1];
-    machine->clock_frequency = link->board[2];
-    machine->memory_size = link->board[3];
-    return (reply == BULK_LOADER_BOARD && bulk_machine_check(machine, error)) ||
-           bulk_fail(error, "what answers on this port is not an OpenBulk board");
-}
-
 static void show_progress(const struct load *load)
 {
     static const char bar[BAR_WIDTH + 1] = "########################################";
-    size_t done = load->done < load->total ? load->done : load->total;
+    size_t done = MIN(load->done, load->total);
     if (isatty(STDERR_FILENO))
         fprintf(stderr, "\rloading [%-*.*s] %zu KiB", BAR_WIDTH,
                 (int)(BAR_WIDTH * done / load->total), bar, done / 1024);
 }
 
-static bool is_zero(const struct load *load, uint32_t address)
+static const uint8_t *bytes_of(const struct load *load, uint32_t line)
 {
-    static const uint8_t zeros[BULK_LINE_BYTES];
-    return !memcmp(load->image.bytes + (address - BULK_RAM_BASE), zeros, sizeof zeros);
+    return load->image.bytes + (size_t)line * BULK_LINE_BYTES;
 }
 
-// Clearing many lines takes the board a while, so such a frame ends its batch.
-static bool send_range(struct load *load, uint32_t start, uint32_t size, struct bulk_error *error)
+static bool is_zero(const struct load *load, uint32_t line)
 {
-    for (uint32_t address = start & -BULK_LINE_BYTES; address < start + size;) {
-        struct frame frames[BATCH_FRAMES];
-        size_t count = 0;
-        for (uint32_t lines = 1; count < BATCH_FRAMES && lines == 1 && address < start + size;) {
-            struct frame *frame = &frames[count++];
-            *frame = (struct frame){.command = BULK_LOADER_WRITE, .address = address};
-            bulk_memory_read(&load->image, address, frame->data, sizeof frame->data);
-            while (lines < MOST_ZERO_LINES && address + lines * BULK_LINE_BYTES < start + size &&
-                   is_zero(load, address) && is_zero(load, address + lines * BULK_LINE_BYTES))
-                lines++;
-            if (lines > 1) {
-                frame->command = BULK_LOADER_ZERO;
-                memcpy(frame->data, &lines, sizeof lines);
-            }
-            address += lines * BULK_LINE_BYTES;
-            load->done += lines * BULK_LINE_BYTES;
-        }
-        if (link_exchange(load->link, frames, count, error) < 0)
+    static const uint8_t zeros[BULK_LINE_BYTES];
+    return !memcmp(bytes_of(load, line), zeros, sizeof zeros);
+}
+
+// It goes in runs of lines that are all zeros, or of lines that are not.
+static bool send_range(struct load *load, uint32_t address, uint32_t size, struct bulk_error *error)
+{
+    const struct protocol *protocol = load->link->protocol;
+    uint32_t offset = address - BULK_RAM_BASE, end = howmany(offset + size, BULK_LINE_BYTES);
+    for (uint32_t line = offset / BULK_LINE_BYTES, lines; size && line < end; line += lines) {
+        bool clears = is_zero(load, line);
+        for (lines = 1; line + lines < end && is_zero(load, line + lines) == clears &&
+                        (clears || lines < MOST_WRITTEN_LINES);)
+            lines++;
+        if (!(clears ? protocol->clear(load->link, line, lines, error)
+                     : protocol->write(load->link, line, lines, bytes_of(load, line), error)))
             return false;
+        load->done += (size_t)lines * BULK_LINE_BYTES;
         show_progress(load);
     }
     return true;
@@ -76,7 +60,7 @@ static bool send_range(struct load *load, uint32_t start, uint32_t size, struct 
 static bool send_image(struct load *load, const struct bulk_program *program,
                        struct bulk_segment devicetree, struct bulk_error *error)
 {
-    if (load->link->recording && !load->link->ram_is_zero)
+    if (load->link->replies.recording && !load->link->ram_is_zero)
         return send_range(load, BULK_RAM_BASE, load->total = load->image.size, error);
     load->total = devicetree.size;
     for (size_t i = 0; i < program->segment_count; i++)
@@ -87,43 +71,33 @@ static bool send_image(struct load *load, const struct bulk_program *program,
     return ok;
 }
 
-static bool start(struct link *link, uint32_t entry, uint32_t devicetree, struct bulk_error *error)
+bool load_and_start(struct link *link, const struct bulk_machine *machine,
+                    const struct bulk_program *program, const struct bulk_boot *boot, FILE *output,
+                    struct bulk_error *error)
 {
-    struct frame run = {.command = link->recording ? BULK_LOADER_RECORD : BULK_LOADER_RUN,
-                        .address = entry};
-    memcpy(run.data, &devicetree, sizeof devicetree);
-    link->is_console = true;
-    if (link_exchange(link, &run, 1, error) >= 0)
-        return true;
-    return link->recording &&
-           bulk_fail(error, "%s, or its bitstream has no recorder", error->message);
-}
-
-bool load_and_start(struct link *link, const struct bulk_program *program,
-                    const struct bulk_boot *boot, struct bulk_error *error)
-{
-    struct bulk_machine machine;
+    struct recording *recording = link->replies.recording;
     struct load load = {.link = link};
-    if (!greet(link, &machine, error) || !bulk_program_fits(program, &machine, error))
+    if (!bulk_program_fits(program, machine, error))
         return false;
-    if (link->recording && machine.ordering != BULK_ORDERING_BULK)
+    if (recording && machine->ordering != BULK_ORDERING_BULK)
         return bulk_fail(error, "only a board with the bulk ordering can record");
     size_t size;
-    void *blob = bulk_machine_devicetree(&machine, boot, &size, error);
+    void *blob = bulk_machine_devicetree(machine, boot, &size, error);
     if (!blob)
         return false;
-    struct bulk_segment devicetree = {.address = bulk_machine_devicetree_address(&machine),
+    struct bulk_segment devicetree = {.address = bulk_machine_devicetree_address(machine),
                                       .size = size};
-    bulk_memory_init(&load.image, machine.memory_size);
+    bulk_memory_init(&load.image, machine->memory_size);
     bulk_program_load(program, &load.image);
     bulk_memory_write(&load.image, devicetree.address, blob, size);
-    if (link->recording)
-        recording_start(link->recording, program, machine.harts, blob, size);
+    if (recording)
+        recording_start(recording, program, machine->harts,
+                        FIELD(link->replies.board.features, BOARD_LATE_LOADS), blob, size);
     free(blob);
 
     bool ok = send_image(&load, program, devicetree, error);
     bulk_memory_free(&load.image);
     if (isatty(STDERR_FILENO))
         fputs("\r\033[K", stderr);
-    return ok && start(link, program->entry, devicetree.address, error);
+    return ok && link->protocol->start(link, program->entry, devicetree.address, output, error);
 }

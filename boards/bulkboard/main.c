@@ -2,21 +2,22 @@
 #include "load.h"
 #include "options.h"
 #include "recording.h"
+#include "self_test.h"
 
 #include <bulk/system.h>
 
+#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <time.h>
+#include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 enum {
     END_OF_INPUT = 0x04,
     SIMULATION_PATIENCE_MS = 60000,
-    RETRY_MS = 20,
 };
 
 static volatile sig_atomic_t interruption;
@@ -53,13 +54,15 @@ static bool open_simulation(struct link *link, struct bulk_error *error)
         return bulk_fail(error, "cannot open a pseudo-terminal");
     char *path = bulk_format("%s/lib/openbulk/simulated-board", home);
     bool ok = (access(path, X_OK) == 0 || bulk_fail(error, "%s is missing", path)) &&
-              link_open(link, ptsname(master), 3000000, error);
-    link->ram_is_zero = link->recording; // clearing it would take minutes
+              port_open(&link->port, ptsname(master), 3000000, error);
+    link->ram_is_zero = link->replies.recording; // clearing it would take minutes
     if (ok && fork() == 0) {
         dup2(master, STDIN_FILENO);
         dup2(STDERR_FILENO, STDOUT_FILENO);
         setpgid(0, 0); // Ctrl-C is for this side
-        execl(path, path, link->ram_is_zero ? "+zeroed" : NULL, NULL);
+        const char *damage = getenv("BULK_LINE_DAMAGE");
+        execl(path, path, bulk_format("+damage=%s", damage ? damage : "0"),
+              link->ram_is_zero ? "+zeroed" : NULL, NULL);
         _exit(EXIT_FAILURE);
     }
     close(master);
@@ -69,40 +72,29 @@ static bool open_simulation(struct link *link, struct bulk_error *error)
     return ok;
 }
 
-// Records may leave the line no quiet moment, so the time between two offers is measured.
-static bool is_due(struct timespec *last)
+static bool give_input(struct link *link, bool *ended)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    if ((now.tv_sec - last->tv_sec) * 1000 + (now.tv_nsec - last->tv_nsec) / 1000000 < RETRY_MS)
-        return false;
-    *last = now;
-    return true;
+    uint8_t bytes[PORT_BLOCK];
+    ssize_t size = read(STDIN_FILENO, bytes, MIN(sizeof bytes, link->protocol->input_room(link)));
+    if (size < 0 && (errno == EINTR || errno == EAGAIN))
+        return true;
+    *ended = size <= 0;
+    if (*ended)
+        bytes[0] = END_OF_INPUT;
+    link->protocol->give_input(link, bytes, *ended ? 1 : size);
+    return size >= 0;
 }
 
-// One byte of input at a time is offered to the board, until it has room for it.
 static bool be_console(struct link *link, struct bulk_error *error)
 {
-    struct frame input = {.command = BULK_LOADER_INPUT};
-    struct timespec offered = {0};
-    for (bool holding = false, ended = false; !link->exited && !interruption; fflush(stdout)) {
-        struct pollfd watched[] = {{link->port, POLLIN, 0},
-                                   {holding || ended ? -1 : STDIN_FILENO, POLLIN, 0}};
-        poll(watched, 2, link->has_mark ? 0 : RETRY_MS);
-        if ((watched[0].revents || link->has_mark) && link_receive(link, 0) < 0)
-            return bulk_fail(error, "the board has gone");
-        if (watched[1].revents) {
-            ended = read(STDIN_FILENO, input.data, 1) != 1;
-            input.data[0] = ended ? END_OF_INPUT : input.data[0];
-            holding = true;
-        }
-        if (!holding || link->exited || (!watched[1].revents && !is_due(&offered)))
-            continue;
-        int reply = link_exchange(link, &input, 1, error);
-        if (reply < 0)
-            return link->exited;
-        holding = reply == BULK_LOADER_BUSY;
-        input.address ^= !holding;
+    for (bool ended = false; !link->replies.exited && !interruption;) {
+        int input = !ended && link->protocol->input_room(link) ? STDIN_FILENO : -1;
+        if (!link->protocol->serve(link, &input, error))
+            return link->replies.exited;
+        if (input >= 0 && !give_input(link, &ended))
+            return bulk_fail(error, "standard input: %s", strerror(errno));
+        if ((fflush(stdout) || ferror(stdout)) && !interruption)
+            return bulk_fail(error, "cannot write the program's output");
     }
     return true;
 }
@@ -114,10 +106,10 @@ static void interrupt(int number)
 
 static int status_of(const struct link *link)
 {
-    uint32_t status = link->result[0];
-    return interruption && !link->exited ? 128 + interruption
-           : status && status % 256 == 0 ? 255
-                                         : (int)(status % 256);
+    uint32_t status = link->replies.exit.status;
+    return interruption && !link->replies.exited ? 128 + interruption
+           : status && status % 256 == 0         ? 255
+                                                 : (int)(status % 256);
 }
 
 // Whatever ends the run, the log keeps what came until then.
@@ -128,12 +120,18 @@ static bool record(struct link *link, struct bulk_output *log, struct bulk_error
     signal(SIGHUP, interrupt);
     signal(SIGPIPE, interrupt);
     bool ok = be_console(link, error);
-    recording_end(link->recording, link->exited, status_of(link));
+    recording_end(link->replies.recording, link->replies.exited, status_of(link));
     if (!bulk_output_commit(log, error))
         return false;
     return ok &&
-           (!link->recording->broken ||
+           (!link->replies.recording->broken ||
             bulk_fail(error, "a record was damaged on the serial line; the log ends before it"));
+}
+
+static bool open_link(const struct options *options, struct link *link, struct bulk_error *error)
+{
+    return options->simulates ? open_simulation(link, error)
+                              : port_open(&link->port, options->port, options->baud, error);
 }
 
 static bool run(const struct options *options, const struct bulk_program *program,
@@ -147,33 +145,53 @@ static bool run(const struct options *options, const struct bulk_program *progra
         return false;
     static struct recording recording;
     recording.log.to = log.stream;
-    link->recording = options->log ? &recording : NULL;
-    bool ok = (options->simulates ? open_simulation(link, error)
-                                  : link_open(link, options->port, options->baud, error)) &&
-              load_and_start(link, program, &boot, error) &&
+    link->replies.recording = options->log ? &recording : NULL;
+    struct bulk_machine machine;
+    bool ok = open_link(options, link, error) && link_greet(link, &machine, error) &&
+              load_and_start(link, &machine, program, &boot, stdout, error) &&
               (options->log ? record(link, &log, error) : be_console(link, error));
     bulk_output_discard(&log);
     return ok;
 }
 
+// With one of them closed, the port would take its number, and the console would use it.
+static void open_standard_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDWR) != stream)
+            exit(BULK_EXIT_REFUSED);
+}
+
 int main(int argc, char **argv)
 {
     static struct bulk_error error;
+    static struct link link;
     struct options options;
+    open_standard_streams();
     if (!options_parse(&options, argc, argv, &error))
         refuse(&error);
     if (options.description)
         return print_verilog(options.description, options.baud);
 
+    link.patience_ms = (int)options.patience * 1000;
+    if (options.tests_itself) {
+        int status = open_link(&options, &link, &error)
+                         ? self_test(&link, options.simulates, &error)
+                         : BULK_EXIT_REFUSED;
+        if (status == BULK_EXIT_REFUSED)
+            refuse(&error);
+        return status;
+    }
+
     struct bulk_program *program = bulk_program_open(options.argv[0], &error);
-    struct link link = {.patience_ms = (int)options.patience * 1000};
     if (!program || !run(&options, program, &link, &error))
         refuse(&error);
-    if (options.counts && link.exited)
-        fprintf(stderr,
-                "bulkboard: about %" PRIu64
-                " cycles, %u commits, %u squashes; %u batches sent again\n",
-                (uint64_t)link.result[1] << 8, link.result[2], link.result[3], link.repeats);
+    const struct exit_report *end = &link.replies.exit;
+    if (options.counts && link.replies.exited)
+        fprintf(
+            stderr,
+            "bulkboard: about %" PRIu64 " cycles, %u commits, %u squashes; %u batches sent again\n",
+            (uint64_t)end->cycles_over_256 << 8, end->commits, end->squashes, link_repeats(&link));
     bulk_program_free(program);
     return status_of(&link);
 }

@@ -9,7 +9,7 @@
 struct options {
     const char *port, *description, *log;
     uint64_t baud, patience;
-    bool simulates, counts;
+    bool simulates, counts, tests_itself;
     int argc; // the program and its arguments
     char **argv;
 };

@@ -1,23 +1,22 @@
 // A note waits with its chunk, and goes into the log only if that chunk commits.
 #include "recording.h"
 #include "../../cmodel/inspect/replay/log.h"
+#include "field.h"
 #include "recorder.h"
 
 #include <bulk/system.h>
 
 #include <stdlib.h>
 
-#define FIELD(record, name)                                                                        \
-    ((uint32_t)((record) >> BULK_##name##_LSB & ((UINT64_C(1) << BULK_##name##_BITS) - 1)))
-
 _Static_assert(BULK_DIGEST_W == DIGEST_BITS && BULK_DIGEST_TAPS == DIGEST_TAPS,
                "the replay makes the recorder's digest");
 
 void recording_start(struct recording *recording, const struct bulk_program *program,
-                     unsigned harts, const void *devicetree, size_t size)
+                     unsigned harts, bool has_late_loads, const void *devicetree, size_t size)
 {
     recording->log.harts = harts;
-    bulk_log_header(&recording->log, SOURCE_BOARD, program, devicetree, size);
+    bulk_log_header(&recording->log, has_late_loads ? SOURCE_BOARD_WITH_LATE_LOADS : SOURCE_BOARD,
+                    program, devicetree, size);
 }
 
 static void write_note(struct bulk_recorder *log, uint64_t note)

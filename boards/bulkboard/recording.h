@@ -18,7 +18,7 @@ struct recording {
 };
 
 void recording_start(struct recording *recording, const struct bulk_program *program,
-                     unsigned harts, const void *devicetree, size_t size);
+                     unsigned harts, bool has_late_loads, const void *devicetree, size_t size);
 void recording_commit(struct recording *recording, unsigned hart, uint64_t record);
 void recording_note(struct recording *recording, unsigned hart, uint64_t record);
 void recording_end(struct recording *recording, bool exited, int status);

@@ -1,160 +1,188 @@
-// The boot loader, which is hardware: it takes the host's frames, fills RAM while the SoC is held
-// in reset, and then carries the console. bulk_loader.vh has the protocol.
+// The boot loader, which is hardware. It obeys the host's commands, which fill and check RAM while
+// the SoC is held in reset, and then carries the console. bulk_loader.vh has the commands.
+//
+//   FETCH    takes in a command's bytes            COMPARE  awaits the four beats of that line
+//   NEXT     starts a line or a byte, or ends      ECHO     passes a byte back
+//   GATHER   takes in a beat's bytes               REPORT   waits until the report has gone
+//   STORE    offers a beat to RAM                  RUN      the program runs
+//   REQUEST  asks RAM for a line                   ENDED    its exit, or an error of RAM, is reported
 `include "bulk_loader.vh"
 `include "bulk_recorder.vh"
 
 module bulk_loader #(
-    parameter [31:0] RAM_BYTES = 32 << 20,
-    parameter        RECORDS   = 1
+    parameter LINE_W = 20   // of the number of a line in RAM
 ) (
-    input  wire         clk_i,
-    input  wire         rst_i,
+    input  wire              clk_i,
+    input  wire              rst_i,   // and at each restart of the streams
 
-    input  wire         received_i,
-    input  wire [7:0]   byte_i,
-    output wire         send_o,
-    output wire [7:0]   byte_o,
-    input  wire         ready_i,
+    input  wire              in_valid_i,
+    input  wire [7:0]        in_data_i,
+    output wire              in_ready_o,
+    output wire              out_valid_o,
+    output wire [7:0]        out_data_o,
+    input  wire              out_ready_i,
 
-    output wire         ram_valid_o,
-    output wire [19:0]  ram_line_o,
-    output wire [63:0]  ram_data_o,
-    input  wire         ram_ready_i,
-    output wire         stops_o,
+    // As the RAM port of bulk_soc.
+    output wire              ram_valid_o,
+    output wire              ram_write_o,
+    output wire [LINE_W-1:0] ram_line_o,
+    output wire [63:0]       ram_data_o,
+    input  wire              ram_ready_i,
+    input  wire              ram_beat_i,
+    input  wire [63:0]       ram_data_i,
+    input  wire              ram_error_i,         // these three hold until the reset
+    input  wire              ram_error_write_i,
+    input  wire [LINE_W-1:0] ram_error_line_i,
 
-    input  wire [127:0] board_i,
-    output reg          running_o,
-    output reg  [31:2]  entry_o,
-    output reg  [31:0]  devicetree_o,
-    input  wire         finished_i,
-    input  wire [127:0] result_i,
-    input  wire         tx_valid_i,
-    input  wire [7:0]   tx_data_i,
-    output wire         tx_ready_o,
-    output reg          rx_valid_o,
-    output reg  [7:0]   rx_data_o,
-    input  wire         rx_ready_i,
+    input  wire [127:0]      board_i,
+    output reg               running_o,
+    output wire [31:2]       entry_o,
+    output wire [31:0]       devicetree_o,
+    input  wire              finished_i,
+    input  wire [127:0]      result_i,
+    input  wire              tx_valid_i,
+    input  wire [7:0]        tx_data_i,
+    output wire              tx_ready_o,
+    output wire              rx_valid_o,
+    output wire [7:0]        rx_data_o,
+    input  wire              rx_ready_i,
 
-    output reg          recording_o,
-    input  wire         record_valid_i,
-    input  wire         is_note_i,
-    input  wire [2:0]   hart_i,
+    output reg               recording_o,
+    input  wire              record_valid_i,
+    input  wire              is_note_i,
+    input  wire [2:0]        hart_i,
     input  wire [`BULK_NOTE_W-1:0] record_i,
-    output wire         record_sent_o
+    output wire              record_sent_o
 );
-    reg [295:0] frame_q;   // without its CRC
-    reg [20:0]  lines_q;
-    reg [19:0]  line_q;
-    reg [15:0]  crc_q;
-    reg [7:0]   reply_q;   // LITERAL for none
-    reg [5:0]   length_q;
-    reg [1:0]   beat_q;
-    reg         escaped_q, input_turn_q, reported_q;
-    reg         storing_q, zeroes_q, inside_q;   // the last two are ready when the frame ends
+    localparam [3:0] FETCH = 0, NEXT = 1, GATHER = 2, STORE = 3, REQUEST = 4, COMPARE = 5, ECHO = 6,
+                     REPORT = 7, RUN = 8, ENDED = 9;
 
-    wire [7:0]   command = frame_q[7:0];
-    wire [31:0]  address = frame_q[39:8];
-    wire [255:0] data    = frame_q[295:40];
-    wire [7:0]   octet   = byte_i ^ {2'd0, escaped_q, 5'd0};
+    reg [3:0]                 state_q;
+    reg [`BULK_COMMAND_W-1:0] command_q;   // its words count on as it is carried out
+    reg [63:0]                data_q;
+    reg [LINE_W-1:0]          wrong_line_q;
+    reg [15:0]                wrong_bits_q;
+    reg [7:0]                 byte_q;      // the head of the stream, out of its slow block RAM
+    reg [3:0]                 bytes_q;
+    reg [1:0]                 beat_q;
+    reg                       has_byte_q, failed_q;
 
-    integer i;
-    reg [15:0] crc;
-    always @* begin
-        crc = crc_q ^ {octet, 8'd0};
-        for (i = 0; i < 8; i = i + 1)
-            crc = {crc[14:0], 1'b0} ^ (crc[15] ? 16'h1021 : 16'd0);
-    end
+    wire [6:0]  opcode = command_q[`BULK_COMMAND_OPCODE];
+    wire [31:0] first  = command_q[`BULK_COMMAND_FIRST];
+    wire [31:0] count  = command_q[`BULK_COMMAND_COUNT];
+    wire [31:0] seed   = command_q[`BULK_COMMAND_SEED];
 
-    wire        ends   = received_i && byte_i == `BULK_LOADER_MARK && length_q != 0 && !ram_valid_o;
-    wire        intact = length_q == `BULK_LOADER_FRAME_BYTES && crc_q == 0;
-    wire [31:0] lines  = zeroes_q ? data[31:0] : 32'd1;
-    wire [21:0] beyond = {2'd0, address[24:5]} + {1'b0, lines[20:0]};
-    wire        free;
+    // The pattern is Marsaglia's 32-bit xorshift, a step for each beat, so no two beats are alike.
+    wire [31:0] mixed     = seed ^ seed << 13;
+    wire [31:0] remixed   = mixed ^ mixed >> 17;
+    wire [31:0] next_seed = remixed ^ remixed << 5;
+    wire [63:0] pattern   = {seed[20:0], seed[31:21], seed} ^ {64{command_q[`BULK_COMMAND_INVERTED]}};
+    wire [63:0] errors    = ram_data_i ^ pattern;
 
-    // A reply says that RAM is ready for more, and so also waits out its power-up.
-    wire owes    = reply_q != `BULK_LOADER_LITERAL;
-    wire replies = owes && !ram_valid_o && (running_o || ram_ready_i);
-    wire reports = !owes && !tx_valid_i && !record_valid_i && running_o && finished_i && !reported_q;
+    wire is_write  = opcode == `BULK_LOADER_WRITE;
+    wire is_check  = opcode == `BULK_LOADER_CHECK;
+    wire is_record = opcode == `BULK_LOADER_RECORD;
+    wire has_more  = count[LINE_W:0] != 0;
+    wire echoes    = state_q == ECHO && has_byte_q;
+    wire beat_ends = state_q == STORE && ram_ready_i || state_q == COMPARE && ram_beat_i;
+    wire item_ends = beat_ends && beat_q == 3 || echoes && tx_ready_o;
+    wire consumes  = running_o ? rx_ready_i : state_q == FETCH || state_q == GATHER || echoes && tx_ready_o;
+    wire reported;
 
-    assign stops_o     = ends && intact && command == `BULK_LOADER_HELLO;
-    assign ram_valid_o = storing_q;
-    assign ram_line_o  = line_q;
-    assign ram_data_o  = zeroes_q ? 64'd0 : data[64*beat_q +: 64];
-    assign tx_ready_o  = free && !owes;
+    assign in_ready_o   = !has_byte_q;
+    assign ram_valid_o  = state_q == STORE || state_q == REQUEST;
+    assign ram_write_o  = !is_check;
+    assign ram_line_o   = first[LINE_W-1:0];
+    assign ram_data_o   = is_write ? data_q : pattern;
+    assign entry_o      = first[31:2];
+    assign devicetree_o = count;
+    assign rx_valid_o   = has_byte_q;
+    assign rx_data_o    = byte_q;
 
+    wire [127:0] verdict = {{96-LINE_W{1'b0}}, wrong_line_q, 16'd0, wrong_bits_q};
+    wire [127:0] failure = {95'd0, ram_error_write_i, {32-LINE_W{1'b0}}, ram_error_line_i};
+
+    // A program that has just been stopped can still offer output and records for a few cycles. One
+    // that has finished can have other harts that print for ever, which would hold up the report.
     bulk_sender sender (
-        .clk_i(clk_i), .rst_i(rst_i), .send_o(send_o), .byte_o(byte_o), .ready_i(ready_i),
-        .free_o(free), .reply_valid_i(replies), .reply_i(reply_q), .board_i(board_i),
-        .output_valid_i(tx_valid_i && !owes), .output_i(tx_data_i), .record_valid_i(record_valid_i),
-        .is_note_i(is_note_i), .hart_i(hart_i), .record_i(record_i), .record_sent_o(record_sent_o),
-        .result_valid_i(reports), .result_i(result_i)
+        .clk_i(clk_i), .rst_i(rst_i), .send_o(out_valid_o), .byte_o(out_data_o),
+        .ready_i(out_ready_i), .output_valid_i(state_q == RUN && tx_valid_i || echoes),
+        .output_i(running_o ? tx_data_i : byte_q), .output_ready_o(tx_ready_o),
+        .record_valid_i(running_o && record_valid_i), .is_note_i(is_note_i), .hart_i(hart_i),
+        .record_i(record_i), .record_sent_o(record_sent_o), .report_valid_i(state_q == REPORT),
+        .report_code_i(failed_q ? `BULK_LOADER_RAM_ERROR : running_o ? `BULK_LOADER_EXIT
+                       : is_check ? `BULK_LOADER_CHECKED : `BULK_LOADER_BOARD),
+        .report_i(failed_q ? failure : running_o ? result_i : is_check ? verdict : board_i),
+        .report_sent_o(reported)
     );
 
     always @(posedge clk_i) begin
-        zeroes_q <= command == `BULK_LOADER_ZERO;
-        inside_q <= address[31:25] == 7'h40 && lines[31:21] == 0 && beyond <= RAM_BYTES[26:5];
+        if (in_ready_o)
+            {has_byte_q, byte_q} <= {in_valid_i, in_data_i};
+        else if (consumes)
+            has_byte_q <= 1'b0;
 
-        if (free && replies)
-            reply_q <= `BULK_LOADER_LITERAL;
-        if (free && reports)
-            reported_q <= 1'b1;
-
-        if (!storing_q)
-            {line_q, lines_q} <= {address[24:5], lines[20:0]};
-        else if (ram_ready_i) begin
+        if (beat_ends) begin
             beat_q <= beat_q + 1'b1;
-            if (beat_q == 3)
-                {line_q, lines_q, storing_q} <= {line_q + 1'b1, lines_q - 1'b1, lines_q != 1};
-        end
-        if (rx_ready_i)
-            rx_valid_o <= 1'b0;
-
-        // A byte that comes while RAM is being written is lost, and its frame is then damaged.
-        if (received_i && !ram_valid_o) begin
-            escaped_q <= byte_i == `BULK_LOADER_ESCAPE;
-            if (byte_i == `BULK_LOADER_MARK)
-                {length_q, crc_q} <= {6'd0, 16'hffff};
-            else if (byte_i != `BULK_LOADER_ESCAPE) begin
-                {length_q, crc_q} <= {length_q + {5'd0, length_q != 63}, crc};
-                if (length_q < `BULK_LOADER_FRAME_BYTES - 2)
-                    frame_q <= {octet, frame_q[295:8]};
-            end
+            command_q[`BULK_COMMAND_SEED] <= next_seed;
         end
 
-        if (ends) begin
-            reply_q <= intact ? `BULK_LOADER_DONE : `BULK_LOADER_DAMAGED;
-            if (intact)
-                case (command)
-                    `BULK_LOADER_HELLO:
-                        {reply_q, running_o, reported_q, rx_valid_o, input_turn_q} <= {`BULK_LOADER_BOARD, 4'd0};
-                    `BULK_LOADER_WRITE, `BULK_LOADER_ZERO:
-                        if (running_o || !inside_q)
-                            reply_q <= running_o ? `BULK_LOADER_BUSY : `BULK_LOADER_OUTSIDE;
-                        else
-                            storing_q <= lines_q != 0;
+        case (state_q)
+            FETCH:
+                if (has_byte_q) begin
+                    {command_q, bytes_q} <= {byte_q, command_q[`BULK_COMMAND_W-1:8], bytes_q + 1'b1};
+                    {wrong_bits_q, wrong_line_q} <= 0;
+                    if (bytes_q == `BULK_COMMAND_BYTES - 1)
+                        {state_q, bytes_q} <= {NEXT, 4'd0};
+                end
+            NEXT:
+                case (opcode)
+                    `BULK_LOADER_DESCRIBE: state_q <= REPORT;
+                    `BULK_LOADER_WRITE:    state_q <= has_more ? GATHER : FETCH;
+                    `BULK_LOADER_FILL:     state_q <= has_more ? STORE : FETCH;
+                    `BULK_LOADER_CHECK:    state_q <= has_more ? REQUEST : REPORT;
+                    `BULK_LOADER_ECHO:     state_q <= has_more ? ECHO : FETCH;
                     `BULK_LOADER_RUN, `BULK_LOADER_RECORD:
-                        if (command == `BULK_LOADER_RECORD && !RECORDS)
-                            reply_q <= `BULK_LOADER_DAMAGED;
-                        else begin
-                            {running_o, entry_o, devicetree_o} <= {1'b1, address[31:2], data[31:0]};
-                            recording_o <= command == `BULK_LOADER_RECORD;
-                        end
-                    `BULK_LOADER_INPUT:
-                        if (address[0] == input_turn_q && rx_valid_o)
-                            reply_q <= `BULK_LOADER_BUSY;
-                        else if (address[0] == input_turn_q)
-                            {rx_valid_o, rx_data_o, input_turn_q} <= {1'b1, data[7:0], !input_turn_q};
-                    default:
-                        reply_q <= `BULK_LOADER_DAMAGED;
+                        {state_q, running_o, recording_o} <= {RUN, 1'b1, is_record};
+                    default:               state_q <= FETCH;
                 endcase
+            GATHER:
+                if (has_byte_q) begin
+                    {data_q, bytes_q} <= {byte_q, data_q[63:8], bytes_q + 1'b1};
+                    if (bytes_q == 7)
+                        {state_q, bytes_q} <= {STORE, 4'd0};
+                end
+            STORE:
+                if (ram_ready_i && is_write)
+                    state_q <= GATHER;
+            REQUEST:
+                if (ram_ready_i)
+                    state_q <= COMPARE;
+            COMPARE:
+                if (ram_beat_i) begin
+                    wrong_bits_q <= wrong_bits_q | errors[63:48] | errors[47:32] | errors[31:16] | errors[15:0];
+                    if (wrong_bits_q == 0)
+                        wrong_line_q <= ram_line_o;
+                end
+            REPORT:
+                if (reported)
+                    state_q <= running_o || failed_q ? ENDED : FETCH;
+            RUN:
+                if (finished_i && tx_ready_o)
+                    state_q <= REPORT;
+            default: ;
+        endcase
+
+        if (item_ends) begin
+            state_q <= NEXT;
+            command_q[`BULK_COMMAND_FIRST] <= {first[31:LINE_W], first[LINE_W-1:0] + 1'b1};
+            command_q[`BULK_COMMAND_COUNT] <= {count[31:LINE_W+1], count[LINE_W:0] - 1'b1};
         end
 
-        if (rst_i) begin
-            {storing_q, reply_q, length_q, beat_q, escaped_q, input_turn_q} <= 0;
-            {reported_q, running_o, recording_o, rx_valid_o, entry_o, devicetree_o} <= 0;
-            crc_q <= 16'hffff;
-        end
+        if (ram_error_i && state_q != REPORT && state_q != ENDED)
+            {state_q, failed_q} <= {REPORT, 1'b1};
+
+        if (rst_i)
+            {state_q, bytes_q, beat_q, has_byte_q, failed_q, running_o, recording_o} <= {FETCH, 10'd0};
     end
-
-    wire unused = &{1'b0, address[1]};
 endmodule

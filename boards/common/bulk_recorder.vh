@@ -7,7 +7,8 @@
 `define BULK_COMMITTED_LENGTH 15:0
 `define BULK_COMMITTED_DIGEST 27:16
 
-// For each step, the digest shifts left as an LFSR and takes in the value's three parts.
+// For each step, the digest shifts left as an LFSR and takes in the three parts of the value for an
+// x register. A load may perform late, so the parts of its value are only XORed into the final digest.
 `define BULK_DIGEST_W    12
 `define BULK_DIGEST_TAPS 12'h053
 

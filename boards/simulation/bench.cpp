@@ -1,8 +1,6 @@
-// Clocks the simulated board, and joins its serial pins to the descriptor on standard input.
+// Clocks the simulated board, and joins its serial pins to the line.
 #include "Vbulk_bench.h"
-
-#include <poll.h>
-#include <unistd.h>
+#include "serial_line.h"
 
 int main(int argc, char **argv)
 {
@@ -15,16 +13,13 @@ int main(int argc, char **argv)
     context.threads(1);
     context.commandArgs(argc, argv);
     Vbulk_bench board(&context);
+    serial_line line(context);
     unsigned sending = ~0U, received = 0, receiving = 0;
 
-    for (uint64_t cycle = 0;; cycle++) {
-        pollfd port = {STDIN_FILENO, POLLIN, 0};
-        uint8_t byte;
-        if (cycle % BYTE_CYCLES == 0 && cycle > POWER_UP_CYCLES && poll(&port, 1, 0) > 0) {
-            if (read(STDIN_FILENO, &byte, 1) != 1)
-                return 0;
-            sending = ~0U << 9 | byte << 1;
-        }
+    for (uint64_t cycle = 0; line.is_open; cycle++) {
+        if (cycle % BYTE_CYCLES == 0)
+            if (std::optional<uint8_t> byte = line.to_board())
+                sending = ~0U << 9 | *byte << 1;
         board.rx_i = sending & 1;
         if (cycle % BIT_CYCLES == BIT_CYCLES - 1)
             sending = sending >> 1 | 1U << 31;
@@ -38,9 +33,7 @@ int main(int argc, char **argv)
             received = received >> 1 | board.tx_o << 9;
         if (receiving == BYTE_CYCLES - 1) {
             receiving = 0;
-            byte = received >> 1;
-            if (write(STDIN_FILENO, &byte, 1) != 1)
-                return 0;
+            line.from_board(received >> 1);
         }
     }
 }

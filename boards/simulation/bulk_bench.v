@@ -1,4 +1,4 @@
-// The ULX3S's top with its SDRAM, and stand-ins for the two vendor cells. clk_i is the PLL's output.
+// The ULX3S's top with its SDRAM. clk_i is the PLL's output.
 `include "bulk_machine.vh"
 
 /* verilator lint_off DECLFILENAME */
@@ -10,24 +10,24 @@ module bulk_bench (
 );
     wire        clock;
     wire [2:0]  command;
-    wire [1:0]  bank;
+    wire [1:0]  bank, mask;
     wire [12:0] address;
     wire [15:0] dq;
 
     bulk_top top (
-        .clk_25mhz(clk_i), .reset_n(1'b1), .serial_rx(rx_i), .serial_tx(tx_o), .sdram_clk(clock),
-        .sdram_ras_n(command[2]), .sdram_cas_n(command[1]), .sdram_we_n(command[0]),
-        .sdram_ba(bank), .sdram_a(address), .sdram_dq(dq)
+        .clk_25mhz(clk_i), .reset_n(1'b1), .serial_rx(rx_i), .serial_tx(tx_o), .wifi_gpio0(2'b11),
+        .sdram_clk(clock), .sdram_ras_n(command[2]), .sdram_cas_n(command[1]),
+        .sdram_we_n(command[0]), .sdram_ba(bank), .sdram_a(address), .sdram_dqm(mask), .sdram_dq(dq)
     );
     bulk_sdram_model #(.CLOCK_HZ(`BULK_CLOCK_HZ)) sdram (
-        .clk_i(clock), .command_i(command), .bank_i(bank), .address_i(address), .dq_io(dq)
+        .clk_i(clock), .command_i(command), .bank_i(bank), .address_i(address), .mask_i(mask),
+        .dq_io(dq)
     );
 endmodule
 
-module bulk_pll (input wire clkin, output wire clkout0, output wire locked);
-    assign {clkout0, locked} = {clkin, 1'b1};
-endmodule
-
-module ODDRX1F (input wire SCLK, RST, D0, D1, output wire Q);
-    assign Q = !RST && (SCLK ? D0 : D1);
+// It stands in for boards/ecp5/bulk_clock.v.
+module bulk_clock (input wire crystal_i, output wire clk_o, locked_o, output wire [31:0] clock_hz_o);
+    assign clk_o      = crystal_i;
+    assign locked_o   = 1'b1;
+    assign clock_hz_o = `BULK_CLOCK_HZ;
 endmodule

@@ -1,5 +1,10 @@
 // An SDRAM chip that stops the simulation on any broken timing or missed refresh. The limits are
 // the slowest among the ULX3S's parts. It knows only bursts of eight at CAS latency 2.
+//
+// With BULK_PIN_DELAYS, in a simulator that counts picoseconds, it also checks set-up and hold at its
+// pins, and its data is X outside the window that the data sheets promise.
+`include "bulk_sdram_timing.vh"
+
 /* verilator lint_off BLKSEQ */
 module bulk_sdram_model #(
     parameter CLOCK_HZ = 50_000_000
@@ -8,10 +13,11 @@ module bulk_sdram_model #(
     input wire [2:0]  command_i,
     input wire [1:0]  bank_i,
     input wire [12:0] address_i,
+    input wire [1:0]  mask_i,
     inout wire [15:0] dq_io
 );
     localparam real PERIOD = 1e9 / CLOCK_HZ;
-    localparam real POWER_UP = 200e3, RP = 20, RCD = 20, WR = 20, RAS = 44, RFC = 70;
+    localparam real POWER_UP = 200e3, RP = 21, RCD = 21, WR = 20, RAS = 45, RFC = 70;
     localparam real REFRESH = 64e6 / 8192;
 
     reg [15:0] cells [0:(1 << 24) - 1];
@@ -27,19 +33,51 @@ module bulk_sdram_model #(
 
     initial pattern = $test$plusargs("zeroed") ? 16'h0 : 16'ha5c3;
 
-    assign dq_io = drive_q ? out_q : 16'bz;
-
     task require(input holds, input string rule);
         if (!holds)
             $fatal(1, "SDRAM: %s, at %0.0f ns", rule, now);
     endtask
 
+`ifdef BULK_PIN_DELAYS
+    reg [15:0] driven = 16'bz;
+    time       edge_at = 0, changed_at = 0, data_changed_at = 0;
+    reg        took_data = 0;
+
+    assign dq_io = driven;
+
+    always @(command_i, bank_i, address_i, mask_i) begin
+        require(edge_at == 0 || $time >= edge_at + `BULK_SDRAM_HOLD, "a pin broke its hold time");
+        changed_at = $time;
+    end
+    always @(dq_io) begin
+        require(!took_data || $time >= edge_at + `BULK_SDRAM_HOLD, "DQ broke its hold time");
+        data_changed_at = $time;
+    end
+
+    task time_pins(input takes_data);
+        begin
+            require($time >= changed_at + `BULK_SDRAM_SETUP, "a pin broke its set-up time");
+            require(!takes_data || $time >= data_changed_at + `BULK_SDRAM_SETUP, "DQ broke its set-up time");
+            {edge_at, took_data} = {$time, takes_data};
+        end
+    endtask
+
+    always @(drive_q, out_q) begin
+        driven <= #`BULK_SDRAM_OUTPUT_HOLD drive_q || driven !== 16'bz ? 16'bx : 16'bz;
+        driven <= #`BULK_SDRAM_ACCESS drive_q ? out_q : 16'bz;
+    end
+`else
+    assign dq_io = drive_q ? out_q : 16'bz;
+`endif
+
     always @(posedge clk_i) begin
         now = now + PERIOD;
         {drive_q, out_q} <= {has_fetched, fetched};
+        if (!configured && mask_i != 2'b11)
+            require(0, "DQM was low during power-up");
         if (configured && now >= refresh_due)
             require(0, "a refresh was missed");
-        if (command_i != 7 && now > 100 * PERIOD) begin
+        if (command_i != 7) begin
             require(now >= quiet_until, "a command broke the power-up time, tRP or tRFC");
             case (command_i)
                 0: begin
@@ -76,10 +114,15 @@ module bulk_sdram_model #(
             endcase
         end
 
+`ifdef BULK_PIN_DELAYS
+        time_pins(left != 0 && writing);
+`endif
+
         // Stored with a pattern, so that memory which was never written does not read as zeros,
         // unless +zeroed asks for that.
         has_fetched = left != 0 && !writing;
         if (left != 0) begin
+            require(mask_i == 0, "DQM was high in a burst");
             if (writing)
                 cells[at] = dq_io ^ pattern;
             fetched = (cells[at] === 16'bx ? 16'd0 : cells[at]) ^ pattern;

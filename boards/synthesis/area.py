@@ -1,4 +1,4 @@
-"""Tabulates what each unit takes of two netlists: area.py WORK-FOLDER BASELINE-FOLDER.
+"""Tabulates what each unit takes in each ordering: area.py BULK-FOLDER SC-FOLDER RC-FOLDER.
 
 The netlists are flat and optimised as a whole. A register or a RAM counts for the unit that
 declares it, and a LUT for the unit of the nearest one that it feeds.
@@ -75,11 +75,11 @@ def measure(folder: Path) -> Usage:
 
 
 def main() -> None:
-    own, baseline = (measure(Path(folder)) for folder in sys.argv[1:3])
-    print("| Unit |", " | ".join(f"{resource} | `rc`" for resource in RESOURCES), "|")
-    print("| --- |" + " ---: |" * 2 * len(RESOURCES))
+    usages = [measure(Path(folder)) for folder in sys.argv[1:4]]
+    print("| Unit |", " | ".join(f"{resource} | `sc` | `rc`" for resource in RESOURCES), "|")
+    print("| --- |" + " ---: |" * len(usages) * len(RESOURCES))
     for unit in [*UNITS, "total"]:
-        counts = [usage[unit, resource] for resource in RESOURCES for usage in (own, baseline)]
+        counts = [usage[unit, resource] for resource in RESOURCES for usage in usages]
         print(f"| {unit} |", " | ".join(f"{count:,}" for count in counts), "|")
 
 

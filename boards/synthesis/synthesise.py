@@ -6,9 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+from clock import exact_pll
+from margins import checked_margins
+
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = ["rtl/*/*.v*", "boards/common/*"]
+SOURCES = ["rtl/*/*.v*", "boards/common/*", "boards/ecp5/*"]
 SCRIPTS = ["ecp5.ys", "delays.v"]
+SDRAM_BYTES = 32 << 20
 
 
 def output_of(*command: object) -> str:
@@ -30,7 +34,7 @@ def setting(work: Path, name: str) -> int:
     return int(dict(line.split()[1:] for line in lines)[f"BULK_{name}"])
 
 
-def synthesise(board: Path, work: Path, ordering: str = "", clock_mhz: int = 0) -> None:
+def synthesise(board: Path, work: Path, ordering: str = "") -> None:
     """The WebAssembly tools see only relative paths, so the sources are copied to them."""
     shutil.rmtree(work, ignore_errors=True)
     work.mkdir(parents=True)
@@ -40,14 +44,16 @@ def synthesise(board: Path, work: Path, ordering: str = "", clock_mhz: int = 0) 
     output_of("dtc", "-q", "-o", blob, board / "board.dts")
     if ordering:
         output_of("fdtput", "-t", "s", blob, "/openbulk", "ordering", ordering)
-    if clock_mhz:
-        output_of("fdtput", blob, "/openbulk", "clock-frequency", clock_mhz * 1_000_000)
     baud = output_of("fdtget", blob, "/board", "baud")
     header = output_of(ROOT / "build/bin/bulkboard", "--baud", baud, "--verilog", blob)
     (work / "bulk_machine.vh").write_text(header + "\n")
 
-    clock = str(setting(work, "CLOCK_HZ") / 1e6)
-    run(work, "ECPPLL", "ecppll", "-n", "bulk_pll", "-i", "25", "-o", clock, "-f", "bulk_pll.v")
+    if setting(work, "RAM_BYTES") > SDRAM_BYTES:
+        sys.exit(f"memory-size is more than the SDRAM controller's {SDRAM_BYTES >> 20} MiB")
+    pll = exact_pll(setting(work, "CLOCK_HZ"))
+    checked_margins(pll.hertz)
+    (work / "bulk_pll.vh").write_text(pll.header())
+
     sources = " ".join(sorted(path.name for path in work.glob("*.v")))
     for script in SCRIPTS:
         shutil.copy(Path(__file__).with_name(script), work)

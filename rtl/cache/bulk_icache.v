@@ -126,10 +126,11 @@ module bulk_icache #(
                     line_o         <= 0;
                     may_prefetch_q <= 1'b0;
                     state_q        <= FLUSH;
-                end else if (wanted_i && (misses || prefetches)) begin
+                end else if (misses || prefetches) begin
+                    // wanted_i follows the branch comparison, so it decides only the state.
                     {line_o, entry_q} <= misses ? address_q[30:2] : {next_line, 3'd0};
                     may_prefetch_q    <= 1'b0;
-                    state_q           <= REQUEST;
+                    state_q           <= wanted_i ? REQUEST : READY;
                 end
             end
             REQUEST:

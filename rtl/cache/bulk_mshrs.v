@@ -26,13 +26,13 @@ module bulk_mshrs #(
     // About the line in the retire stage.
     input  wire [`BULK_LINE_W-1:0] m_line_i,
     input  wire [`BULK_LINE_W-1:0] ret_line_i,
-    output wire                    pending_o,            // it has an MSHR already
+    output reg                     pending_o,            // it has an MSHR already
     output wire [2:0]              number_o,             // that one, or else the next free one
     output wire [WAYS-1:0]         pending_way_o,
     output wire                    pending_closed_o,     // which holds stores of the closed chunk
     output wire                    pending_read_o,       // which may bring a shared copy
     output wire                    posted_elsewhere_o,   // another line has posted stores
-    output wire [WAYS-1:0]         reserved_ways_o,      // of its set
+    output reg  [WAYS-1:0]         reserved_ways_o,      // of its set
 
     // Start a miss for that line, post a store to it, or both.
     input  wire                    allocate_i,
@@ -82,16 +82,15 @@ module bulk_mshrs #(
     // Each of these has a bit for each MSHR.
     reg [MISSES-1:0] sent_q, stale_q, replaces_q, demand_q;
     reg [MISSES-1:0] posted_q, closed_q, private_range_q;   // it has stores; the closed chunk's; their range
-    reg [MISSES-1:0] same_line_q, same_set_q;               // as ret_line_i, compared a stage early
+    reg [MISSES-1:0] pending_q;                             // it has ret_line_i
 
-    wire [MISSES-1:0] first_free, first_unsent, reads;
+    wire [MISSES-1:0] first_free, first_unsent, reads, m_same_line, m_same_set;
+    wire [WAYS-1:0]   m_reserved_ways;
     wire [2:0]        free_number, pending_number;
 
-    wire [MISSES-1:0] pending   = valid_o & same_line_q;
-    wire [MISSES-1:0] in_set    = valid_o & same_set_q;
     wire [MISSES-1:0] unsent    = valid_o & ~sent_q;
     wire [MISSES-1:0] allocated = allocate_i ? first_free : NONE;
-    wire [MISSES-1:0] posting   = post_i ? pending | allocated : NONE;
+    wire [MISSES-1:0] posting   = post_i ? pending_q | allocated : NONE;
 
     wire [MISSES*WAYS-1:0] all_ways;
     wire [NUMBER_W-1:0]    chosen = mshr_i[NUMBER_W-1:0];
@@ -100,19 +99,29 @@ module bulk_mshrs #(
         .bits_i({~valid_o, unsent}), .one_hot_o({first_free, first_unsent}),
         .index_o({free_number, request_mshr_o})
     );
-    bulk_encode #(.WIDTH(MISSES), .INDEX_W(3)) encode (.one_hot_i(pending), .index_o(pending_number));
+    bulk_encode #(.WIDTH(MISSES), .INDEX_W(3)) encode (.one_hot_i(pending_q), .index_o(pending_number));
     bulk_select #(.PORTS(MISSES), .WIDTH(WAYS)) select_ways [1:0] (
-        .one_hot_i({pending, in_set}), .words_i(all_ways), .word_o({pending_way_o, reserved_ways_o})
+        .one_hot_i({pending_q, m_same_set}), .words_i(all_ways), .word_o({pending_way_o, m_reserved_ways})
     );
+
+    // These decide whether an access is retried, so they are worked out a stage early. No MSHR is
+    // freed while an access is on its way.
+    wire m_follows_line = ret_line_i == m_line_i;
+    wire m_follows_set  = ret_line_i[SET_W-1:0] == m_line_i[SET_W-1:0];
+
+    always @(posedge clk_i) begin
+        pending_q       <= m_same_line | (m_follows_line ? allocated : NONE);
+        pending_o       <= m_same_line != 0 || m_follows_line && allocate_i;
+        reserved_ways_o <= m_reserved_ways | (m_follows_set && allocate_i ? way_i : {WAYS{1'b0}});
+    end
 
     assign any_posted_o    = posted_q != 0;
     assign closed_posted_o = closed_q != 0;
 
-    assign pending_o          = pending != 0;
     assign number_o           = pending_o ? pending_number : free_number;
-    assign pending_closed_o   = (pending & closed_q) != 0;
-    assign pending_read_o     = (pending & reads) != 0;
-    assign posted_elsewhere_o = (posted_q & ~pending) != 0;
+    assign pending_closed_o   = (pending_q & closed_q) != 0;
+    assign pending_read_o     = (pending_q & reads) != 0;
+    assign posted_elsewhere_o = (posted_q & ~pending_q) != 0;
 
     assign request_o      = unsent != 0;
     assign request_kind_o = {2'd0, kinds_q[request_mshr_o[NUMBER_W-1:0]]};
@@ -135,6 +144,8 @@ module bulk_mshrs #(
 
         assign all_ways[WAYS*i +: WAYS] = ways_q[i];
         assign reads[i]                 = {2'd0, kinds_q[i]} == `BULK_UP_READ;
+        assign m_same_line[i]           = valid_o[i] && line == m_line_i;
+        assign m_same_set[i]            = valid_o[i] && line[SET_W-1:0] == m_line_i[SET_W-1:0];
 
         wire answered = answered_i && mshr_i == i;
         wire filled   = answered && !stale_q[i];
@@ -144,10 +155,6 @@ module bulk_mshrs #(
         wire squashed = undoing_i && !(closed_q[i] && closed_i);
 
         always @(posedge clk_i) begin
-            same_line_q[i] <= allocated[i] ? ret_line_i == m_line_i : line == m_line_i;
-            same_set_q[i]  <= allocated[i] ? ret_line_i[SET_W-1:0] == m_line_i[SET_W-1:0]
-                                           : line[SET_W-1:0] == m_line_i[SET_W-1:0];
-
             // A free MSHR loads in every cycle, so that the late allocate_i drives only one bit.
             if (!valid_o[i]) begin
                 valid_o[i]    <= allocated[i];

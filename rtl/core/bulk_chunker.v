@@ -30,6 +30,7 @@ module bulk_chunker #(
     input  wire [3:0]               kind_i,
     input  wire [3:0]               op_i,
     input  wire                     retire_i,           // into the running chunk
+    input  wire                     attempts_i,         // the same for a chunk instruction, but earlier
     input  wire                     first_half_i,       // of an fld or an fsd; only the second counts
     input  wire                     between_halves_i,
     input  wire                     overflow_i,
@@ -86,7 +87,7 @@ module bulk_chunker #(
 
     assign in_region_o      = depth_q != 0;
     assign region_too_big_o = in_region_o && (count_q >= `BULK_REGION_TIMEOUT || &depth_q);
-    assign region_ends_o    = retire_i && ends_outermost;
+    assign region_ends_o    = attempts_i && ends_outermost;
     assign begin_waits_o    = is_begin && !in_region_o && !empty_o;
     assign blocked_o        = BULK && (cut_required_q || closed && !two_chunks_i);
 

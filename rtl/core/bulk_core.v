@@ -192,7 +192,7 @@ module bulk_core #(
     assign lookup_o[`BULK_LOOKUP_LATE]    = x_late;
 
     // ---- The retire stage's registers
-    reg                    ret_adjusts_sp_q, ret_private_range_q, ret_stale_q;
+    reg                    ret_adjusts_sp_q, ret_private_range_q, ret_stale_q, ret_is_sc_q;
     reg [3:0]              ret_kind_q, ret_op_q, ret_strobe_q;
     reg [4:0]              ret_cause_q;
     reg [31:0]             ret_insn_q, ret_result_q, ret_address_q, ret_data_q, ret_next_pc_q;
@@ -209,6 +209,7 @@ module bulk_core #(
         ret_late_q  <= m_late;
         if (!ret_stall) begin
             ret_stale_q         <= m_stale;
+            ret_is_sc_q         <= m_kind == `BULK_KIND_ACCESS && m_op == `BULK_OP_SC;
             ret_kind_q          <= m_kind;
             ret_cause_q         <= m_cause;
             ret_op_q            <= m_op;
@@ -236,8 +237,7 @@ module bulk_core #(
 
     // The value for rd, unless that is a CSR's. The pipeline gives an sc.w the result 0.
     wire [31:0] ret_aligned;
-    wire        sc_failed = ret_kind_q == `BULK_KIND_ACCESS && ret_op_q == `BULK_OP_SC
-                            && outcome_i[`BULK_OUTCOME_SC_FAILED];
+    wire        sc_failed = ret_is_sc_q && outcome_i[`BULK_OUTCOME_SC_FAILED];
 
     bulk_align align (
         .clk_i(clk_i), .m_advances_i(!ret_stall), .m_is_access_i(m_is_access),
@@ -249,7 +249,7 @@ module bulk_core #(
     assign ret_forward = {ret_aligned[31:1], ret_aligned[0] || sc_failed};
 
     // ---- Retirement
-    wire        access, joins_chunk, alone, sleeping, aborts, region_failed;
+    wire        access, attempts, joins_chunk, alone, sleeping, aborts, region_failed;
     wire [1:0]  did;
     wire [4:0]  cause;
     wire [31:0] tval;
@@ -280,7 +280,7 @@ module bulk_core #(
         .stall_o(ret_stall), .stays_o(ret_stays), .accepts_o(ret_accepts), .halt_o(halt),
         .pc_o(ret_pc), .sleeping_o(sleeping), .multicycle_o(multicycle),
         .step_o(step), .did_o(did), .joins_chunk_o(joins_chunk), .alone_o(alone),
-        .access_o(access), .retry_i(outcome_i[`BULK_OUTCOME_RETRY]), .overflow_i(overflow),
+        .attempts_o(attempts), .access_o(access), .retry_i(outcome_i[`BULK_OUTCOME_RETRY]), .overflow_i(overflow),
         .halt_i(recovering || hold_i || booting), .drained_i(drained), .blocked_i(blocked),
         .begin_waits_i(begin_waits), .in_region_i(in_region), .region_too_big_i(region_too_big),
         .fall_back_i(skip_region || order_i[`BULK_ORDER_CONTENDED]), .squash_i(squash),
@@ -368,7 +368,7 @@ module bulk_core #(
     bulk_chunker #(.ORDERING(ORDERING)) chunker (
         .clk_i(clk_i), .rst_i(rst_i), .size_i(chunk_size_i), .two_chunks_i(two_chunks_i),
         .valid_i(ret_valid_q), .kind_i(ret_kind_q), .op_i(ret_op_q), .retire_i(joins_chunk),
-        .overflow_i(access && overflow), .drain_i(drain_o), .alone_i(alone),
+        .attempts_i(attempts), .overflow_i(access && overflow), .drain_i(drain_o), .alone_i(alone),
         .speculate_i(outcome_i[`BULK_OUTCOME_SPECULATE]), .begin_next_i(m_is_begin),
         .loads_i(loads), .may_queue_o(may_queue), .first_half_i(first_half), .between_halves_i(between_halves),
         .blocked_o(blocked), .begin_waits_o(begin_waits), .empty_o(empty), .in_region_o(in_region),

@@ -228,7 +228,9 @@ module bulk_pipeline #(
     assign x_address_o = a + x_immediate_q | {29'd0, float_i[`BULK_FLOAT_X_SECOND_HALF], 2'd0};
     assign x_stall     = x_access_o && !x_ready_i || x_dividing && !divider_done || x_valid_q && x_late_o;
 
-    wire        taken     = (x_insn_q[`BULK_RV_BRANCH_LESS_BIT] ? less : a == b)
+    // Written as a == b, synthesis would take this from the subtracter, which is slower.
+    wire        equal     = (a ^ b) == 0;
+    wire        taken     = (x_insn_q[`BULK_RV_BRANCH_LESS_BIT] ? less : equal)
                             ^ x_insn_q[`BULK_RV_BRANCH_NEGATE_BIT];
     wire        is_jalr   = x_jumps_q && !x_insn_q[`BULK_RV_JAL_BIT];
     wire [31:0] pc_plus_4 = {x_pc_q + 1'b1, 2'd0};

@@ -54,6 +54,7 @@ module bulk_retire (
     output wire        alone_o,
 
     // The L1.
+    output wire        attempts_o,        // it retires now, unless it is an access or overflows the stack
     output wire        access_o,
     input  wire        retry_i,
     input  wire        overflow_i,
@@ -105,9 +106,10 @@ module bulk_retire (
     wire retires_at_once = attempts && !stack_overflows && !(kind_i == `BULK_KIND_ACCESS && retry_i);
     wire must_stay       = (needs_cycles || stack_overflows) && !loads_i;
 
-    assign access_o  = attempts && kind_i == `BULK_KIND_ACCESS;
-    assign stall_o   = valid_i && (multicycle_o || must_stay);
-    assign accepts_o = !halt_o && !squash_i && (!valid_i || retires_at_once);
+    assign attempts_o = attempts;
+    assign access_o   = attempts && kind_i == `BULK_KIND_ACCESS;
+    assign stall_o    = valid_i && (multicycle_o || must_stay);
+    assign accepts_o  = !halt_o && !squash_i && (!valid_i || retires_at_once);
 
     // ---- The later cycles. These registers keep what the first cycle found.
     reg       csr_ready_q, stack_overflow_q, falls_back_q, device_done_q, device_fault_q;

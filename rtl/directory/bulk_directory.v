@@ -189,7 +189,7 @@ module bulk_directory #(
 
     // Nobody is left to ask. The requester needs its line from memory, or only permission, unless
     // an owner has supplied it.
-    wire resolved     = deciding && !postponed && snooped == 0 || state_q == FINISH && !refused;
+    wire resolved     = deciding && !committing_q && snooped == 0 || state_q == FINISH && !refused;
     wire must_answer  = resolved && !displaces && !supplied_q;
     wire has_copy     = kind == `BULK_UP_UPGRADE && found_q && (sharers & requester) != 0;
     wire upgrades     = must_answer && has_copy && down_room;

@@ -24,6 +24,7 @@ enum {
 enum log_source {
     SOURCE_SIMULATOR, // its hash takes in every step
     SOURCE_BOARD,     // it takes in each chunk's digest; a switch starts every chunk and lone step
+    SOURCE_BOARD_WITH_LATE_LOADS, // the same, but loads enter the digest in any order
 };
 
 enum entry_kind {
@@ -63,11 +64,16 @@ static inline uint64_t hash_chunk(uint64_t hash, unsigned hart, uint32_t digest)
     return hash_pair(hash, hart + 1, digest);
 }
 
-// `value` is the step's bulk_record_result().
+static inline uint32_t digest_fold(uint32_t value)
+{
+    return (value ^ value >> DIGEST_BITS ^ value >> 2 * DIGEST_BITS) % (1 << DIGEST_BITS);
+}
+
+// `value` is what the step wrote to an x register, or 0.
 static inline uint32_t digest_step(uint32_t digest, uint32_t value)
 {
     digest = digest << 1 ^ (digest >> (DIGEST_BITS - 1) ? DIGEST_TAPS : 0);
-    return (digest ^ value ^ value >> DIGEST_BITS ^ value >> 2 * DIGEST_BITS) % (1 << DIGEST_BITS);
+    return digest % (1 << DIGEST_BITS) ^ digest_fold(value);
 }
 
 #endif

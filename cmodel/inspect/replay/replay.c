@@ -1,6 +1,7 @@
 // The engine that follows a log. The program's output is made again from the replayed memory; its
 // input comes from the log, so a replay reads and changes no file.
 #include "replay.h"
+#include "../../engine/isa/encoding.h"
 
 #include <bulk/system.h>
 
@@ -148,6 +149,16 @@ static void plan(const struct replay *replay, enum entry_kind kind, uint32_t val
         bulk_hart_plan_trap(hart, BULK_TRAP_FETCH_FAULT, hart->pc, step);
 }
 
+// As boards/common/bulk_tap.v does.
+static void digest_record(struct replay *replay, const struct bulk_record *record)
+{
+    bool may_be_late =
+        replay->header.source == SOURCE_BOARD_WITH_LATE_LOADS && record->size &&
+        (OPCODE(record->instruction) == OPCODE_LOAD || OPCODE(record->instruction) == BULK_FP_LOAD);
+    replay->digest = digest_step(replay->digest, record->rd && !may_be_late ? record->value : 0);
+    replay->loads_digest ^= may_be_late ? digest_fold(record->value) : 0;
+}
+
 // The monitor takes an atomic region only whole.
 static void publish(struct replay *replay, const struct bulk_step *step,
                     const struct bulk_record *record)
@@ -157,9 +168,9 @@ static void publish(struct replay *replay, const struct bulk_step *step,
         replay->region_depth++;
     if (step->kind == BULK_STEP_END_ATOMIC || step->kind == BULK_STEP_END_ATOMIC_CUT)
         replay->region_depth -= replay->region_depth > 0;
-    replay->in_chunk = replay->header.source == SOURCE_BOARD;
+    replay->in_chunk = replay->header.source != SOURCE_SIMULATOR;
     if (replay->in_chunk)
-        replay->digest = digest_step(replay->digest, bulk_record_result(record));
+        digest_record(replay, record);
     else
         replay->hash = hash_record(replay->hash, replay->current, record);
     bulk_monitor_retire(monitor, replay->current, record);
@@ -237,9 +248,10 @@ static void write_for_host(struct replay *replay, const struct entry *entry)
 static void end_chunk(struct replay *replay)
 {
     if (replay->in_chunk)
-        replay->hash = hash_chunk(replay->hash, replay->current, replay->digest);
+        replay->hash =
+            hash_chunk(replay->hash, replay->current, replay->digest ^ replay->loads_digest);
     replay->in_chunk = false;
-    replay->digest = 0;
+    replay->digest = replay->loads_digest = 0;
 }
 
 static void finish_entry(struct replay *replay)
@@ -335,8 +347,8 @@ static void *read_header(FILE *log, const struct bulk_program *program, struct h
         bulk_fail(error, "a log of version %u; this release reads 1 to %d",
                   (unsigned)header->version, LOG_VERSION);
     } else if ((header->version > 1 && !get(log, &header->source)) ||
-               header->source > SOURCE_BOARD || !get(log, &hash) || !get(log, size) ||
-               *size > BULK_MAX_DESCRIPTION_BYTES) {
+               header->source > SOURCE_BOARD_WITH_LATE_LOADS || !get(log, &hash) ||
+               !get(log, size) || *size > BULK_MAX_DESCRIPTION_BYTES) {
         bulk_fail(error, "the log's header is damaged or cut short");
     } else if (hash != program->hash) {
         bulk_fail(error, "recorded from another program");

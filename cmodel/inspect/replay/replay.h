@@ -39,7 +39,7 @@ struct replay {
     const char *ending;
     unsigned region_depth;
     uint64_t hash;
-    uint32_t digest; // of a board's chunk
+    uint32_t digest, loads_digest; // of a board's chunk
     bool in_chunk, wrote_tohost, divisor_latched;
 };
 

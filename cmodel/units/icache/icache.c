@@ -75,14 +75,14 @@ static void choose_work(struct bulk_icache *icache, bool wanted)
     if (icache->must_flush) {
         icache->out.line = 0;
         icache->state = BULK_ICACHE_FLUSH;
-    } else if (wanted && !icache->out.hit && !icache->collides) {
+    } else if (!icache->out.hit && !icache->collides) {
         icache->out.line = line;
         icache->entry = icache->address / 4 % LINE_WORDS;
-        icache->state = BULK_ICACHE_REQUEST;
-    } else if (wanted && icache->may_prefetch && line == icache->out.line) {
+        icache->state = wanted ? BULK_ICACHE_REQUEST : BULK_ICACHE_READY;
+    } else if (icache->may_prefetch && line == icache->out.line) {
         icache->out.line++;
         icache->entry = 0;
-        icache->state = BULK_ICACHE_REQUEST;
+        icache->state = wanted ? BULK_ICACHE_REQUEST : BULK_ICACHE_READY;
     } else {
         return;
     }
