@@ -92,7 +92,9 @@ def retune(config: str, cells: dict[str, Any], old: Pll, new: Pll) -> str:
         return f"{pll.parameters()[name] - name.endswith('_DIV'):0{DIVIDER_BITS}b}"
 
     for name in old.parameters():
-        config = replace_word(config, "tile_group .*PLL", name, *(encoded(p, name) for p in (old, new)))
+        config = replace_word(
+            config, "tile_group .*PLL", name, *(encoded(p, name) for p in (old, new))
+        )
     luts = hertz_luts(cells)
     if sum(1 << bit for bit in luts.values()) < old.hertz:
         sys.exit("cannot change the clock: the routed design lacks the LUTs that hold it")

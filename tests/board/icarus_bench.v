@@ -1,7 +1,7 @@
 // Fills the simulated board's SDRAM from ram.hex, sends it input.hex, and prints the bytes that come
 // back. It fails on an X at any output, from the first clock edge on.
 module icarus_bench;
-    localparam BIT_CYCLES = 4, PAUSE = 9'h100, END = 9'h101, MOST_CYCLES = 40_000;
+    localparam BIT_CYCLES = 4, END = 9'h101, MOST_CYCLES = 40_000;
 
     reg [8:0] script [0:4095];
     reg [9:0] sending;
@@ -14,7 +14,7 @@ module icarus_bench;
 
     always #1 clk = !clk;
 
-    wire [22:0] outputs = {tx, bench.top.led, bench.clock, bench.command, bench.bank, bench.address};
+    wire [24:0] outputs = {tx, bench.top.led, bench.clock, bench.command, bench.bank, bench.mask, bench.address};
 
     always @(posedge clk) begin
         if (clocked && (^outputs === 1'bx || ^bench.dq === 1'bx && bench.dq !== 16'bz))
@@ -22,21 +22,18 @@ module icarus_bench;
         clocked <= 1'b1;
     end
 
-    // A pause waits for the board's answer to begin, and the end for its `finished` LED.
+    // The end waits for the board's `finished` LED, and then for a quiet line.
     initial begin
         $readmemh("input.hex", script);
         $readmemh("ram.hex", bench.sdram.cells);
         repeat (64) @(negedge clk);
-        for (next = 0; script[next] != END; next = next + 1)
-            if (script[next] == PAUSE)
-                wait (!tx);
-            else begin
-                sending = {1'b1, script[next][7:0], 1'b0};
-                repeat (10) begin
-                    {sending, rx} = {1'b1, sending};
-                    repeat (BIT_CYCLES) @(negedge clk);
-                end
+        for (next = 0; script[next] != END; next = next + 1) begin
+            sending = {1'b1, script[next][7:0], 1'b0};
+            repeat (10) begin
+                {sending, rx} = {1'b1, sending};
+                repeat (BIT_CYCLES) @(negedge clk);
             end
+        end
         wait (bench.top.led[1]);
         forever begin : until_quiet
             fork

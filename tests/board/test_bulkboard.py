@@ -2,13 +2,10 @@
 
 import os
 import pty
-import select
-import subprocess
-import threading
-from contextlib import contextmanager
 
 import pytest
 from bare import assemble
+from packets import port_to
 from tools import BUILD, ROOT, bulkboard, bulkcc, bulksim
 
 ECHO = """li s1, BULK_UART_BASE; lw t0, 8(s0)
@@ -69,16 +66,17 @@ def test_the_console_and_the_status(tmp_path):
     assert result.stdout == "hi ۀ\n"
 
 
-def test_damaged_frames_are_sent_again_and_a_second_program_runs(tmp_path):
-    def damage(position, byte):
-        return bytes([byte[0] ^ 4]) if position == 150 else b"" if 400 < position < 410 else byte
-
+def test_damaged_packets_are_sent_again_and_a_second_program_runs(tmp_path):
     elf = assemble(tmp_path, ECHO)
-    with board_behind(damage) as port:
-        options = ["--port", port, "--patience", 60, "--counters", elf]
-        first = bulkboard(*options, input="one")
+    with port_to(BUILD / "lib/openbulk/simulated-board", "+damage=700") as port:
+        first = bulkboard(*port, "--counters", elf, input="one")
         assert first.stdout == "one" and " 0 batches" not in first.stderr
-        assert bulkboard(*options, input="two").stdout == "two"
+        assert bulkboard(*port, elf, input="two").stdout == "two"
+
+
+def test_the_self_test_passes():
+    printed = bulkboard("--simulate", "--self-test").stdout
+    assert "RAM: passed" in printed and printed.endswith("harts: passed, all 4\n")
 
 
 def test_a_segment_outside_the_board_s_ram_is_named(tmp_path):

@@ -7,7 +7,10 @@ import pytest
 from tools import ROOT, run
 
 
-@pytest.mark.parametrize("board, option", [("ulx3s", "-b ulx3s"), ("icesugar-pro", "-c cmsisdap")])
+@pytest.mark.parametrize(
+    "board, option",
+    [("ulx3s", "-b ulx3s"), ("icesugar-pro", "-c cmsisdap --vid 0x1d50 --pid 0x602b")],
+)
 def test_the_programmer_gets_the_board_s_options(board, option, tmp_path):
     """In a copy that has no set-up to do, and whose bitstream counts as built."""
     shutil.copy(ROOT / "Makefile", tmp_path)

@@ -1,67 +1,15 @@
-"""bulkboard against a stand-in for the board, which can be any board and can misbehave."""
+"""bulkboard against a stand-in for a board with the first protocol, which must keep working."""
 
 import os
 import pty
-import select
-import struct
 import subprocess
-import threading
-from contextlib import contextmanager
 
 import frames
 import pytest
 from bare import assemble
+from frames import FINISHED, RAM_BYTES, RC, Board
+from packets import LINE, MARK
 from tools import BIN, ROOT, bulkboard, bulkcc, bulksim
-
-RAM, RAM_BYTES = 0x8000_0000, 1 << 20
-BULK, RC = 0, 2
-FINISHED = frames.EXIT + bytes(16)
-
-
-class Board:
-    def __init__(self, ordering=BULK, greeting=b"", replies=None):
-        self.ram = bytearray(b"\xee" * RAM_BYTES)
-        description = struct.pack("<4I", 4, ordering, 50_000_000, RAM_BYTES)
-        self.replies = {
-            frames.HELLO: greeting + frames.BOARD + description,
-            frames.RUN: frames.DONE + FINISHED,
-            frames.RECORD: frames.DONE + FINISHED,
-            **(replies or {}),
-        }
-
-    def answer(self, frame):
-        command, address, data = frames.decode(frame)
-        if command == frames.ZERO:
-            data = bytes(frames.LINE * int.from_bytes(data[:4], "little"))
-        if command in (frames.WRITE, frames.ZERO):
-            self.ram[address - RAM : address - RAM + len(data)] = data
-        return self.replies.get(command, frames.DONE)
-
-    @contextmanager
-    def port(self):
-        near, far = pty.openpty()
-        finished = threading.Event()
-
-        def serve():
-            rest = b""
-            while not finished.is_set():
-                if select.select([near], [], [], 0.02)[0]:
-                    *whole, rest = (rest + os.read(near, 4096)).split(frames.MARK)
-                    os.write(near, b"".join(self.answer(frame) for frame in whole if frame))
-
-        thread = threading.Thread(target=serve)
-        thread.start()
-        try:
-            yield ["--port", os.ttyname(far), "--patience", "60"]
-        finally:
-            finished.set()
-            thread.join()
-            os.close(near)
-            os.close(far)
-
-    def run(self, *arguments, **options):
-        with self.port() as port:
-            return bulkboard(*port, *arguments, **options)
 
 
 @pytest.fixture
@@ -80,7 +28,7 @@ def test_only_a_recorded_run_clears_all_of_ram(elf, tmp_path):
     board = Board()
     board.run(elf)
     assert board.ram[RAM_BYTES // 2] == 0xEE
-    loaded = board.ram.replace(b"\xee" * frames.LINE, bytes(frames.LINE))
+    loaded = board.ram.replace(b"\xee" * LINE, bytes(LINE))
     board.run("--record", tmp_path / "log", elf)
     assert board.ram == loaded
 
@@ -99,6 +47,10 @@ def test_a_refused_recording_leaves_the_old_log(board, message, elf, tmp_path):
     assert (tmp_path / "log").read_text() == "old"
 
 
+def test_the_self_test_needs_a_newer_bitstream():
+    assert "too old" in Board().run("--self-test", status=125).stderr
+
+
 def test_the_log_is_not_the_program(elf):
     assert "is the program" in Board().run("--record", elf, elf, status=125).stderr
 
@@ -109,13 +61,13 @@ def test_the_log_is_not_the_program(elf):
     ids=["cut short", "eighth bit", "empty chunk", "no such hart"],
 )
 def test_the_log_ends_before_a_damaged_record(record, elf, tmp_path):
-    board = Board(replies={frames.RECORD: frames.DONE + frames.MARK + record + FINISHED})
+    board = Board(replies={frames.RECORD: frames.DONE + MARK + record + FINISHED})
     assert "damaged" in board.run("--record", tmp_path / "log", elf, status=125).stderr
     assert "replayed 0 instr" in bulksim("--replay", tmp_path / "log", elf, status=124).stderr
 
 
 def test_what_an_earlier_run_left_on_the_line_is_dropped(elf, tmp_path):
-    board = Board(greeting=b"\1\2" + frames.MARK + b"\x88" + bytes(8) + b"old" + FINISHED)
+    board = Board(greeting=b"\1\2" + MARK + b"\x88" + bytes(8) + b"old" + FINISHED)
     assert board.run("--record", tmp_path / "log", elf).stdout == ""
 
 
