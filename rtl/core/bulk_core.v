@@ -131,7 +131,7 @@ module bulk_core #(
     // ---- Decode, execute and memory
     wire [31:0]             rs1_value, rs2_value, x_address, ret_forward;
     wire                    x_access;
-    wire                    m_valid, m_is_access, m_adjusts_sp;
+    wire                    m_valid, m_is_access, m_has_begin, m_adjusts_sp;
     wire [17:2]             m_pc;
     wire [31:0]             m_next_pc, m_insn, m_address, m_data, m_result;
     wire [`BULK_PATH_W-1:0] m_path;
@@ -179,7 +179,7 @@ module bulk_core #(
         .m_word_i(word_i), .m_valid_o(m_valid), .m_kind_o(m_kind), .m_cause_o(m_cause), .m_op_o(m_op),
         .m_rd_o(m_rd), .m_insn_o(m_insn), .m_pc_o(m_pc), .m_next_pc_o(m_next_pc),
         .m_value_o(m_address), .m_data_o(m_data), .m_result_o(m_result), .m_is_access_o(m_is_access),
-        .m_adjusts_sp_o(m_adjusts_sp), .m_path_o(m_path), .m_trains_o(m_trains),
+        .m_is_begin_o(m_has_begin), .m_adjusts_sp_o(m_adjusts_sp), .m_path_o(m_path), .m_trains_o(m_trains),
         .m_training_o(m_training), .m_disagreed_o(m_disagreed),
         .ret_rd_i(ret_valid_q || ret_late_q ? ret_rd_q : `BULK_RV_ZERO), .ret_value_i(ret_forward),
         .ret_void_i(ret_void)
@@ -362,7 +362,7 @@ module bulk_core #(
     assign fence_i_o = executes_alone && ret_kind_q == `BULK_KIND_FENCE_I;
 
     // ---- Chunks and regions
-    wire m_is_begin   = m_valid && !halt && m_kind == `BULK_KIND_BEGIN;
+    wire m_is_begin   = m_valid && !halt && m_has_begin;
     wire ret_is_begin = ret_valid_q && ret_kind_q == `BULK_KIND_BEGIN;
 
     bulk_chunker #(.ORDERING(ORDERING)) chunker (

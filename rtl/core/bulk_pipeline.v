@@ -83,6 +83,7 @@ module bulk_pipeline #(
     output reg  [31:0]                 m_data_o,           // rs2
     output wire [31:0]                 m_result_o,         // for a load, the whole word
     output wire                        m_is_access_o,      // to RAM or to a device
+    output wire                        m_is_begin_o,       // as m_kind_o says, but sooner
     output reg                         m_adjusts_sp_o,
     output reg  [`BULK_PATH_W-1:0]     m_path_o,
     output wire                        m_trains_o,
@@ -240,7 +241,15 @@ module bulk_pipeline #(
     // whenever it has an offset, which keeps the adder out of this path.
     wire jalr_mispredicted = is_jalr && (a[31:2] != x_next_pc_q || x_insn_q[`BULK_RV_IMM12] != 0);
 
-    assign x_mispredicted_o = x_valid_q && !x_late_o && (x_branches_q ? taken != x_taken_q : jalr_mispredicted);
+    // `less` comes last, from a carry chain. Keeping the answer for each value makes it pass one LUT.
+    wire       resolves  = x_valid_q && !x_late_o;
+    wire       predicted = x_taken_q ^ x_insn_q[`BULK_RV_BRANCH_NEGATE_BIT];
+    wire [1:0] holds     = x_insn_q[`BULK_RV_BRANCH_LESS_BIT] ? 2'b10 : {2{equal}};
+
+    (* keep *) wire [1:0] mispredicted_by_less;
+
+    assign mispredicted_by_less = {2{resolves}} & (x_branches_q ? holds ^ {2{predicted}} : {2{jalr_mispredicted}});
+    assign x_mispredicted_o     = mispredicted_by_less[less];
 
     // Where to go instead is known early; only whether to go waits for the comparison.
     assign x_correct_pc_o = x_jumps_q ? x_address_o[31:2] : x_taken_q ? pc_plus_4[31:2] : target[31:2];
@@ -336,6 +345,7 @@ module bulk_pipeline #(
     wire signed [63:0] product  = factor_a * factor_b;
 
     assign m_is_access_o = m_kind_q == `BULK_KIND_ACCESS;
+    assign m_is_begin_o  = m_kind_q == `BULK_KIND_BEGIN && !m_value_o[1];
     assign m_trains_o    = m_valid_o && m_branches_q && !halt_i;
 
     // The L1's word comes last, so it passes only one multiplexer.

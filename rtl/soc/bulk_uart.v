@@ -1,5 +1,6 @@
-// The registers of a 16550, in front of two byte streams. It has no interrupt, and the line's
-// speed belongs to whatever carries the streams.
+// The registers of a 16550, in front of two byte streams. The line's speed belongs to whatever
+// carries the streams. It has no interrupt line, but says which interrupt it would raise, because a
+// driver that polls goes by that.
 module bulk_uart (
     input  wire       clk_i,
     input  wire       rst_i,
@@ -27,6 +28,11 @@ module bulk_uart (
     wire latch   = line_control_q[7];
     wire is_data = address_i == 0 && !latch;
 
+    localparam [3:0] NO_INTERRUPT = 4'h1, TRANSMITTER_EMPTY = 4'h2, DATA_RECEIVED = 4'h4;
+
+    wire [3:0] interrupt = enables_q[0] && rx_valid_i ? DATA_RECEIVED
+                         : enables_q[1] && !tx_valid_o ? TRANSMITTER_EMPTY : NO_INTERRUPT;
+
     assign ready_o    = !(is_data && write_i && tx_valid_o);
     assign rx_ready_o = select_i && is_data && !write_i;
 
@@ -34,7 +40,7 @@ module bulk_uart (
         case (address_i)
             3'd0: data_o = latch ? divisor_q[7:0] : rx_valid_i ? rx_data_i : 8'd0;
             3'd1: data_o = latch ? divisor_q[15:8] : {4'd0, enables_q};
-            3'd2: data_o = {fifos_q, fifos_q, 6'd1};
+            3'd2: data_o = {fifos_q, fifos_q, 2'd0, interrupt};
             3'd3: data_o = line_control_q;
             3'd4: data_o = {3'd0, modem_control_q};
             3'd5: data_o = {1'b0, !tx_valid_o, !tx_valid_o, 4'd0, rx_valid_i};

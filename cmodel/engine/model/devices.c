@@ -18,7 +18,10 @@ enum {
 enum {
     UART_DIVISOR_LATCH = 0x80,     // in the line control
     UART_NO_INTERRUPT = 0x01,      // in the interrupt identification
+    UART_CAN_SEND = 0x02,          // there too, and in the enables
+    UART_HAS_RECEIVED = 0x04,      // there too
     UART_FIFOS_ENABLED = 0xc0,     // there too
+    UART_RECEIVE_ENABLE = 0x01,    // in the enables
     UART_TRANSMITTER_EMPTY = 0x60, // in the line status
     UART_MODEM_READY = 0xb0,       // in the modem status
     UART_OUT2 = 0x08,              // in the modem control
@@ -78,6 +81,14 @@ static void compare_timers(struct clint *clint, unsigned harts, uint64_t time)
 
 // ---- The UART. The console takes a byte in every cycle, so the transmitter is always empty.
 
+static uint8_t uart_interrupt(const struct model *model)
+{
+    uint8_t enables = model->devices.uart.registers[UART_ENABLES];
+    if (enables & UART_RECEIVE_ENABLE && model->in.rx_valid)
+        return UART_HAS_RECEIVED;
+    return enables & UART_CAN_SEND ? UART_CAN_SEND : UART_NO_INTERRUPT;
+}
+
 static uint8_t access_uart(struct model *model)
 {
     static const uint8_t writable[UART_REGISTERS] = {[UART_ENABLES] = 0x0f,
@@ -101,7 +112,7 @@ static uint8_t access_uart(struct model *model)
         model->world.out.rx_ready = true;
         return model->in.rx_valid ? model->in.rx_data : 0;
     case UART_FIFOS:
-        return UART_NO_INTERRUPT | (*held ? UART_FIFOS_ENABLED : 0);
+        return uart_interrupt(model) | (*held ? UART_FIFOS_ENABLED : 0);
     case UART_LINE_STATUS:
         return UART_TRANSMITTER_EMPTY | model->in.rx_valid;
     case UART_MODEM_STATUS:
