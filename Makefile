@@ -7,6 +7,7 @@
 #   make install      copy the tools to PREFIX
 #   make dist         a source archive
 #   make bench        the benchmark tables and plots
+#   make linux        build Linux and a small init, and boot them
 #   make bitstream    a board's bitstream; BOARD=ulx3s by default
 #   make program      load it with openFPGALoader
 #
@@ -17,7 +18,7 @@ VERSION := 0.1.0
 JOBS ?= $(shell nproc)
 SUBMAKE = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-.PHONY: all run test lint verify bench format clean
+.PHONY: all run test lint verify bench linux format clean
 all:
 	@.make/setup.sh build
 	@$(SUBMAKE) tools
@@ -41,6 +42,10 @@ verify:
 bench:
 	@.make/setup.sh build bench
 	@$(SUBMAKE) run-bench
+
+linux:
+	@.make/setup.sh build linux
+	@$(SUBMAKE) run-linux
 
 clean:
 	rm -rf build

@@ -14,38 +14,6 @@ ECHO = """li s1, BULK_UART_BASE; lw t0, 8(s0)
     2:"""
 
 
-@contextmanager
-def board_behind(damage):
-    """A port that leads to the simulated board. `damage(position, byte)` gives what arrives."""
-    host, port = pty.openpty()
-    near, far = pty.openpty()
-    subprocess.run(["stty", "raw", "-echo"], stdin=far, check=True)
-    board = subprocess.Popen([BUILD / "lib/openbulk/simulated-board"], stdin=near)
-    finished = threading.Event()
-
-    def relay():
-        position = 0
-        while not finished.is_set():
-            for end in select.select([host, far], [], [], 0.1)[0]:
-                byte = os.read(end, 1)
-                position += end == host
-                os.write(
-                    host if end == far else far, byte if end == far else damage(position, byte)
-                )
-
-    thread = threading.Thread(target=relay)
-    thread.start()
-    try:
-        yield os.ttyname(port)
-    finally:
-        finished.set()
-        thread.join()
-        board.kill()
-        board.wait()
-        for end in (host, port, near, far):
-            os.close(end)
-
-
 @pytest.mark.parametrize(
     "name",
     ["peterson"]

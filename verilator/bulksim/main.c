@@ -3,6 +3,7 @@
 #include "options.h"
 #include "progress.h"
 #include "signals.h"
+#include "terminal.h"
 
 #include <bulk/audit.h>
 #include <bulk/gdb.h>
@@ -43,6 +44,8 @@ static bool open_outputs(struct run *run)
             continue;
         if (bulk_is_same_file(path, options->argv[0]))
             return bulk_fail(&run->error, "%s is the program; it will not be overwritten", path);
+        if (options->initrd && bulk_is_same_file(path, options->initrd))
+            return bulk_fail(&run->error, "%s is the RAM disk; it will not be overwritten", path);
         if (options->replay && bulk_is_same_file(path, options->replay))
             return bulk_fail(&run->error, "%s is the log; it will not be overwritten", path);
         if (!bulk_output_open(&run->outputs[i], path, &run->error))
@@ -63,7 +66,7 @@ static bool make_engine(struct run *run, struct bulk_start *start)
                                               options->choice.checks_model, start, error));
     if (!bulk_program_fits(run->program, &run->machine, error))
         return bulk_fail(error, "%s: %s", options->argv[0], error->message);
-    struct bulk_boot boot = {options->argc, options->argv, true};
+    struct bulk_boot boot = bulk_program_boot(run->program, options->argc, options->argv, true);
     FILE *log = run->outputs[OUTPUT_RECORD].stream;
     return (run->engine = bulk_choice_engine(&options->choice, &run->machine, error)) &&
            bulk_engine_load(run->engine, run->program, &boot, start, error) &&
@@ -110,7 +113,8 @@ static bool prepare(struct run *run)
     struct options *options = &run->options;
     struct bulk_error *error = &run->error;
     if (!bulk_choice_machine(&options->choice, &run->machine, error) ||
-        !(run->program = bulk_program_open(options->argv[0], error)))
+        !(run->program = bulk_program_open(options->argv[0], error)) ||
+        (options->initrd && !bulk_program_add_initrd(run->program, options->initrd, error)))
         return false;
 
     struct bulk_host_options host = {stdin,
@@ -128,6 +132,8 @@ static bool prepare(struct run *run)
 
     run->engine->host = run->host;
     start_observers(run);
+    if (run->program->is_kernel && !options->replay)
+        terminal_hand_over();
     if (options->replay)
         run->engine->host.options.warn = NULL; // of the files that it does not open again
     bulk_engine_start(run->engine, &start);

@@ -12,6 +12,7 @@ enum {
     GDB,
     WAVE_CYCLES,
     FILES,
+    INITRD,
     EXPLORE,
     JOBS,
     MAX_STALL,
@@ -36,6 +37,7 @@ static const struct option known[] = {
     {"gdb", required_argument, NULL, GDB},
     {"wave-cycles", required_argument, NULL, WAVE_CYCLES},
     {"files", required_argument, NULL, FILES},
+    {"initrd", required_argument, NULL, INITRD},
     {"explore", required_argument, NULL, EXPLORE},
     {"jobs", required_argument, NULL, JOBS},
     {"max-stall", required_argument, NULL, MAX_STALL},
@@ -49,9 +51,11 @@ static const struct option known[] = {
 static void print_help(void)
 {
     puts("Usage: bulksim [options] prog.elf [arguments]\n"
-         "Runs a RISC-V program on an OpenBulk machine.\n\n"
+         "       bulksim [options] Image [command line]\n"
+         "Runs a RISC-V program, or boots Linux, on an OpenBulk machine.\n\n"
          "  --max-cycles N       stops with status 124 after N cycles\n"
          "  --files FOLDER       lets the program use the files in this folder\n"
+         "  --initrd FILE        gives the kernel this initial RAM disk\n"
          "  --stats FILE         writes the run's counters, as JSON\n"
          "  --trace FILE         writes every committed instruction, in the global order\n"
          "  --timeline FILE      writes each hart's chunks and waits, for Perfetto\n"
@@ -123,6 +127,8 @@ static bool check_explore(const struct options *options, struct bulk_error *erro
         return (!options->jobs && !options->lenient &&
                 options->max_stall == BULK_EXPLORE_AUTOMATIC) ||
                bulk_fail(error, "--jobs, --max-stall and --lenient need --explore");
+    if (options->initrd)
+        return bulk_fail(error, "--explore tries a program's threads, and cannot boot a kernel");
     bool has_other_output = options->gdb || options->replay;
     for (enum output i = 0; i < OUTPUTS; i++)
         has_other_output |= i != OUTPUT_RECORD && options->outputs[i];
@@ -158,6 +164,9 @@ static bool take(struct options *options, int option, char **argv, struct bulk_e
         return true;
     case FILES:
         options->files = optarg;
+        return true;
+    case INITRD:
+        options->initrd = optarg;
         return true;
     case 'q':
     case QUIET:

@@ -18,7 +18,7 @@ enum output {
 struct options {
     struct bulk_choice choice;
     uint64_t max_cycles, wave_from, wave_to;
-    const char *outputs[OUTPUTS], *files, *replay;
+    const char *outputs[OUTPUTS], *files, *replay, *initrd;
     unsigned gdb_port;
     bool gdb, quiet;
     // For --explore. Without it `schedules` is 0.

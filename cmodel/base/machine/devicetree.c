@@ -60,7 +60,22 @@ static void add_cpus(void *blob, const struct bulk_machine *machine)
     fdt_end_node(blob);
 }
 
-static void add_devices(void *blob, const struct bulk_machine *machine)
+enum {
+    FINISHER_PHANDLE = BULK_MAX_HARTS + 1
+};
+
+// The kernel writes `value` to the finisher.
+static void add_ending(void *blob, const char *name, const char *driver, uint32_t value)
+{
+    fdt_begin_node(blob, name);
+    fdt_property_string(blob, "compatible", driver);
+    fdt_property_u32(blob, "regmap", FINISHER_PHANDLE);
+    fdt_property_u32(blob, "offset", 0);
+    fdt_property_u32(blob, "value", value);
+    fdt_end_node(blob);
+}
+
+static void add_devices(void *blob, const struct bulk_machine *machine, bool for_kernel)
 {
     static const char finisher[] = "sifive,test1\0sifive,test0\0syscon";
     static const char clint[] = "sifive,clint0\0riscv,clint0";
@@ -76,6 +91,8 @@ static void add_devices(void *blob, const struct bulk_machine *machine)
 
     begin_device(blob, "test", BULK_FINISHER_BASE, BULK_FINISHER_SIZE);
     fdt_property(blob, "compatible", finisher, sizeof finisher);
+    if (for_kernel)
+        fdt_property_u32(blob, "phandle", FINISHER_PHANDLE);
     fdt_end_node(blob);
 
     fdt32_t lines[BULK_MAX_HARTS][4];
@@ -99,6 +116,23 @@ static size_t argument_bytes(const struct bulk_boot *boot)
     return bytes;
 }
 
+static size_t command_line_bytes(const struct bulk_boot *boot)
+{
+    return boot->argc > 1 ? argument_bytes(boot) - strlen(boot->argv[0]) - 2 : 0;
+}
+
+static void add_kernel_options(void *blob, const struct bulk_boot *boot)
+{
+    char line[BULK_MAX_COMMAND_LINE_BYTES + 1] = "", *end = line;
+    for (int i = 1; i < boot->argc; i++)
+        end = stpcpy(stpcpy(end, i > 1 ? " " : ""), boot->argv[i]);
+    fdt_property_string(blob, "bootargs", line);
+    if (boot->initrd_end) {
+        fdt_property_u32(blob, "linux,initrd-start", boot->initrd_start);
+        fdt_property_u32(blob, "linux,initrd-end", boot->initrd_end);
+    }
+}
+
 static void add_chosen(void *blob, const struct bulk_boot *boot)
 {
     char console[32];
@@ -109,6 +143,8 @@ static void add_chosen(void *blob, const struct bulk_boot *boot)
     if (fdt_property_placeholder(blob, "openbulk,argv", argument_bytes(boot), &list) == 0)
         for (int i = 0; i < boot->argc; i++)
             list = stpcpy(list, boot->argv[i]) + 1;
+    if (boot->is_kernel)
+        add_kernel_options(blob, boot);
     if (boot->semihosting)
         fdt_property(blob, "openbulk,semihosting", "", 0);
     fdt_end_node(blob);
@@ -136,6 +172,11 @@ void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct b
                   argument_bytes(boot), BULK_MAX_ARGUMENT_BYTES);
         return NULL;
     }
+    if (boot->is_kernel && command_line_bytes(boot) > BULK_MAX_COMMAND_LINE_BYTES) {
+        bulk_fail(error, "the kernel's command line takes %zu bytes; the limit is %d",
+                  command_line_bytes(boot), BULK_MAX_COMMAND_LINE_BYTES);
+        return NULL;
+    }
     void *blob = bulk_allocate(BLOB_BYTES, 1);
     fdt_create(blob, BLOB_BYTES);
     fdt_finish_reservemap(blob);
@@ -148,7 +189,12 @@ void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct b
     fdt_property_string(blob, "device_type", "memory");
     fdt_end_node(blob);
     add_cpus(blob, machine);
-    add_devices(blob, machine);
+    add_devices(blob, machine, boot->is_kernel);
+    if (boot->is_kernel) {
+        // Nothing can restart the machine, so a reboot ends the run as a failure.
+        add_ending(blob, "poweroff", "syscon-poweroff", BULK_FINISHER_PASS);
+        add_ending(blob, "reboot", "syscon-reboot", 1 << 16 | BULK_FINISHER_FAIL);
+    }
     add_keys(blob, machine);
     fdt_end_node(blob);
     int fault = fdt_finish(blob);

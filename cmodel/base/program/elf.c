@@ -1,4 +1,5 @@
 // Reads an ELF executable with libelf, and refuses what the machine cannot run, with the reason.
+#include "kernel.h"
 #include "symbols.h"
 
 #include <bulk/spec/isa.h>
@@ -189,6 +190,13 @@ static bool is_compressed(Elf *elf, const Elf32_Ehdr *header)
 
 static bool parse(struct bulk_program *program, size_t size, struct bulk_error *error)
 {
+    if (bulk_is_kernel_image(program->image, size) && memcmp(program->image, ELFMAG, SELFMAG) != 0) {
+        if (!bulk_kernel_parse(program, size, error))
+            return false;
+        program->orderings = ANY_ORDERING;
+        program->hash = hash_contents(program);
+        return true;
+    }
     if (!check_identity(program->image, size, error))
         return false;
     Elf32_Ehdr header;
@@ -252,6 +260,7 @@ void bulk_program_free(struct bulk_program *program)
     elf_end(program->elf);
     free(program->symbols);
     free(program->image);
+    free(program->initrd);
     free(program);
 }
 
@@ -295,6 +304,8 @@ bool bulk_program_fits(const struct bulk_program *program, const struct bulk_mac
     if (program->needs_fpu && !machine->fpu)
         return bulk_fail(error, "built for floating-point hardware, which this machine "
                                 "lacks; " BULK_HOW_TO_RUN_FLOATING_POINT);
+    if (program->is_kernel && !machine->user_mode)
+        return bulk_fail(error, "a kernel needs a machine with user-mode=on");
     uint64_t ram_end = (uint64_t)BULK_RAM_BASE + machine->memory_size;
     bool holds_entry = false;
     for (size_t i = 0; i < program->segment_count; i++) {

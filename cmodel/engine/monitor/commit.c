@@ -8,6 +8,8 @@
 
 enum {
     UART_DATA = BULK_UART_BASE,
+    UART_INTERRUPT = BULK_UART_BASE + 2,
+    UART_NO_INTERRUPT = 0x01,
     UART_STATUS = BULK_UART_BASE + 5,
     UART_IDLE_MASK = 0x61, // a byte to read, and the two bits of an empty transmitter
     UART_IDLE = 0x60,
@@ -29,7 +31,8 @@ static void follow_device(struct bulk_monitor *monitor, struct bulk_monitored_ha
         hart->idle_uart_polls = 0;
     } else if (!record->writes) {
         hart->idle_uart_polls +=
-            address == UART_STATUS && (record->value & UART_IDLE_MASK) == UART_IDLE;
+            (address == UART_STATUS && (record->value & UART_IDLE_MASK) == UART_IDLE) ||
+            (address == UART_INTERRUPT && record->value & UART_NO_INTERRUPT);
     } else if (timer < monitor->machine->harts) {
         uint64_t *mtimecmp = &monitor->harts[timer].mtimecmp;
         *mtimecmp = replace_half(*mtimecmp, address, record->data);

@@ -21,6 +21,7 @@ enum {
     BULK_DIRECTORY_WAYS = 8,
     BULK_MAX_MEMORY_BYTES = 1 << 30,
     BULK_MAX_DESCRIPTION_BYTES = 1 << 20,
+    BULK_MAX_COMMAND_LINE_BYTES = 1023, // a kernel's
     BULK_MAX_ARGUMENT_BYTES = 32 << 10, // the program's arguments, all together
 };
 
@@ -133,6 +134,8 @@ struct bulk_boot {
     int argc;
     char *const *argv;
     bool semihosting;
+    bool is_kernel; // the arguments after the first are its command line
+    uint32_t initrd_start, initrd_end;
 };
 
 // The blob that firmware sees, which is a machine description too. The caller frees it.

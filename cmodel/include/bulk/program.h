@@ -1,4 +1,5 @@
-// A program to run: a checked RV32 ELF executable, with its symbols and source lines.
+// A program to run: a checked RV32 ELF executable, with its symbols and source lines; or a Linux
+// kernel's flat Image.
 #ifndef BULK_PROGRAM_H
 #define BULK_PROGRAM_H
 
@@ -47,11 +48,21 @@ struct bulk_program {
     struct Elf *elf;
     struct Dwarf *dwarf;
     bool needs_fpu; // its calling convention uses the f registers
+    bool is_kernel;
+    void *initrd; // the bytes of its last segment, or NULL
 };
 
 struct bulk_program *bulk_program_open(const char *path, struct bulk_error *error);
 struct bulk_program *bulk_program_parse(const void *data, size_t size, struct bulk_error *error);
 void bulk_program_free(struct bulk_program *program);
+
+// Puts a kernel's initial RAM disk after it. That changes its hash.
+bool bulk_program_add_initrd(struct bulk_program *program, const char *path,
+                             struct bulk_error *error);
+
+// What the program is to learn from its devicetree.
+struct bulk_boot bulk_program_boot(const struct bulk_program *program, int argc, char *const *argv,
+                                   bool semihosting);
 
 // Checks that the machine has the ordering and the FPU that the program needs, and RAM where it
 // lies.
