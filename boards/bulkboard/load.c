@@ -82,7 +82,7 @@ bool load_and_start(struct link *link, const struct bulk_machine *machine,
     if (recording && machine->ordering != BULK_ORDERING_BULK)
         return bulk_fail(error, "only a board with the bulk ordering can record");
     size_t size;
-    void *blob = bulk_machine_devicetree(machine, boot, &size, error);
+    void *blob = bulk_program_devicetree(program, machine, boot, &size, error);
     if (!blob)
         return false;
     struct bulk_segment devicetree = {.address = bulk_machine_devicetree_address(machine),

@@ -137,7 +137,7 @@ static bool open_link(const struct options *options, struct link *link, struct b
 static bool run(const struct options *options, const struct bulk_program *program,
                 struct link *link, struct bulk_error *error)
 {
-    struct bulk_boot boot = bulk_program_boot(program, options->argc, options->argv, false);
+    struct bulk_boot boot = {options->argc, options->argv, false};
     struct bulk_output log = {0};
     if (options->log && bulk_is_same_file(options->log, options->argv[0]))
         return bulk_fail(error, "%s is the program; it will not be overwritten", options->log);

@@ -66,7 +66,7 @@ static bool make_engine(struct run *run, struct bulk_start *start)
                                               options->choice.checks_model, start, error));
     if (!bulk_program_fits(run->program, &run->machine, error))
         return bulk_fail(error, "%s: %s", options->argv[0], error->message);
-    struct bulk_boot boot = bulk_program_boot(run->program, options->argc, options->argv, true);
+    struct bulk_boot boot = {options->argc, options->argv, true};
     FILE *log = run->outputs[OUTPUT_RECORD].stream;
     return (run->engine = bulk_choice_engine(&options->choice, &run->machine, error)) &&
            bulk_engine_load(run->engine, run->program, &boot, start, error) &&

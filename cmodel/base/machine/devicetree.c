@@ -1,6 +1,6 @@
 // Writes the devicetree that firmware sees. Its nodes are named as on QEMU's `virt` board.
 #include <bulk/causes.h>
-#include <bulk/machine.h>
+#include <bulk/program.h>
 #include <bulk/spec/map.h>
 #include <bulk/system.h>
 
@@ -121,19 +121,21 @@ static size_t command_line_bytes(const struct bulk_boot *boot)
     return boot->argc > 1 ? argument_bytes(boot) - strlen(boot->argv[0]) - 2 : 0;
 }
 
-static void add_kernel_options(void *blob, const struct bulk_boot *boot)
+static void add_kernel_options(void *blob, const struct bulk_boot *boot,
+                               const struct bulk_program *kernel)
 {
     char line[BULK_MAX_COMMAND_LINE_BYTES + 1] = "", *end = line;
     for (int i = 1; i < boot->argc; i++)
         end = stpcpy(stpcpy(end, i > 1 ? " " : ""), boot->argv[i]);
     fdt_property_string(blob, "bootargs", line);
-    if (boot->initrd_end) {
-        fdt_property_u32(blob, "linux,initrd-start", boot->initrd_start);
-        fdt_property_u32(blob, "linux,initrd-end", boot->initrd_end);
+    if (kernel->initrd) {
+        const struct bulk_segment *initrd = &kernel->segments[kernel->segment_count - 1];
+        fdt_property_u32(blob, "linux,initrd-start", initrd->address);
+        fdt_property_u32(blob, "linux,initrd-end", initrd->address + initrd->size);
     }
 }
 
-static void add_chosen(void *blob, const struct bulk_boot *boot)
+static void add_chosen(void *blob, const struct bulk_boot *boot, const struct bulk_program *kernel)
 {
     char console[32];
     snprintf(console, sizeof console, "/soc/serial@%x", BULK_UART_BASE);
@@ -143,8 +145,8 @@ static void add_chosen(void *blob, const struct bulk_boot *boot)
     if (fdt_property_placeholder(blob, "openbulk,argv", argument_bytes(boot), &list) == 0)
         for (int i = 0; i < boot->argc; i++)
             list = stpcpy(list, boot->argv[i]) + 1;
-    if (boot->is_kernel)
-        add_kernel_options(blob, boot);
+    if (kernel)
+        add_kernel_options(blob, boot, kernel);
     if (boot->semihosting)
         fdt_property(blob, "openbulk,semihosting", "", 0);
     fdt_end_node(blob);
@@ -164,15 +166,17 @@ static void add_keys(void *blob, const struct bulk_machine *machine)
     fdt_end_node(blob);
 }
 
-void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct bulk_boot *boot,
+void *bulk_program_devicetree(const struct bulk_program *program,
+                              const struct bulk_machine *machine, const struct bulk_boot *boot,
                               size_t *size, struct bulk_error *error)
 {
+    const struct bulk_program *kernel = program && program->is_kernel ? program : NULL;
     if (argument_bytes(boot) > BULK_MAX_ARGUMENT_BYTES) {
         bulk_fail(error, "the program's arguments take %zu bytes; the limit is %d",
                   argument_bytes(boot), BULK_MAX_ARGUMENT_BYTES);
         return NULL;
     }
-    if (boot->is_kernel && command_line_bytes(boot) > BULK_MAX_COMMAND_LINE_BYTES) {
+    if (kernel && command_line_bytes(boot) > BULK_MAX_COMMAND_LINE_BYTES) {
         bulk_fail(error, "the kernel's command line takes %zu bytes; the limit is %d",
                   command_line_bytes(boot), BULK_MAX_COMMAND_LINE_BYTES);
         return NULL;
@@ -184,13 +188,13 @@ void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct b
     add_cell_counts(blob, 2, 2);
     fdt_property_string(blob, "compatible", "openbulk,soc");
     fdt_property_string(blob, "model", "OpenBulk");
-    add_chosen(blob, boot);
+    add_chosen(blob, boot, kernel);
     begin_device(blob, "memory", BULK_RAM_BASE, machine->memory_size);
     fdt_property_string(blob, "device_type", "memory");
     fdt_end_node(blob);
     add_cpus(blob, machine);
-    add_devices(blob, machine, boot->is_kernel);
-    if (boot->is_kernel) {
+    add_devices(blob, machine, kernel);
+    if (kernel) {
         // Nothing can restart the machine, so a reboot ends the run as a failure.
         add_ending(blob, "poweroff", "syscon-poweroff", BULK_FINISHER_PASS);
         add_ending(blob, "reboot", "syscon-reboot", 1 << 16 | BULK_FINISHER_FAIL);
@@ -205,6 +209,12 @@ void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct b
     }
     *size = fdt_totalsize(blob);
     return blob;
+}
+
+void *bulk_machine_devicetree(const struct bulk_machine *machine, const struct bulk_boot *boot,
+                              size_t *size, struct bulk_error *error)
+{
+    return bulk_program_devicetree(NULL, machine, boot, size, error);
 }
 
 uint32_t bulk_machine_devicetree_address(const struct bulk_machine *machine)

@@ -19,7 +19,8 @@ enum {
 };
 
 #define HOW_TO_CONFIGURE                                                                           \
-    "build it for RV32 with MMU, RISCV_ISA_C and EFI off and RISCV_M_MODE on, as `make linux` does"
+    "build it for RV32 with MMU, RISCV_ISA_C and EFI off and RISCV_M_MODE on, as `make linux` "    \
+    "does"
 
 bool bulk_is_kernel_image(const uint8_t *image, size_t size)
 {
@@ -60,16 +61,4 @@ bool bulk_program_add_initrd(struct bulk_program *program, const char *path,
         (struct bulk_segment){address, size, size, program->initrd};
     program->hash = bulk_hash(program->hash, program->initrd, size);
     return true;
-}
-
-struct bulk_boot bulk_program_boot(const struct bulk_program *program, int argc, char *const *argv,
-                                   bool semihosting)
-{
-    struct bulk_boot boot = {argc, argv, semihosting, .is_kernel = program->is_kernel};
-    if (program->initrd) {
-        const struct bulk_segment *initrd = &program->segments[program->segment_count - 1];
-        boot.initrd_start = initrd->address;
-        boot.initrd_end = initrd->address + initrd->size;
-    }
-    return boot;
 }

@@ -322,6 +322,10 @@ struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *i
                              .loads = core->loads.count,
                              .begin_next = m && m->kind == BULK_KIND_BEGIN};
 
+    // The RTL's pc, which a halted core offers to the instruction cache, rolls back a cycle late.
+    if (!ret->rolls_back)
+        ret->pc = core->hart.pc;
+
     // The pipeline stays empty until the pc is right and retirement can go on.
     bool halts = order->squash | order->recovering | ret->rolls_back | ret->region_overflowed |
                  ret->sleeping | ret->boot_cycles | is_blocked(core);
@@ -359,6 +363,7 @@ struct core_outputs bulk_core_end(struct core *core, const struct core_inputs *i
         out.fetch_wanted = bulk_pipeline_step(core, in->fetched);
     } else {
         bulk_pipeline_halt(pipeline);
+        pipeline->fetch_pc = ret->pc;
         if (!halts)
             bulk_pipeline_restart(core);
         ret->sleeping &= !(core->last_mip & core->hart.mie);

@@ -60,10 +60,10 @@ struct pipeline {
     bool x_stalls, x_mispredicted; // in this cycle
     bool d_waits;                  // for a queued load, or for the FPU
     bool resumes_half;             // the next instruction to be fetched has done its first half
-    uint8_t void_rd;          // the retire stage's load has not given this register its value
-    unsigned division_cycles; // that are left, or 0 before a division starts
-    unsigned fetched;         // counts round `places`
-    struct bulk_hart ahead;   // has the results of everything that has left execute
+    uint8_t void_rd;               // the retire stage's load has not given this register its value
+    unsigned division_cycles;      // that are left, or 0 before a division starts
+    unsigned fetched;              // counts round `places`
+    struct bulk_hart ahead;        // has the results of everything that has left execute
     struct instruction places[8];
     struct predictor predictor;
 };
@@ -124,7 +124,7 @@ struct retire {
     uint8_t boot_cycles;
     uint16_t path;      // the predictor's, after the last step
     uint32_t interrupt; // the cause, if one takes this instruction's place
-    uint32_t csr_value;
+    uint32_t csr_value, pc;
 };
 
 // What the interpreter does not hold. The events are mhpmcounter3 and up.

@@ -47,7 +47,7 @@ bool bulk_engine_load(struct bulk_engine *engine, const struct bulk_program *pro
                       struct bulk_error *error)
 {
     size_t size;
-    void *blob = bulk_machine_devicetree(&engine->machine, boot, &size, error);
+    void *blob = bulk_program_devicetree(program, &engine->machine, boot, &size, error);
     bool ok = blob && bulk_engine_load_blob(engine, program, blob, size, start, error);
     free(blob);
     return ok;

@@ -134,8 +134,6 @@ struct bulk_boot {
     int argc;
     char *const *argv;
     bool semihosting;
-    bool is_kernel; // the arguments after the first are its command line
-    uint32_t initrd_start, initrd_end;
 };
 
 // The blob that firmware sees, which is a machine description too. The caller frees it.

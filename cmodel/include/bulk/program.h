@@ -60,9 +60,11 @@ void bulk_program_free(struct bulk_program *program);
 bool bulk_program_add_initrd(struct bulk_program *program, const char *path,
                              struct bulk_error *error);
 
-// What the program is to learn from its devicetree.
-struct bulk_boot bulk_program_boot(const struct bulk_program *program, int argc, char *const *argv,
-                                   bool semihosting);
+// As bulk_machine_devicetree(). A kernel also gets its RAM disk, a way to power off, and the
+// arguments after the first as its command line. `program` may be NULL.
+void *bulk_program_devicetree(const struct bulk_program *program,
+                              const struct bulk_machine *machine, const struct bulk_boot *boot,
+                              size_t *size, struct bulk_error *error);
 
 // Checks that the machine has the ordering and the FPU that the program needs, and RAM where it
 // lies.

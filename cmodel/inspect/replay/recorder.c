@@ -75,7 +75,7 @@ bool bulk_recorder_open(struct bulk_recorder *recorder, const struct bulk_machin
     if (machine->ordering == BULK_ORDERING_RC)
         return bulk_fail(error, "a run under rc has no single order to record; "
                                 "give --ordering bulk or --ordering sc");
-    void *devicetree = bulk_machine_devicetree(machine, boot, &size, error);
+    void *devicetree = bulk_program_devicetree(program, machine, boot, &size, error);
     if (!devicetree)
         return false;
     bulk_recorder_init(recorder, machine->harts, to);
