@@ -9,6 +9,7 @@
 #include "job/report.h"
 #include "transform/data_layout.h"
 #include "transform/fences.h"
+#include "transform/load_groups.h"
 #include "transform/locks.h"
 #include "transform/order.h"
 #include "transform/pins.h"
@@ -144,6 +145,7 @@ static const struct pass {
     {"locks", locks_link, ALWAYS | IF_UNCHECKED, true},
     {"note", add_ordering_note, ALWAYS, false},
     {"optimize", optimize, ALWAYS, false},
+    {"group-loads", load_groups_form, ALWAYS | IF_UNCHECKED, true},
 };
 
 static void check_dump_option(const char *name)

@@ -133,3 +133,12 @@ def test_mistakes_are_named_and_leave_no_output(tmp_path, arguments, message):
     assert message in bulkcc(*arguments, status=1).stderr
     assert not (tmp_path / "a.out").exists()
     assert (tmp_path / "empty.c").read_text() == SOURCES["empty.c"]
+
+
+@pytest.mark.parametrize("mode", ["off", "order", "regions"])
+def test_loads_that_may_miss_start_before_any_is_used(mode, tmp_path):
+    source = "int f(int *a, int *b, int *c, int i) { return a[9 * i] / 3 + (b[i] ^ c[7 * i]); }"
+    (tmp_path / "a.c").write_text(source)
+    code = bulkcc("-O2", f"--sc={mode}", "-S", tmp_path / "a.c", "-o", "-").stdout
+    instructions = re.findall(r"^\t(lw|mulh|xor)\t", code, re.MULTILINE)
+    assert instructions[:3] == ["lw"] * 3 and len(instructions) == 5
