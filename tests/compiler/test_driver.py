@@ -1,6 +1,7 @@
 """bulkcc as a stand-in for cc."""
 
 import json
+import re
 
 import pytest
 from tools import BIN, bulkcc, bulksim, run
