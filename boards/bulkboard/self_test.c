@@ -117,7 +117,8 @@ static bool check_harts(struct test *test)
 {
     struct link *link = test->link;
     unsigned harts = test->machine.harts;
-    rewind(test->output);
+    if (fseek(test->output, 0, SEEK_SET) != 0)
+        return bulk_fail(test->error, "cannot keep the self-test's output");
     link->replies.output_size = 0;
     if (!load_and_start(link, &test->machine, test->program, &(struct bulk_boot){0}, test->output,
                         test->error))

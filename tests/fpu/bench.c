@@ -37,7 +37,8 @@ static void check(const struct job *job, const char *who, const struct registers
 
 static void interpret(struct job *job)
 {
-    static struct bulk_hart hart = {.has_fpu = true, .mstatus = BULK_FS_DIRTY << BULK_MSTATUS_FS_LSB};
+    static struct bulk_hart hart = {.has_fpu = true,
+                                    .mstatus = BULK_FS_DIRTY << BULK_MSTATUS_FS_LSB};
     struct bulk_step step;
     for (int i = 0; i < 3; i++)
         hart.f[RS1 + i] = job->before.f[i];
@@ -105,6 +106,7 @@ int main(int argc, char **argv)
     }
     for (int stage = 0; stage < 3; stage++)
         issue(&(struct job){0});
-    fprintf(stderr, "%" PRIu64 " operations, %" PRIu64 " of them also on the host\n", count, judged);
+    fprintf(stderr, "%" PRIu64 " operations, %" PRIu64 " of them also on the host\n", count,
+            judged);
     return 0;
 }

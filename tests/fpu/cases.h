@@ -111,10 +111,22 @@ static inline uint64_t draw_bits(struct cases *cases, int width)
     uint64_t all = (UINT64_C(1) << width) - 1, noise = draw_word(cases);
     noise = noise << 32 | draw_word(cases);
     uint64_t low = all >> draw(cases, width + 1), other = all >> draw(cases, width + 1);
-    const uint64_t patterns[] = {0,           all,         noise & 3,    ~(noise & 3),
-                                 low,         ~low,        low ^ other,  ~(low ^ other),
-                                 low + 1,     noise & low, noise & ~low, noise | low,
-                                 noise | ~low, noise,      noise,        noise};
+    const uint64_t patterns[] = {0,
+                                 all,
+                                 noise & 3,
+                                 ~(noise & 3),
+                                 low,
+                                 ~low,
+                                 low ^ other,
+                                 ~(low ^ other),
+                                 low + 1,
+                                 noise & low,
+                                 noise & ~low,
+                                 noise | low,
+                                 noise | ~low,
+                                 noise,
+                                 noise,
+                                 noise};
     return patterns[draw(cases, sizeof patterns / sizeof patterns[0])] & all;
 }
 

@@ -62,11 +62,13 @@ bool compute_on_host(uint32_t insn, unsigned mode, const struct registers *befor
     else if (insn & DOUBLE)
         result.as_double = COMPUTE(insn, f[0].as_double, f[1].as_double, f[2].as_double, fma, sqrt);
     else
-        result.as_single = COMPUTE(insn, f[0].as_single, f[1].as_single, f[2].as_single, fmaf, sqrtf);
+        result.as_single =
+            COMPUTE(insn, f[0].as_single, f[1].as_single, f[2].as_single, fmaf, sqrtf);
     *after = (struct registers){{result.bits}, before->x, raised_flags()};
     fesetround(FE_TONEAREST);
 
     if (insn & DOUBLE ? isnan(result.as_double) : isnan(result.as_single))
-        after->f[0] = insn & DOUBLE ? BULK_FP_DOUBLE_NAN : (uint64_t)BULK_FP_BOX << 32 | BULK_FP_SINGLE_NAN;
+        after->f[0] =
+            insn & DOUBLE ? BULK_FP_DOUBLE_NAN : (uint64_t)BULK_FP_BOX << 32 | BULK_FP_SINGLE_NAN;
     return true;
 }

@@ -190,7 +190,8 @@ static bool is_compressed(Elf *elf, const Elf32_Ehdr *header)
 
 static bool parse(struct bulk_program *program, size_t size, struct bulk_error *error)
 {
-    if (bulk_is_kernel_image(program->image, size) && memcmp(program->image, ELFMAG, SELFMAG) != 0) {
+    if (bulk_is_kernel_image(program->image, size) &&
+        memcmp(program->image, ELFMAG, SELFMAG) != 0) {
         if (!bulk_kernel_parse(program, size, error))
             return false;
         program->orderings = ANY_ORDERING;

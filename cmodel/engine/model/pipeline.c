@@ -265,7 +265,8 @@ static struct instruction *next_place(struct pipeline *pipeline)
     return &pipeline->places[pipeline->fetched++ % BULK_COUNT(pipeline->places)];
 }
 
-static struct instruction *second_half_of(struct pipeline *pipeline, const struct instruction *first)
+static struct instruction *second_half_of(struct pipeline *pipeline,
+                                          const struct instruction *first)
 {
     struct instruction *second = next_place(pipeline);
     *second = *first;
