@@ -21,7 +21,10 @@ static const char usage[] =
     "  --record LOG      saves the run for bulksim --replay, also after Ctrl-C\n"
     "  --self-test       checks the line, all of RAM and each hart, and says what to try\n"
     "  --verilog FILE    prints a machine description as the header that a board's build uses\n"
-    "  --help, --version\n";
+    "  --help, --version\n"
+    "\n"
+    "For example:\n"
+    "  bulkboard --simulate --counters prog.elf\n";
 
 static bool take(struct options *options, int option)
 {

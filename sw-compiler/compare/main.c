@@ -27,7 +27,7 @@ static _Noreturn void print_help(void)
         "  --help, --version\n"
         "\n"
         "FILES are sources, or objects that bulkcc has made. For example:\n"
-        "  bulkcompare --harts 8 -O2 sort.c -- 10000");
+        "  bulkcompare --harts 8 -O2 histogram.c");
     exit(0);
 }
 

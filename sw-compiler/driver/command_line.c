@@ -37,7 +37,8 @@ static const char usage[] =
     "  --help, --version\n"
     "\n"
     "As for cc: -c -S -E -o -I -D -U -O -g -std= -W -f -M -MD -x -L -l -Wl, -T -nostdlib @FILE.\n"
-    "FILES are C, assembly, objects and archives.\n";
+    "FILES are C, assembly, objects and archives. For example:\n"
+    "  bulkcc -O2 prog.c -o prog.elf\n";
 
 struct parser {
     struct options *options;

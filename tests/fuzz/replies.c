@@ -1,34 +1,39 @@
-// bulkboard's reader of the board's replies. The input is all that a board says while a small
-// program is loaded and run.
+// bulkboard's readers of what a board says: the packets, and the stream inside them.
 #include "fuzz.h"
+#include "line.h"
 
-#include "bulkboard/load.h"
+#include "bulkboard/transport.h"
 
-#include <sys/socket.h>
-#include <unistd.h>
+enum {
+    UNACKNOWLEDGED_BYTES = 1000
+};
+
+static void receive(void *context, uint8_t byte)
+{
+    struct transport *transport = context;
+    uint16_t received = transport->received;
+    transport_take(transport, byte);
+    REQUIRE((uint16_t)(transport->received - received) <=
+            (byte == BULK_PACKET_MARK ? BULK_PACKET_MOST_BYTES : 0));
+    // The board can neither acknowledge nor ask again for bytes that were never sent.
+    REQUIRE(transport->acked <= transport->sent && transport->sent <= UNACKNOWLEDGED_BYTES);
+}
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static const uint8_t code[2 * BULK_LINE_BYTES] = {1};
-    static const struct bulk_program program = {
-        .entry = BULK_RAM_BASE,
-        .orderings = UINT32_MAX,
-        .segment_count = 1,
-        .segments = {{BULK_RAM_BASE, 4 * sizeof code, sizeof code, code}},
-    };
-    int ends[2];
-    REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
-    REQUIRE(write(ends[1], data, size) == (ssize_t)size);
+    static struct port port;
+    static struct transport transport;
+    struct replies replies = {.output = stdout};
+    transport_init(&transport, &port, &replies, 1);
+    transport.acked = 0;
+    transport.sent = transport.tail = UNACKNOWLEDGED_BYTES;
+    send_input(data, size, receive, &transport);
+    REQUIRE(replies.output_size <= transport.received);
 
-    struct link link = {.port = ends[0]};
-    struct bulk_error error;
-    error.message[0] = 0;
-    if (load_and_start(&link, &program, &(struct bulk_boot){0}, &error))
-        for (size_t replies = 0; !link.exited && link_receive(&link, 0) >= 0; replies++)
-            REQUIRE(replies < size);
-    else
-        REQUIRE(error.message[0]);
-    close(ends[0]);
-    close(ends[1]);
+    // Under the first protocol, the line's bytes are the stream.
+    replies = (struct replies){.output = stdout};
+    for (size_t i = 0; i < size; i++)
+        replies_take(&replies, data[i]);
+    REQUIRE(replies.output_size <= size);
     return 0;
 }

@@ -3,7 +3,9 @@
 import re
 import struct
 
+import packets
 import pytest
+from packets import Packet
 from tools import BIN, BUILD, PUBLIC_LITMUS, ROOT, run
 
 FUZZERS = BUILD / "tests/fuzz"
@@ -41,16 +43,24 @@ def litmus_seeds(_):
     yield run(BIN / "bulklitmus", "--enumerate", LITMUS / "SB.litmus").stdout.encode()
 
 
+def sealed(*stream):
+    """Packets as line.h takes them."""
+    bodies = [packets.HEADER.pack(*packet[:-1]) + packet.payload for packet in stream]
+    return b"".join(bytes([0xFF, len(body)]) + body for body in bodies)
+
+
 def replies_seeds(_):
-    board = b"\xc0H" + struct.pack("<4I", 1, 0, 25_000_000, 1 << 20)
-    yield board + b"\xc0A" * 80 + b"hello\xc0\0\xc0X" + bytes(16)
-    yield b"\xc0B" + board + b"\xc0A\xc0C"
+    board = packets.BOARD + struct.pack("<4I", 1, 0, 25_000_000, 1 << 20)
+    end = b"hello\xc0\0\xc0\x80abcde" + packets.EXIT + bytes(16)
+    yield sealed(Packet(payload=board), Packet(offset=len(board), ack=13, payload=end))
+    yield sealed(Packet(), Packet(offset=9), Packet(packets.VERSION | packets.RESTART))
+    yield board + b"\xc0A" * 8 + end
 
 
-def loader_seeds(_):
-    frames = [b"\xff" + struct.pack("<BII28x", command, 0x8000_0040, 3) for command in range(1, 8)]
-    yield from frames
-    yield b"\xdb\xc0".join(frames)
+def packets_seeds(_):
+    restart = Packet(packets.VERSION | packets.RESTART, offset=0xFFFE)
+    yield sealed(restart, Packet(offset=0xFFFE, payload=b"\xc0\xdbab"), Packet(offset=2))
+    yield sealed(restart, Packet(offset=0xFFFE, payload=bytes(60)), Packet(payload=b"gap"))
 
 
 # The seeds of each target, and the longest input that it is given.
@@ -59,7 +69,7 @@ TARGETS = {
     "devicetree": (devicetree_seeds, 4096),
     "litmus": (litmus_seeds, 8192),
     "replies": (replies_seeds, 1024),
-    "loader": (loader_seeds, 512),
+    "packets": (packets_seeds, 512),
 }
 
 
@@ -76,7 +86,7 @@ def fuzz(target, folder, *limits):
     return int(re.search(r"number_of_executed_units: (\d+)", log)[1])
 
 
-@pytest.mark.parametrize("target", ["elf", "devicetree", "litmus"])
+@pytest.mark.parametrize("target", ["elf", "devicetree", "litmus", "replies"])
 def test_a_reader_survives_a_short_fuzz(target, tmp_path):
     assert fuzz(target, tmp_path, "-seed=1", "-runs=3000") == 3000
 

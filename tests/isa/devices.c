@@ -15,6 +15,8 @@ enum {
     SCRATCH,
     REGISTERS,
 
+    INTERRUPT = FIFO_CONTROL, // when it is read
+    WHEN_EMPTY = 0x02,
     EIGHT_BITS = 0x03,
     SENT = 0x60,
     DIVISOR_LATCH = 0x80,
@@ -53,6 +55,8 @@ int main(void)
     UART(SCRATCH) = 0xa5;
     show("divisor", exchange_divisor(1));
     show_registers("set");
+    UART(ENABLES) = WHEN_EMPTY;
+    show("interrupt", UART(INTERRUPT));
 
     MTIME_HIGH = 9;
     show("mtime", MTIME_HIGH);

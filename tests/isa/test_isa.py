@@ -79,7 +79,7 @@ def test_same_output_in_tiny_chunks(name):
 
 @pytest.mark.parametrize("engine", ["cosim", "model"])
 def test_device_registers(engine):
-    assert on_qemu("devices").endswith("set a5\nmtime 9\n")
+    assert on_qemu("devices").endswith("set a5\ninterrupt c2\nmtime 9\n")
     assert simulate("devices", "bulk", "--engine", engine) == on_qemu("devices")
 
 

@@ -11,14 +11,15 @@ import shutil
 import socket
 
 import pytest
-from tools import BIN, ROOT, run
+from tools import BIN, BUILD, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 QUICK = {"debugging.md"}
+SLOW = pytest.mark.verify
 
 # What takes minutes or needs a board. tests/install, tests/board and tests/bench cover these.
 NOT_RUN = re.compile(
-    r"make (test|verify|bench|bitstream|area|program|install|dist|CC=)|.*--port|.*fence_table"
+    r"make (test|verify|bench|bitstream|area|program|linux|install|dist|CC=)|.*--port|.*fence_table"
 )
 
 
@@ -33,29 +34,46 @@ def checked(line):
     return f"set +e\n{line}\nstatus=$?; set -e; test $status = {status[1]}" if status else line
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, id=page.stem, marks=[] if page.name in QUICK else pytest.mark.verify)
-        for page in PAGES
-        if commands(page)
-    ],
-)
-def test_commands(page, tmp_path):
+@pytest.fixture
+def folder(tmp_path):
     for entry in ROOT.iterdir():
         (tmp_path / entry.name).symlink_to(entry)
     for name in "prog.c", "my.c":
         shutil.copy(ROOT / "fw/examples/peterson.c", tmp_path / name)
     run(BIN / "bulkcc", "-O2", "prog.c", "-o", "prog.elf", cwd=tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[] if page.name in QUICK else SLOW)
+        for page in PAGES
+        if commands(page)
+    ],
+)
+def test_commands(page, folder):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
 
     script = "\n".join(map(checked, commands(page))).replace("3333", str(port))
     environment = {**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}"}
     cleanup = "trap 'kill $(jobs -p) 2>/dev/null || true' EXIT\n"
-    result = run("bash", "-e", "-c", cleanup + script, cwd=tmp_path, env=environment)
+    result = run("bash", "-e", "-c", cleanup + script, cwd=folder, env=environment)
     for text in re.findall("# prints: (.*)", script):
         assert text in result.stdout
+
+
+@pytest.mark.parametrize(
+    "tool",
+    ["bulkcc", "bulksim", "bulklitmus", "bulkcompare", pytest.param("bulkboard", marks=SLOW)],
+)
+def test_the_example_in_a_tools_help(tool, folder):
+    shutil.copy(BUILD / "share/openbulk/litmus/SB.litmus", folder)
+    shutil.copy(ROOT / "fw/examples/histogram.c", folder)
+    example = run(BIN / tool, "--help").stdout.partition("For example:\n")[2].split()
+    assert example[0] == tool
+    run(BIN / tool, *example[1:], cwd=folder)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -52,7 +52,8 @@ static void print_help(void)
     bulk_choice_help(stdout);
     puts("\nchunk-size and jitter vary between runs unless you set them.\n"
          "The exit status is 126 for a state that is not allowed or a failed check, 125 for\n"
-         "refused input, and 124 for a test that does not end.");
+         "refused input, and 124 for a test that does not end. For example:\n"
+         "  bulklitmus --engine model --ordering rc --runs 1000 SB.litmus");
 }
 
 static bool take(struct options *options, int option, char **argv, struct bulk_error *error)

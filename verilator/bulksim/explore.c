@@ -49,6 +49,8 @@ static bool prepare(struct session *session)
     if (!bulk_choice_machine(&options->choice, &session->machine, error) ||
         !(session->program = bulk_program_open(options->argv[0], error)))
         return false;
+    if (session->program->is_kernel || options->initrd)
+        return bulk_fail(error, "--explore tries a program's threads, and cannot boot a kernel");
     if (!bulk_program_fits(session->program, &session->machine, error))
         return bulk_fail(error, "%s: %s", options->argv[0], error->message);
     if (log && bulk_is_same_file(log, options->argv[0]))

@@ -74,7 +74,8 @@ static void print_help(void)
          "  --help, --version\n");
     bulk_choice_help(stdout);
     puts("\nThe exit status is the program's, or 124 for the cycle limit or a deadlock, 125 for\n"
-         "refused input, and 126 for a failed check.");
+         "refused input, and 126 for a failed check. For example:\n"
+         "  bulksim --engine model --harts 8 --set chunk-size=500 --stats run.json prog.elf");
 }
 
 static bool parse_range(struct options *options, const char *text, struct bulk_error *error)
@@ -127,8 +128,6 @@ static bool check_explore(const struct options *options, struct bulk_error *erro
         return (!options->jobs && !options->lenient &&
                 options->max_stall == BULK_EXPLORE_AUTOMATIC) ||
                bulk_fail(error, "--jobs, --max-stall and --lenient need --explore");
-    if (options->initrd)
-        return bulk_fail(error, "--explore tries a program's threads, and cannot boot a kernel");
     bool has_other_output = options->gdb || options->replay;
     for (enum output i = 0; i < OUTPUTS; i++)
         has_other_output |= i != OUTPUT_RECORD && options->outputs[i];
