@@ -115,6 +115,7 @@ module bulk_pipeline #(
     reg [`BULK_TRAINING_W-1:0] x_training_q;
 
     reg                        m_branches_q, m_multiplies_q, m_stale_q;
+    reg                        m_a_negative_q, m_b_negative_q;   // as factors of a product
     reg [3:0]                  m_kind_q;
     reg [4:0]                  m_cause_q;
 
@@ -303,6 +304,12 @@ module bulk_pipeline #(
     end
 
     // ---- Memory
+    // The factors' signs are settled a stage early, since the multiplier's is a long path. They do
+    // not matter to MUL.
+    wire [1:0] x_mul_kind = x_insn_q[`BULK_RV_MUL_KIND];
+    wire       a_signed   = x_mul_kind != `BULK_RV_MULHU;
+    wire       b_signed   = x_mul_kind == `BULK_RV_MULH || x_mul_kind == `BULK_RV_MUL;
+
     always @(posedge clk_i) begin
         m_valid_o      <= x_valid_q && !x_stall && !halt_i;
         m_late_o       <= x_late_o;
@@ -327,6 +334,8 @@ module bulk_pipeline #(
         m_training_o   <= x_training_q;
         m_branches_q   <= x_branches_q;
         m_multiplies_q <= x_multiplies_q;
+        m_a_negative_q <= a[31] && a_signed;
+        m_b_negative_q <= b[31] && b_signed;
         m_adjusts_sp_o <= x_adjusts_sp_q;
         if (x_late_o) begin
             m_kind_q                  <= `BULK_KIND_ACCESS;
@@ -336,12 +345,10 @@ module bulk_pipeline #(
         end
     end
 
-    // A product's immediate is zero, so m_value_o is rs1. Signs do not matter to MUL.
+    // A product's immediate is zero, so m_value_o is rs1.
     wire [1:0]         mul_kind = m_insn_o[`BULK_RV_MUL_KIND];
-    wire               a_signed = mul_kind != `BULK_RV_MULHU;
-    wire               b_signed = mul_kind == `BULK_RV_MULH || mul_kind == `BULK_RV_MUL;
-    wire signed [32:0] factor_a = {m_value_o[31] && a_signed, m_value_o};
-    wire signed [32:0] factor_b = {m_data_o[31] && b_signed, m_data_o};
+    wire signed [32:0] factor_a = {m_a_negative_q, m_value_o};
+    wire signed [32:0] factor_b = {m_b_negative_q, m_data_o};
     wire signed [63:0] product  = factor_a * factor_b;
 
     assign m_is_access_o = m_kind_q == `BULK_KIND_ACCESS;
