@@ -1,7 +1,8 @@
 """The manual's commands work as they are written, and its links lead somewhere.
 
 A page's `sh` blocks run in order, as one script, in a folder that looks like the checkout and has
-a `prog.c`. The comments `# prints: TEXT` and `# exit status: N` are checked. Without the latter, a
+a `prog.c`. A `c` block that begins with a file's name in a comment is saved under that name. The
+comments `# prints: TEXT` and `# exit status: N` are checked. Without the latter, a
 command must succeed. What stands in square brackets is left out.
 """
 
@@ -53,6 +54,8 @@ def folder(tmp_path):
     ],
 )
 def test_commands(page, folder):
+    for source, name in re.findall(r"^```c\n(// (\w+\.c)\n.*?)^```", page.read_text(), re.M | re.S):
+        (folder / name).write_text(source)
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
 
@@ -81,3 +84,12 @@ def test_links(page):
     prose = re.sub("```.*?```|`.*?`", "", page.read_text(), flags=re.S)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_files_that_the_guides_name_exist():
+    tops = ROOT, ROOT / "sw-compiler"
+    guides = "papers", "cosimulation", "changing-the-hardware", "changing-the-compiler", "linux"
+    text = "".join((ROOT / "docs" / f"{name}.md").read_text() for name in guides)
+    paths = set(re.findall(r"`([a-z][\w-]*/[a-z0-9_./-]*)`", text))
+    assert len(paths) > 40
+    assert [path for path in paths if not any((top / path).exists() for top in tops)] == []

@@ -1,4 +1,4 @@
-"""bulksim loads a Linux Image, its initial RAM disk and its command line. `make linux` boots one."""
+"""bulksim loads a Linux Image, its RAM disk and its command line. `make linux` boots a real one."""
 
 import struct
 

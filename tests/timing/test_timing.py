@@ -60,7 +60,7 @@ def test_four_misses_overlap(ordering, tmp_path):
         options = "--ordering", ordering
         return cycles_of(tmp_path, f"{loads}{uses} add s0, s0, t1", "li t1, 4128", options)
 
-    assert cost(4) < 2 * cost(1)
+    assert cost(4) < min(2 * cost(1), 120)
 
 
 @pytest.mark.parametrize("stride", [8, -64, 2000])
