@@ -24,6 +24,7 @@ UNLISTED = {
     "Verilator": "--trace-fst --coverage-line --coverage --assert",
     "nextpnr": "--no-route --tmg-ripup",
     "pytest": "--deselect",
+    "FuseSoC": "--cores-root",
 }
 OPTION = r"(?<![\w-])--[a-z][a-z0-9-]*[a-z0-9]"
 
