@@ -14,6 +14,15 @@ module icarus_bench;
 
     always #1 clk = !clk;
 
+    // An `always @*` first runs when an input changes, and the reset is high from the start. So wake
+    // the SDRAM's command logic before the first edge, and leave its input as unknown as it was.
+`ifndef BULK_NETLIST
+    initial begin
+        #0 bench.top.ecp5.sdram.step_q = 0;
+        #0 bench.top.ecp5.sdram.step_q = 5'bx;
+    end
+`endif
+
     wire [24:0] outputs = {tx, bench.top.led, bench.clock, bench.command, bench.bank, bench.mask, bench.address};
 
     always @(posedge clk) begin
