@@ -1,6 +1,7 @@
 """The hardware recorder: bulkboard --simulate --record, and bulksim --replay of its log."""
 
 import json
+import re
 import signal
 import subprocess
 
@@ -43,6 +44,16 @@ def test_every_kind_of_record_replays_and_a_full_queue_drops_none(tmp_path):
     log = (tmp_path / "log").read_bytes()
     (tmp_path / "log").write_bytes(log[:-5] + bytes([log[-5] ^ 1]) + log[-4:])
     assert "another hash" in bulksim("--replay", tmp_path / "log", elf, status=126).stderr
+
+
+@pytest.mark.verify
+def test_a_recording_arrives_whole_over_a_line_that_damages_bytes(tmp_path, monkeypatch):
+    elf, log = assemble(tmp_path, f"{RACE}; {REPORT}", RACE, RACE, RACE), tmp_path / "log"
+    monkeypatch.setenv("BULK_LINE_DAMAGE", "2000")
+    board = bulkboard("--simulate", "--counters", "--record", log, elf)
+    assert re.search(r" [1-9]\d* batches sent again", board.stderr)
+    replay = bulksim("--check", "--replay", log, elf)
+    assert replay.stdout == board.stdout != "" and "match the recording" in replay.stderr
 
 
 def test_a_timer_faster_than_the_line_leaves_time_to_work(tmp_path):
