@@ -4,11 +4,9 @@
 #include "line.h"
 
 #include "Vbulk_packet_in.h"
+#include "bulkboard/field.h"
 
 #include <vector>
-
-#define FIELD(header, name)                                                                        \
-    ((header) >> BULK_HEADER_##name##_LSB & ((1 << BULK_HEADER_##name##_BITS) - 1))
 
 namespace
 {
@@ -41,14 +39,14 @@ struct bench {
             return {};
         uint64_t header = 0;
         memcpy(&header, packet.data(), BULK_PACKET_HEADER_BYTES);
-        if (FIELD(header, VERSION) != BULK_PACKET_VERSION)
+        if (FIELD(header, HEADER_VERSION) != BULK_PACKET_VERSION)
             return {};
-        if (FIELD(header, RESTART)) {
+        if (FIELD(header, HEADER_RESTART)) {
             is_open = true;
-            offset = FIELD(header, OFFSET);
+            offset = FIELD(header, HEADER_OFFSET);
             return {};
         }
-        if (!is_open || FIELD(header, OFFSET) != offset)
+        if (!is_open || FIELD(header, HEADER_OFFSET) != offset)
             return {};
         bytes inner(packet.begin() + BULK_PACKET_HEADER_BYTES,
                     packet.end() - BULK_PACKET_CRC_BYTES);
@@ -94,8 +92,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     reader.rst_i = 0;
     send_input(data, size, receive, &bench);
 
-    const uint8_t restart[BULK_PACKET_HEADER_BYTES] = {
-        BULK_PACKET_VERSION << BULK_HEADER_VERSION_LSB | 1 << BULK_HEADER_RESTART_LSB};
+    const uint8_t restart[BULK_PACKET_HEADER_BYTES] = {PLACE(BULK_PACKET_VERSION, HEADER_VERSION) |
+                                                       PLACE(1, HEADER_RESTART)};
     send_sealed(restart, sizeof restart, receive, &bench);
     REQUIRE(reader.open_o && reader.ack_o == 0);
     return 0;

@@ -34,5 +34,5 @@ build/tests/fuzz/packets: $(addprefix tests/fuzz/,packets.cpp fuzz.h line.h) $(F
 	$(Q)$(VERILATOR) --cc -G$(FUZZ_RING) -Iboards/common -Irtl/include --Mdir build/fuzz/packets \
 	    --top-module bulk_packet_in $(FUZZ_READER)
 	$(Q)root=$$($(VERILATOR) --getenv VERILATOR_ROOT)/include && \
-	    $(CLANG) --driver-mode=g++ -std=c++17 $(FUZZ_FLAGS) -D$(FUZZ_RING) -Ibuild/fuzz/packets -Ibuild/gen/boards \
+	    $(CLANG) --driver-mode=g++ -std=c++17 $(FUZZ_FLAGS) -D$(FUZZ_RING) -Ibuild/fuzz/packets $(FUZZ_INCLUDES) \
 	    -isystem $$root $< build/fuzz/packets/*.cpp $$root/verilated.cpp $$root/verilated_threads.cpp -lz -o $@
