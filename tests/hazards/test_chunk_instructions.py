@@ -2,21 +2,12 @@
 
 import pytest
 from bare import assemble
-from tools import bulksim, bulksim_stats, settings
+from tools import bulksim
 
 TIMER = """la t0, 5f; csrw mtvec, t0; li s9, BULK_CLINT_BASE + BULK_CLINT_MTIMECMP
     csrr t0, time; addi t0, t0, 1500; sw t0, (s9); li t0, 0x80; csrw mie, t0; csrsi mstatus, 8; j 6f
     5: addi s8, s8, 1; csrr s7, time; add s7, s7, s6; sw s7, (s9); mret
     6:"""
-
-
-@pytest.fixture(params=["cosim", "model"])
-def simulate(request, tmp_path):
-    def run(*bodies, **keys):
-        options = ["--engine", request.param, "--check", "--max-cycles", "1M", *settings(**keys)]
-        return bulksim_stats(tmp_path, *options, assemble(tmp_path, *bodies))
-
-    return run
 
 
 def region(inside, ending="end_atomic_cut", safe="j failed"):

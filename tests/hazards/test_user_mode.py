@@ -7,15 +7,6 @@ from tools import bulksim_stats, settings
 MPP = 0x1800
 
 
-@pytest.fixture(params=["cosim", "model"])
-def simulate(request, tmp_path):
-    def run(*bodies, **keys):
-        options = ["--engine", request.param, "--check", "--max-cycles", "1M", *settings(**keys)]
-        return bulksim_stats(tmp_path, *options, assemble(tmp_path, *bodies))
-
-    return run
-
-
 def in_user_mode(code):
     """The first trap must be the ecall that follows the code."""
     return f"""la t0, 52f; csrw mtvec, t0; la t0, 50f; csrw mepc, t0; csrw mstatus, zero; mret
