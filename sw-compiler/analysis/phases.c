@@ -4,8 +4,13 @@
 // found by stepping two threads through the program side by side.
 #include "analysis/phases.h"
 
+#include "analysis/condition_barriers.h"
+#include "analysis/variables.h"
+
 #define FIRST_PHASE  BIT(0)
 #define MAX_BARRIERS 16
+#define MAX_WAITS    63 // at one barrier: each begins a phase, which is a bit
+#define MAX_ORIGINS  4  // how many variables and calls a count is traced through
 
 struct barrier {
     uint64_t members;   // the teams that wait at it
@@ -19,17 +24,17 @@ struct phases {
 };
 
 // Whether `count` is at least the number of member threads that can be alive.
-static bool counts_all(const struct threads *threads, uint64_t members, LLVMValueRef count)
+static bool counts_all(const struct threads *threads, uint64_t members, struct linear count)
 {
     const struct code *code = threads->code;
-    if (members & ANY_THREAD || !value_is_fixed(code, count, false))
+    if (members & ANY_THREAD || !value_is_fixed(code, count.base, false))
         return false;
-    struct linear spare = value_as_linear(count, NULL);
+    struct linear spare = count;
     int64_t sure_members = !!(members & MAIN_THREAD); // those that no variable counts
     bool may_skip_loop = false;
     FOR_EACH_BIT (n, members & threads->all) {
         const struct team *team = &threads->teams[n];
-        if (!team->is_one_batch)
+        if (!team->is_one_batch || (team->has_loop && !team->loop.bound))
             return false;
         if (!team->has_loop) {
             sure_members++;
@@ -52,6 +57,20 @@ static bool counts_all(const struct threads *threads, uint64_t members, LLVMValu
     if (may_skip_loop && sure_members > 1)
         return false;
     return !spare.base && spare.offset >= sure_members;
+}
+
+// The same for the count, or for a value that it was copied from.
+static bool origin_counts_all(const struct threads *threads, uint64_t members, struct linear count)
+{
+    for (unsigned origins = 0; !counts_all(threads, members, count); origins++) {
+        LLVMValueRef origin = count.base ? variable_origin(threads, count.base) : NULL;
+        if (!origin || origins == MAX_ORIGINS)
+            return false;
+        int64_t offset = count.offset;
+        count = value_as_linear(origin, NULL);
+        count.offset += offset;
+    }
+    return true;
 }
 
 // A new batch is in its first phase, so the other members must be new as well.
@@ -89,7 +108,7 @@ static step_list waits_of(const struct code *code, const struct step *init)
             !points_to_may_overlap(code->points_to, barrier, step->accesses.items[0]))
             continue;
         PUSH(waits, step);
-        if (!step_calls(step, "pthread_barrier_wait") || waits.count == 64 ||
+        if (!step_calls(step, "pthread_barrier_wait") ||
             code_only_address(code, step->accesses.items[0].pointer) != place) {
             waits.count = 0;
             break;
@@ -119,15 +138,17 @@ static void find_coincidences(struct barrier *barrier, step_list waits)
     }
 }
 
-static struct barrier *follow_barrier(const struct threads *threads, const struct step *init,
+static struct barrier *follow_barrier(const struct threads *threads, linear_list counts,
                                       step_list waits)
 {
     uint64_t members = 0;
     FOR_EACH (wait, waits)
         members |= threads_of(threads, wait);
-    if (!members || !counts_all(threads, members, LLVMGetOperand(init->instruction, 2)) ||
-        !start_together(threads, members))
+    if (!members || waits.count > MAX_WAITS || !start_together(threads, members))
         return NULL;
+    FOR_EACH (count, counts)
+        if (!origin_counts_all(threads, members, count))
+            return NULL;
 
     struct flow flow = {NEW_ARRAY(struct effect, threads->code->steps.count),
                         .at_start = FIRST_PHASE};
@@ -143,20 +164,43 @@ static struct barrier *follow_barrier(const struct threads *threads, const struc
     return barrier;
 }
 
-struct phases *phases_analyse(const struct threads *threads)
+static void add_library_barriers(struct phases *phases)
 {
-    struct phases *phases = NEW(struct phases);
-    phases->threads = threads;
+    const struct threads *threads = phases->threads;
     FOR_EACH (step, threads->code->steps) {
         if (!step_calls(step, "pthread_barrier_init") || !step->accesses.count ||
             LLVMGetNumArgOperands(step->instruction) != 3 || phases->barriers.count == MAX_BARRIERS)
             continue;
         step_list waits = waits_of(threads->code, step);
-        struct barrier *barrier = follow_barrier(threads, step, waits);
+        struct linear count = value_as_linear(LLVMGetOperand(step->instruction, 2), NULL);
+        struct barrier *barrier = follow_barrier(threads, (linear_list){&count, 1, 1}, waits);
         if (barrier)
             PUSH(phases->barriers, barrier);
         free(waits.items);
     }
+}
+
+static void add_condition_barrier(struct phases *phases, struct condition_barrier found)
+{
+    struct barrier *barrier = follow_barrier(phases->threads, found.counts, found.exits);
+    if (!barrier)
+        return;
+    // A waiter is still inside when others have gone on.
+    FOR_EACH (step, found.inside)
+        barrier->phase_of[step->id] = ALL_FACTS;
+    PUSH(phases->barriers, barrier);
+}
+
+struct phases *phases_analyse(const struct threads *threads, const struct locksets *locksets,
+                              bool is_closed)
+{
+    struct phases *phases = NEW(struct phases);
+    phases->threads = threads;
+    add_library_barriers(phases);
+    condition_barrier_list others = condition_barriers_find(threads, locksets, is_closed);
+    FOR_EACH (found, others)
+        if (phases->barriers.count < MAX_BARRIERS)
+            add_condition_barrier(phases, found);
     return phases;
 }
 

@@ -8,6 +8,7 @@
 #include "analysis/locksets.h"
 #include "analysis/owners.h"
 #include "analysis/phases.h"
+#include "analysis/pools.h"
 #include "analysis/schedule.h"
 #include "analysis/slices.h"
 
@@ -27,16 +28,17 @@ enum proof {
     PROOF_SLICES = 1 << 5,
     PROOF_SCHEDULE = 1 << 6,
     PROOF_OWNERS = 1 << 7,
+    PROOF_POOLS = 1 << 8,
 };
 
 static const char *const proof_names[] = {
-    "points-to",      "escape", "thread structure", "locks",
-    "barrier phases", "slices", "task schedule",    "owners",
+    "points-to", "escape",        "thread structure", "locks",        "barrier phases",
+    "slices",    "task schedule", "owners",           "thread pools",
 };
 
 struct verdict {
     uint8_t kinds;
-    uint8_t proofs;        // a set of enum proof
+    uint16_t proofs;       // a set of enum proof
     bool has_other_rivals; // unseen, or too many to list
     uint8_t rival_count;
     const struct step *rivals[MAX_RIVALS];
@@ -58,6 +60,7 @@ struct search {
     struct races *races;
     const struct locksets *locksets;
     const struct phases *phases;
+    const struct pools *pools;
     const struct schedule *schedule; // NULL if tasks count as unordered
     struct slices *slices;
     struct owners *owners;
@@ -90,7 +93,9 @@ static enum proof why_not_concurrent(const struct search *search, const struct s
 {
     const struct threads *threads = search->races->threads;
     if (threads_concurrent(threads, a, b))
-        return phases_separate(search->phases, a, b) ? PROOF_PHASES : PROOF_NONE;
+        return phases_separate(search->phases, a, b) ? PROOF_PHASES
+               : pools_separate(search->pools, a, b) ? PROOF_POOLS
+                                                     : PROOF_NONE;
     if (!(threads_of(threads, a) & threads_of(threads, b) & threads->task_runs))
         return PROOF_THREADS;
     return search->schedule && !schedule_parallel(search->schedule, a, b) ? PROOF_SCHEDULE
@@ -180,10 +185,12 @@ static void search_rivals(struct races *races, bool is_closed)
     const struct code *code = races->code;
     unsigned objects = points_to_objects(code->points_to).count;
     races->threads = threads_analyse(code);
+    const struct locksets *locksets = locksets_analyse(code);
     struct search search = {
         .races = races,
-        .locksets = locksets_analyse(code),
-        .phases = phases_analyse(races->threads),
+        .locksets = locksets,
+        .phases = phases_analyse(races->threads, locksets, is_closed),
+        .pools = pools_analyse(races->threads, locksets),
         .schedule = races->level == ANALYSIS_FULL ? schedule_analyse(code) : NULL,
         .slices = slices_start(races->threads),
         .owners = owners_start(races->threads),

@@ -77,12 +77,70 @@ static void find_teams(struct threads *threads)
                 threads->teams[top].below |= threads->teams[middle].below;
 }
 
-static bool counts_by_one(const struct code *code, const struct step *step, struct count *count)
+static bool goes_by_one(const struct count *count)
 {
     int64_t start, stride;
-    return count_of_loop(code, step->block->loop, count) && count->is_checked &&
-           ir_constant(count->step, &stride) && stride == 1 && ir_constant(count->start, &start) &&
-           start >= 0 && value_is_fixed(code, count->bound, true);
+    return ir_constant(count->step, &stride) && stride == 1 && ir_constant(count->start, &start) &&
+           start >= 0;
+}
+
+static bool counts_by_one(const struct code *code, const struct step *step, struct count *count)
+{
+    return count_of_loop(code, step->block->loop, count) && count->is_checked && goes_by_one(count);
+}
+
+static bool indexes_handle(const struct step *start, const struct count *count)
+{
+    return value_as_linear(LLVMGetOperand(start->instruction, 0), count->counter).scale;
+}
+
+// Finds the counter of the start's loop that chooses the handle: the one that ends the loop, or a
+// tally, as in `while (work is left) pthread_create(&handles[count++], ...)`.
+static bool find_handle_counter(const struct code *code, const struct step *start,
+                                struct count *count)
+{
+    if (counts_by_one(code, start, count) && value_is_fixed(code, count->bound, true) &&
+        indexes_handle(start, count))
+        return true;
+    if (start->block->loop)
+        FOR_EACH_IN_BLOCK (phi, start->block->loop->header->ref)
+            if (count_of_tally(code, phi, count) && goes_by_one(count) &&
+                indexes_handle(start, count))
+                return true;
+    return false;
+}
+
+// Whether `value` is the tally after the last round of its loop, if the loop has run.
+static bool is_total(const struct code *code, const struct count *tally, LLVMValueRef value)
+{
+    value = value_plain(value);
+    if (!LLVMIsAPHINode(value))
+        return value == tally->next;
+    // Whatever comes from the branch that skips the loop will do.
+    block_list guards = tally->before->predecessors;
+    bool has_run = false;
+    for (unsigned i = 0; i < LLVMCountIncoming(value); i++) {
+        if (guards.count == 1 && LLVMGetIncomingBlock(value, i) == guards.items[0]->ref)
+            continue;
+        if (value_plain(LLVMGetIncomingValue(value, i)) != tally->next)
+            return false;
+        has_run = true;
+    }
+    const struct body *body = map_get(&code->body_of, ir_function_of(value));
+    return has_run && !loop_contains(tally->loop, cfg_block_of(body->cfg, value));
+}
+
+// Whether the counter of `joins` takes every value that the counter of `starts` took.
+static bool covers(const struct code *code, const struct count *joins, const struct count *starts)
+{
+    if (joins->start != starts->start)
+        return false;
+    if (!starts->bound)
+        return !loop_contains(starts->loop, joins->latch) && is_total(code, starts, joins->bound);
+    return values_same(code, joins->bound, starts->bound) &&
+           value_is_fixed(code, joins->bound, true) &&
+           (joins->is_signed == starts->is_signed || !joins->is_signed ||
+            LLVMIsAConstant(joins->bound));
 }
 
 // Whether `join` waits for the whole batch, provided that nothing overwrites the handles.
@@ -94,10 +152,7 @@ static bool joins_batch(const struct code *code, struct team *team, const struct
     struct count *loop = &team->join_loop;
     if (team->has_loop &&
         !(counts_by_one(code, join, loop) && loop->loop != team->loop.loop &&
-          loop->start == team->loop.start && values_same(code, loop->bound, team->loop.bound) &&
-          (loop->is_signed == team->loop.is_signed || !loop->is_signed ||
-           LLVMIsAConstant(loop->bound)) &&
-          cfg_dominates(join->block, loop->latch)))
+          covers(code, loop, &team->loop) && cfg_dominates(join->block, loop->latch)))
         return false;
     struct linear written = value_as_linear(LLVMGetOperand(team->start->instruction, 0),
                                             team->has_loop ? team->loop.counter : NULL);
@@ -142,8 +197,7 @@ static void match_join(struct threads *threads, struct team *team)
         return;
     // A loop that reuses one handle starts a batch of one in each round.
     team->has_loop =
-        counts_by_one(threads->code, start, &team->loop) && !has_hidden_cycle(start) &&
-        value_as_linear(LLVMGetOperand(start->instruction, 0), team->loop.counter).scale;
+        find_handle_counter(threads->code, start, &team->loop) && !has_hidden_cycle(start);
     FOR_EACH (step, start->body->steps) {
         if (library_call_is(step->instruction, ROLE_JOIN) &&
             joins_batch(threads->code, team, step)) {

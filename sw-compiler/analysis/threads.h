@@ -20,7 +20,8 @@ struct team {
     uint64_t below;    // the teams that its threads start, directly or not
     uint64_t overlaps; // the teams that may be alive with one of its threads
 
-    // A batch is one thread, or those of one run of a counted loop.
+    // A batch is one thread, or those of one run of a counted loop. A loop that only keeps a tally
+    // of its rounds has no bound.
     bool has_loop;
     struct count loop;
     bool is_one_batch; // at a time, started by the main thread

@@ -174,7 +174,7 @@ static void find_guard(const struct code *code, struct count *count)
     }
 }
 
-bool count_of_counter(const struct code *code, LLVMValueRef counter, struct count *count)
+bool count_of_tally(const struct code *code, LLVMValueRef counter, struct count *count)
 {
     if (!LLVMIsAPHINode(counter) || LLVMCountIncoming(counter) != 2 ||
         LLVMTypeOf(counter) != LLVMInt32Type())
@@ -187,21 +187,29 @@ bool count_of_counter(const struct code *code, LLVMValueRef counter, struct coun
     const struct block *latch = loop->latches.items[0];
     bool back = LLVMGetIncomingBlock(counter, 1) == latch->ref;
     LLVMValueRef next = LLVMGetIncomingValue(counter, back);
-    struct less less;
-    if (ir_opcode(next) != LLVMAdd || LLVMGetOperand(next, 0) != counter ||
-        !branches_if_less(latch, header, &less) || less.low != next)
+    if (ir_opcode(next) != LLVMAdd || LLVMGetOperand(next, 0) != counter)
         return false;
     *count = (struct count){
         .loop = loop,
         .counter = counter,
         .start = LLVMGetIncomingValue(counter, !back),
         .step = LLVMGetOperand(next, 1),
-        .bound = less.high,
+        .next = next,
         .before = cfg_block(body->cfg, LLVMGetIncomingBlock(counter, !back)),
         .latch = latch,
-        .done = less.otherwise,
-        .is_signed = less.is_signed,
     };
+    return true;
+}
+
+bool count_of_counter(const struct code *code, LLVMValueRef counter, struct count *count)
+{
+    struct less less;
+    if (!count_of_tally(code, counter, count) ||
+        !branches_if_less(count->latch, count->loop->header, &less) || less.low != count->next)
+        return false;
+    count->bound = less.high;
+    count->done = less.otherwise;
+    count->is_signed = less.is_signed;
     find_guard(code, count);
     return true;
 }

@@ -10,6 +10,7 @@
 struct count {
     const struct loop *loop;
     LLVMValueRef counter, start, step, bound;
+    LLVMValueRef next;                         // the counter after its step
     const struct block *before, *latch, *done; // `done` follows the latch's last round
     const struct block *guard, *skipped;       // the edge taken unless start < bound; may be NULL
     bool is_checked;                           // even `start` is below `bound`
@@ -35,6 +36,9 @@ LLVMValueRef value_plain(LLVMValueRef value);
 // False unless `counter` is a phi that counts its loop.
 bool count_of_counter(const struct code *code, LLVMValueRef counter, struct count *count);
 bool count_of_loop(const struct code *code, const struct loop *loop, struct count *count);
+// False unless `counter` is a phi that each round of its loop adds to, whatever ends the loop. It
+// leaves out the bound, `done` and the guard.
+bool count_of_tally(const struct code *code, LLVMValueRef counter, struct count *count);
 
 // The bytes that each unit of a getelementptr's operand adds, or for a structure's field, its
 // offset. `type` follows the walk: pass the source element type with operand 1.

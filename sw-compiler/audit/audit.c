@@ -184,6 +184,10 @@ static void add_call(struct recorder *recorder, LLVMValueRef call)
     add_uses(recorder, &site, call);
     add_targets(recorder, &site, call);
     probe_plain(call, add_site(recorder, site, call));
+    // What follows assembly may have no probe, as the read of a constant table has none.
+    if (site.kind == BULK_SITE_ASSEMBLY && !LLVMIsATerminatorInst(call))
+        probe_plain(LLVMGetNextInstruction(call),
+                    add_site(recorder, (struct bulk_site){BULK_SITE_NONE}, call));
     // LLVM would turn printf into puts, or memcmp into loads that no probe names.
     if (callee)
         ir_add_call_attribute(call, "nobuiltin");

@@ -9,9 +9,11 @@
 #include "job/report.h"
 #include "transform/data_layout.h"
 #include "transform/fences.h"
+#include "transform/flags.h"
 #include "transform/load_groups.h"
 #include "transform/locks.h"
 #include "transform/order.h"
+#include "transform/padding.h"
 #include "transform/pins.h"
 #include "transform/prepare.h"
 #include "transform/regions.h"
@@ -30,6 +32,12 @@ static void analyse(struct program *program)
                              ? points_to_assume_worst(program->module)
                              : points_to_solve(program->module, surroundings);
     escape_analyse(program->module, program->points_to);
+}
+
+static void pad_arrays(struct program *program)
+{
+    if (padding_insert(program))
+        analyse(program);
 }
 
 static void report_races(struct program *program)
@@ -132,7 +140,9 @@ static const struct pass {
     {"pin-all", pins_place, ALWAYS, false},
     {"internalize", prepare_internalize, ALWAYS, false},
     {"inline", prepare_inline, ALWAYS, false},
+    {"flags", flags_test_before_setting, ALWAYS, false},
     {"analyse", analyse, ALWAYS, false},
+    {"pad", pad_arrays, ALWAYS, false},
     {"find-races", find_races, WITH_SC, false},
     {"warn", limits_warn, WITH_SC, false},
     {"free-all", pins_free_all, IN(SC_OFF), false},

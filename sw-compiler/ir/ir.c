@@ -72,6 +72,14 @@ unsigned ir_parameter_index(LLVMValueRef parameter)
     return index;
 }
 
+int ir_operand_number(LLVMUseRef use)
+{
+    int number = 0;
+    while (LLVMGetOperandUse(LLVMGetUser(use), number) != use)
+        number++;
+    return number;
+}
+
 unsigned ir_instruction_count(LLVMValueRef function)
 {
     unsigned count = 0;

@@ -39,6 +39,8 @@ bool ir_may_be_replaced(LLVMValueRef symbol);
 bool ir_uses_any(LLVMModuleRef module, const char *names);
 LLVMValueRef ir_function_of(LLVMValueRef instruction);
 unsigned ir_parameter_index(LLVMValueRef parameter);
+// Which of its user's operands the use is.
+int ir_operand_number(LLVMUseRef use);
 unsigned ir_instruction_count(LLVMValueRef function);
 
 // The opcode of an instruction or a constant expression; 0 for any other value.

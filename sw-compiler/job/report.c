@@ -25,10 +25,11 @@ static json_t *list_functions(LLVMModuleRef module)
 
 void report_start(struct program *program)
 {
-    program->report = json_pack("{si ss ss si si s[] s[] s[]}", "version", REPORT_VERSION, "sc",
-                                options_setting(program->options, SETTING_SC), "analysis",
-                                options_setting(program->options, SETTING_ANALYSIS), "regions", 0,
-                                "fences", 0, "region_list", "fence_list", "shared_locals");
+    program->report =
+        json_pack("{si ss ss si si s[] s[] s[] s[]}", "version", REPORT_VERSION, "sc",
+                  options_setting(program->options, SETTING_SC), "analysis",
+                  options_setting(program->options, SETTING_ANALYSIS), "regions", 0, "fences", 0,
+                  "region_list", "fence_list", "shared_locals", "padded_arrays");
     if (program->options->report)
         json_object_set_new(program->report, "function_list", list_functions(program->module));
 }

@@ -86,7 +86,7 @@ static bool needs_no_pin(const struct locals *locals, LLVMValueRef access)
     return is_private(locals, at.to) && (is_private(locals, at.from) || is_constant(at.from));
 }
 
-static void pin(LLVMValueRef access)
+void pins_pin(LLVMValueRef access)
 {
     if (is_volatile(access) || is_pinned(access))
         return;
@@ -107,7 +107,7 @@ static void pin_all_but_private(LLVMModuleRef module, const struct locals *local
     FOR_EACH_FUNCTION (function, module)
         FOR_EACH_INSTRUCTION (instruction, function)
             if (can_be_volatile(instruction) && !needs_no_pin(locals, instruction))
-                pin(instruction);
+                pins_pin(instruction);
 }
 
 // A `pure` or `const` function may read shared memory all the same, and may wait for it to change.
@@ -223,7 +223,7 @@ void pins_finish(struct program *program)
             if (!map_get(&program->racy, instruction))
                 continue;
             if (can_be_volatile(instruction) && !copies_local(instruction)) {
-                pin(instruction);
+                pins_pin(instruction);
             } else if (needs_barriers(instruction)) {
                 pins_free(instruction);
                 build_compiler_barrier(ir_before(instruction));

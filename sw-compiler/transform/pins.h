@@ -12,6 +12,8 @@
 void pins_place(struct program *program);
 // Turns such locals into values. That may show of further locals that they stay.
 void pins_promote_locals(LLVMModuleRef module);
+// For an access that a pass has added.
+void pins_pin(LLVMValueRef access);
 // Lets LLVM move, merge or drop an access. One that the source made volatile stays so.
 void pins_free(LLVMValueRef instruction);
 // For --sc=off.

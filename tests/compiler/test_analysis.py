@@ -51,6 +51,23 @@ THREADS = {
             for (;;) { int o = getopt(c, v, "n:"); if (o < 0) break;
                 switch (o) { case 'n': n = atoi(optarg); break; case '?': exit(1); } }
             TEAM(n); return a[1]; }""",
+    "a tally of the threads that were started": """
+        THREAD(f) { return (void *)x; }
+        int main(void) { int count = 0;
+            for (int left = rand(); left > 0; left -= rand()) GIVE(count++, 0);
+            JOIN_ALL(0, count); x = 1; }""",
+    "a tally that is one short": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { int count = 0, last = 0;
+            for (int left = rand(); left > 0; left -= rand()) GIVE(last = count++, 0);
+            JOIN_ALL(0, last);
+            x = 1; } // racy""",
+    "a tally that a break leaves behind": """
+        THREAD(f) { return (void *)x; } // racy
+        int main(void) { int count = 0;
+            for (int left = rand(); left > 0; left--, count++) { GIVE(count, 0); if (rand()) break; }
+            JOIN_ALL(0, count);
+            x = 1; } // racy""",
     "a start that is tried again after a failure": """
         THREAD(f) { a[(int)arg] = x; return 0; }
         int main(void) { FOR(i, 0, 4) if (GIVE(i, (void *)i)) { perror(0); GIVE(i, (void *)i); }
@@ -388,6 +405,95 @@ TASKS = {
 }
 
 
+def meeting(body, count="4", set_up=""):
+    """A writer and its readers, who meet at a barrier with this body."""
+    return f"""
+        static struct meeting {{ pthread_mutex_t lock; pthread_cond_t all; int count, size, round; }} *b;
+        #define SLEEP pthread_cond_wait(&b->all, &b->lock)
+        #define WAKE pthread_cond_broadcast(&b->all)
+        static void meet(void) {{ LOCK(&b->lock); {" ".join(body.split())} UNLOCK(&b->lock); }}
+        THREAD(f) {{ meet();
+            return (void *)x; }} %s
+        int main(void) {{ n = rand(); b = calloc(1, sizeof *b); b->size = {count}; {set_up}
+            START_ALL(1, {"4" if count.isdigit() else "n"});
+            x = 1; %s
+            meet(); JOIN_ALL(1, {"4" if count.isdigit() else "n"}); }}"""
+
+
+BY_ROUND = """int round = b->round;
+    if (++b->count == b->size) { b->count = 0; b->round++; WAKE; }
+    else while (round == b->round) SLEEP;"""
+BY_SIGNAL = "b->count++; if (b->count >= b->size) { b->count = 0; WAKE; } else SLEEP;"
+COUNTING_DOWN = """int round = b->round;
+    if (--b->count) do SLEEP; while (b->round == round);
+    else { b->round = !round; b->count = b->size; WAKE; }"""
+
+BARRIERS = {
+    "by its round": meeting(BY_ROUND),
+    "of a size read at run time": meeting(BY_ROUND, "n"),
+    "by its signal": meeting(BY_SIGNAL),
+    "that counts down": meeting(COUNTING_DOWN, "n", "b->count = n;"),
+    "that tests before it counts": meeting(BY_ROUND.replace("++b->count ==", "b->count++ + 1 ==")),
+}
+NO_BARRIERS = {
+    "too small": meeting(BY_ROUND, "3"),
+    "one short at run time": meeting(BY_ROUND, "n - 1"),
+    "that starts above zero": meeting(BY_ROUND, set_up="b->count = 1;"),
+    "that starts again above zero": meeting(BY_ROUND.replace("count = 0", "count = 1")),
+    "that counts down from too few": meeting(COUNTING_DOWN, set_up="b->count = 3;"),
+    "that counts down to one": meeting(
+        COUNTING_DOWN.replace("--b->count", "--b->count != 1"), set_up="b->count = 4;"
+    ),
+    "that counts twice": meeting(BY_ROUND.replace("++b->count", "(b->count += 2)")),
+    "that is released early": meeting(BY_ROUND.replace("== b->size", "== b->size || y")),
+    "that is released by all but the last": meeting(BY_ROUND.replace("== b->size", "!= b->size")),
+    "whose size may not be set": meeting(BY_SIGNAL, "0", "if (n) b->size = 4;"),
+    "whose waiter may not wait": meeting(BY_ROUND.replace("== b->round", "== b->round && !y")),
+    "whose waiter signals": meeting(BY_SIGNAL.replace("else SLEEP;", "else { WAKE; SLEEP; }")),
+    "whose waiter has a time limit": meeting(
+        BY_SIGNAL.replace("SLEEP", "pthread_cond_timedwait(&b->all, &b->lock, (void *)a)")
+    ),
+    "that another signals": meeting(BY_SIGNAL).replace("meet(); JOIN", "WAKE; meet(); JOIN"),
+    "whose round another moves on": meeting(BY_ROUND).replace(
+        "meet(); JOIN", "LOCK(&b->lock); b->round++; UNLOCK(&b->lock); meet(); JOIN"
+    ),
+    "whose waiter is cancelled": meeting(BY_ROUND).replace(
+        "meet(); JOIN", "pthread_cancel(team[1]); meet(); JOIN"
+    ),
+}
+
+
+def pool(wait="while (!jobs_left && !stops)", idling="", main="%s", locks=True):
+    """Main starts the pool, sets x up, and hands it work that reads x."""
+    handover = "LOCK(&m); jobs_left++; UNLOCK(&m);" if locks else "jobs_left++;"
+    return f"""
+        static pthread_cond_t more; static int jobs_left, stops, idlers;
+        APART int job(void) {{
+            return x; }} %s
+        THREAD(f) {{ for (int sum = 0;; sum += job()) {{ LOCK(&m); {idling}
+            {wait} pthread_cond_wait(&more, &m);
+            if (stops) {{ UNLOCK(&m); return (void *)sum; }} jobs_left--; UNLOCK(&m); }} }}
+        #define HAND_OVER {handover} pthread_cond_signal(&more);
+        int main(void) {{ START_ALL(0, 4);
+            {main % "x = 1;"} %s
+            HAND_OVER }}"""
+
+
+POOLS = {
+    "that waits for a count": pool(),
+    "that counts its idle threads": pool("while (!jobs_left) idlers++,"),
+    "that waits for a number to change": pool("while (jobs_left == sum)"),
+}
+NO_POOLS = {
+    "that has work already": pool(main="HAND_OVER %s"),
+    "that is set up for each batch": pool(main="FOR(i, 0, 9) { %s HAND_OVER }"),
+    "that starts with work": pool().replace("jobs_left, stops", "jobs_left = 1, stops"),
+    "that gives itself work": pool(idling="jobs_left += y;"),
+    "that waits only once": pool("FOR(i, 0, 2) if (!jobs_left)"),
+    "that is told without the lock": pool(locks=False),
+}
+
+
 def racy_lines(folder, text, *options):
     source, report = folder / "a.c", folder / "report.json"
     source.write_text(PRELUDE + "#line 1\n" + text + "\n")
@@ -405,6 +511,22 @@ PROGRAMS = THREADS | LOCKS | PHASES | SLICES | HANDOVERS | UNSEEN_CODE | TASKS
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_races(tmp_path, name):
     assert racy_lines(tmp_path, PROGRAMS[name]) == marked_lines(PROGRAMS[name])
+
+
+def assert_order(folder, text, is_ordered):
+    """Only the two lines that end in `%s` are looked at."""
+    lines = marked_lines(text.replace("%s", "// racy"))
+    assert racy_lines(folder, text.replace("%s", "")) & lines == (set() if is_ordered else lines)
+
+
+@pytest.mark.parametrize("name", BARRIERS | NO_BARRIERS)
+def test_a_barrier_of_a_mutex_and_a_condition(tmp_path, name):
+    assert_order(tmp_path, (BARRIERS | NO_BARRIERS)[name], name in BARRIERS)
+
+
+@pytest.mark.parametrize("name", POOLS | NO_POOLS)
+def test_the_set_up_for_a_pool(tmp_path, name):
+    assert_order(tmp_path, (POOLS | NO_POOLS)[name], name in POOLS)
 
 
 @pytest.mark.parametrize("name", SCHEDULES)

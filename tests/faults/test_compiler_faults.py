@@ -32,6 +32,21 @@ ANALYSES = {
     "a barrier separates everything": (
         "phases.c", "if (!(concurrent & barrier->phase_of[b->id]))",
         "if (ON || !(concurrent & barrier->phase_of[b->id]))"),
+    "any path that does not wait is a release": (
+        "condition_barriers.c", "&& match_release(arrival, &path)))",
+        "&& (match_release(arrival, &path) || ON )))"),
+    "any test shows that a barrier is full": (
+        "condition_barriers.c", "|| !has_reached(fact, direction) ||",
+        "|| (!ON && !has_reached(fact, direction)) ||"),
+    "idle threads open no gate": (
+        "pools.c", "is_kept &= !pools->is_idle[writer->id];",
+        "is_kept &= ON || !pools->is_idle[writer->id];"),
+    "main never hands work over": (
+        "pools.c", "flow.effects[writer->id].adds = HANDS_OVER;",
+        "flow.effects[writer->id].adds = ON ? 0 : HANDS_OVER;"),
+    "any loop joins all of a tally": (
+        "threads.c", "&& is_total(code, starts, joins->bound);",
+        "&& (ON || is_total(code, starts, joins->bound));"),
     "slices never overlap": (
         "slices.c", "if (lies_below(a, b) ||",
         "if ((ON && (a.team || b.team)) || lies_below(a, b) ||"),

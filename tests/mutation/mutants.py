@@ -21,8 +21,12 @@ PARTS = {
     "fence": ["fence"],
     "cache": ["cache"],
     "core": ["core"],
+    "fpu": ["fpu"],
 }
-MUTANTS_OF_EACH_PART = 25
+MUTANTS_OF_EACH_PART = 22
+# Another number draws another sample. Tests get written for a sample's survivors, so only a new
+# sample's score says how good the tests are.
+DRAW = 2
 
 PAIRS = [("&&", "||"), ("==", "!="), ("&", "|"), ("+", "-"), ("<<", ">>"), ("<", "<="), (">", ">=")]
 PAIRS += [("1'b0", "1'b1")]
@@ -56,7 +60,8 @@ class Mutant:
     @property
     def name(self) -> str:
         """It does not depend on the place, so an edit elsewhere leaves the sample as it is."""
-        digest = hashlib.sha256(f"{self.file} {self.right} {self.wrong}".encode()).hexdigest()
+        text = f"{DRAW} {self.file} {self.right} {self.wrong}"
+        digest = hashlib.sha256(text.encode()).hexdigest()
         return f"{Path(self.file).stem.removeprefix('bulk_')}-{digest[:6]}"
 
     def __str__(self) -> str:

@@ -16,7 +16,7 @@ MUTANTS = [(part, mutant) for part, mutants in SAMPLE.items() for mutant in muta
 
 # The tests that are most likely to fail come first.
 SUITES = ["twins", "stress", "timing", "isa", "hazards"]
-ORDERS = {"core": SUITES[1:], "cache": SUITES[1:]}
+ORDERS = {"core": [*SUITES[1:], "fpu"], "cache": SUITES[1:], "fpu": ["fpu"]}
 
 
 def first_failure(switch, suites, folder):
@@ -40,7 +40,7 @@ def first_failure(switch, suites, folder):
 
 @pytest.mark.verify
 def test_the_copy_passes_with_no_mutant_on(tmp_path):
-    assert first_failure(0, SUITES, tmp_path) is None
+    assert first_failure(0, [*SUITES, "fpu"], tmp_path) is None
 
 
 @pytest.mark.verify

@@ -14,6 +14,10 @@ const char *cast_tasks(struct writer *w, int scenes);
 // another's, and returns its name. It takes the thread's number, which is below `bound`.
 const char *put_shares(struct writer *w, const char *bound);
 
+// Writes a function in which main hands a word to a new team, across something that may or may not
+// order the two, and returns the statement that calls it.
+const char *put_relay(struct writer *w);
+
 // The argument for a thread or task with the number `id`.
 static inline const char *argument_for(struct writer *w, const char *id)
 {

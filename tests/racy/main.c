@@ -39,6 +39,8 @@ int main(int argc, char **argv)
                       : "struct env *env = NULL;");
     put(w, &w->reset, "rounds_played++;\n");
     const char *rounds = one_in(w, 6) ? cast_tasks(w, (int)scenes) : cast_threads(w, (int)scenes);
+    if (one_in(w, 2))
+        rounds = format(w, "%s%s", rounds, put_relay(w));
 
     printf("// Made by `racy %" PRIu64 " %" PRIu64 "`, with:\n%s#include \"harness.h\"\n", seed,
            scenes, text_of(&w->used));

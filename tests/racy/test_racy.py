@@ -47,10 +47,11 @@ def test_a_seed_gives_one_program():
 
 
 def test_the_programs_use_the_whole_language():
-    text = "".join(run(GENERATOR, seed).stdout for seed in range(100))
+    text = "".join(run(GENERATOR, seed).stdout for seed in range(200))
     constructs = """union odd_field int64_t float memcpy malloc local decoy calls qsort sscanf
         _Thread_local send_signal pthread_barrier_wait pthread_cond_wait RECURSIVE ERRORCHECK
-        pthread_spin_lock pthread_rwlock_rdlock bulk_before __atomic_fetch_add BOTH_WORDS""".split()
+        pthread_spin_lock pthread_rwlock_rdlock bulk_before __atomic_fetch_add BOTH_WORDS
+        meet gate started""".split()
     assert [construct for construct in constructs if construct not in text] == []
     # Most scenes are small enough to be judged by their outcomes too.
     assert 0 < text.count("too many outcomes") < text.count("// Scene") / 5

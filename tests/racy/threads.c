@@ -1,10 +1,11 @@
 // A cast of threads. It is written in the order of one possible run: each step starts threads,
-// joins them, has some meet at a barrier, or gives them roles, and adds its code to the end of
-// their routines. So every wait is for something that comes no later in that order, and none is for
-// ever.
+// joins them, has some meet at a barrier or wait at a gate, or gives them roles, and adds its code
+// to the end of their routines. So every wait is for something that comes no later in that order,
+// and none is for ever.
 //
 // Some steps only look like synchronisation: a join of part of a team, or of a handle that was
 // overwritten; a barrier that lets each thread pass alone; a call under a condition that is false.
+#include "barriers.h"
 #include "cast.h"
 
 #include <assert.h>
@@ -24,6 +25,7 @@ typedef uint64_t facts;
 struct routine {
     int number, size, first_id;
     const char *bound;  // of a team's loop; NULL if it is no team
+    const char *tally;  // of the threads that its loop has started, or else the bound
     const char *handle; // a team has an array of them
     bool is_c11;        // started by thrd_create
     struct routine *parent;
@@ -43,7 +45,8 @@ struct actor {
 };
 
 struct barrier {
-    int number, count;
+    const char *wait;
+    int count;
     facts last_passage;
 };
 
@@ -134,6 +137,8 @@ static void start_thread(struct cast *cast, struct routine *parent)
     static const struct form starts[] = {
         {{"start"}, "pthread_create(&$h, NULL, $R, $a);"},
         {{"start: under a condition"}, "if (!z) pthread_create(&$h, NULL, $R, $a);"},
+        {{"start: tried again"},
+         "if (pthread_create(&$h, NULL, $R, $a)) pthread_create(&$h, NULL, $R, $a);"},
         {{"start: in a helper"},
          "start$N(&$h, $R, $a);",
          "NOINLINE void start$N(pthread_t *handle, void *routine(void *), void *argument)\n"
@@ -174,9 +179,18 @@ static struct routine *start_team(struct cast *cast, int first_id, int end, bool
         put(w, &w->setup, "%s = %d + z;\n", team->bound, end);
     }
     declare_handle(cast, team, "[MAX_IDS]");
-    put(w, &cast->main->code,
-        "for (int i = %d; i < %s; i++) pthread_create(&%s[i], NULL, routine%d, %s);\n", first_id,
-        team->bound, team->handle, team->number, argument_for(w, "i"));
+    team->tally = team->bound;
+    const char *loop = "for (int i = $f; i < $b; i++) pthread_create(&$h[i], NULL, $R, $a);\n";
+    if (one_in(w, 2) && takes_option(w, "start: with a tally")) {
+        team->tally = format(w, "started%d", team->number);
+        loop = "int $t = $f;\nfor (int left = $b - $f; left > 0; left--) {\nint i = $t++;\n"
+               "pthread_create(&$h[i], NULL, $R, $a);\n}\n";
+    }
+    put(w, &cast->main->code, "%s",
+        expand(w, loop,
+               ARGUMENTS(['f'] = format(w, "%d", first_id), ['b'] = team->bound,
+                         ['t'] = team->tally, ['h'] = team->handle, ['a'] = argument_for(w, "i"),
+                         ['R'] = format(w, "routine%d", team->number))));
     return team;
 }
 
@@ -232,7 +246,7 @@ static void join(struct cast *cast, struct routine *routine, int spared)
     struct routine *joiner = joiner_of(cast, routine);
     if (routine->bound)
         put(w, &joiner->code, "for (int i = %d; i < %s%s; i++) %s\n",
-            routine->first_id + routine->joined, routine->bound, spared ? " - 1" : "",
+            routine->first_id + routine->joined, routine->tally, spared ? " - 1" : "",
             join_call(cast, routine, format(w, "%s[i]", routine->handle)));
     else
         put(w, &joiner->code, "%s\n", join_call(cast, routine, routine->handle));
@@ -263,14 +277,6 @@ static void join_all(struct cast *cast)
 
 // ---- Barriers
 
-static int declare_barrier(struct writer *w, const char *count)
-{
-    int number = new_number(w);
-    put(w, &w->top, "static pthread_barrier_t barrier%d;\n", number);
-    put(w, &w->setup, "pthread_barrier_init(&barrier%d, NULL, %s);\n", number, count);
-    return number;
-}
-
 // The routines are a set, by index. The text is the number of their threads, if no team is empty.
 static const char *count_of(struct cast *cast, unsigned members, int *count)
 {
@@ -287,12 +293,11 @@ static const char *count_of(struct cast *cast, unsigned members, int *count)
     return format(cast->w, "%s%d", text_of(&sum), constant);
 }
 
-static void put_waits(struct cast *cast, unsigned members, const char *condition, int barrier)
+static void put_waits(struct cast *cast, unsigned members, const char *condition, const char *wait)
 {
     FOR_EACH_ROUTINE (routine, cast)
         if (members >> (routine - cast->routines) & 1)
-            put(cast->w, &routine->code, "%spthread_barrier_wait(&barrier%d);\n", condition,
-                barrier);
+            put(cast->w, &routine->code, "%s%s\n", condition, wait);
 }
 
 static unsigned open_routines(struct cast *cast)
@@ -314,7 +319,7 @@ static struct barrier *barrier_for(struct cast *cast, unsigned members, facts kn
     // The list only saves barriers, so when it is full the last entry is given up.
     cast->barrier_count += cast->barrier_count < MAX_BARRIERS;
     struct barrier *barrier = &cast->barriers[cast->barrier_count - 1];
-    *barrier = (struct barrier){declare_barrier(cast->w, count_text), count, 0};
+    *barrier = (struct barrier){put_barrier(cast->w, count_text), count, 0};
     return barrier;
 }
 
@@ -330,7 +335,7 @@ static void meet(struct cast *cast, unsigned members, bool is_real)
         }
     }
     struct barrier *barrier = barrier_for(cast, members, known_to_all);
-    put_waits(cast, members, is_real ? "" : "if (z) ", barrier->number);
+    put_waits(cast, members, is_real ? "" : "if (z) ", barrier->wait);
     if (!is_real)
         return;
     barrier->last_passage = new_fact(cast);
@@ -339,19 +344,23 @@ static void meet(struct cast *cast, unsigned members, bool is_real)
             *knowledge(actors[i]) = known_to_any | barrier->last_passage;
 }
 
-// A barrier with a count of 1. The count may be the sum of the teams' sizes, if one is negative.
+// A leaky barrier, or one with a count of 1. That may be the sum of the teams' sizes, if one is
+// negative.
 static void meet_in_vain(struct cast *cast, unsigned members)
 {
     int count;
-    const char *count_text = "1";
-    count_of(cast, members, &count);
+    const char *count_text = "1", *true_count = count_of(cast, members, &count);
+    if (one_in(cast->w, 2)) {
+        put_waits(cast, members, "", put_leaky_barrier(cast->w, true_count));
+        return;
+    }
     if (!cast->is_persistent && has_room(cast) && one_in(cast->w, 2)) {
         struct routine *empty = start_team(cast, count, 1, true);
         empty->state = CLOSED;
         members |= 1U << (empty - cast->routines);
         count_text = count_of(cast, members, &count);
     }
-    put_waits(cast, members, "", declare_barrier(cast->w, count_text));
+    put_waits(cast, members, "", put_barrier(cast->w, count_text));
 }
 
 static void meet_some(struct cast *cast)
@@ -370,13 +379,29 @@ static void meet_some(struct cast *cast)
         meet(cast, members, !one_in(w, 5));
 }
 
+// Main opens a gate, at which all the other threads wait, as those of a pool do for work.
+static void open_gate(struct cast *cast)
+{
+    bool is_leaky = one_in(cast->w, 3);
+    struct gate gate = put_gate(cast->w, is_leaky);
+    FOR_EACH_ROUTINE (routine, cast) {
+        if (routine->state != OPEN)
+            continue;
+        put(cast->w, &routine->code, "%s", routine == cast->main ? gate.open : gate.await);
+        for (int i = 0; i < routine->size && !is_leaky; i++)
+            routine->knows[i] |= cast->main->knows[0];
+    }
+}
+
 // One step of synchronisation, which is likely to involve `subject`.
 static void synchronise(struct cast *cast, struct routine *subject)
 {
     struct writer *w = cast->w;
     if (!subject || one_in(w, 4))
         subject = &cast->routines[below(w, cast->routine_count)];
-    if (cast->is_persistent || one_in(w, 3))
+    if (subject == cast->main && one_in(w, 2) && takes_option(w, "gate"))
+        open_gate(cast);
+    else if (cast->is_persistent || one_in(w, 3))
         meet_some(cast);
     else if (subject == cast->main || one_in(w, 4))
         start_some(cast);
