@@ -192,8 +192,7 @@ static bool may_be_detached(const struct code *code, const struct step *start)
 static void match_join(struct threads *threads, struct team *team)
 {
     const struct step *start = team->start;
-    if (threads_of(threads, start) != MAIN_THREAD || team->bit & threads->task_runs ||
-        LLVMIsNull(LLVMGetOperand(start->instruction, 0)) || may_be_detached(threads->code, start))
+    if (LLVMIsNull(LLVMGetOperand(start->instruction, 0)) || may_be_detached(threads->code, start))
         return;
     // A loop that reuses one handle starts a batch of one in each round.
     team->has_loop =
@@ -205,6 +204,19 @@ static void match_join(struct threads *threads, struct team *team)
             return;
         }
     }
+}
+
+static void find_batch(struct threads *threads, struct team *team)
+{
+    const struct step *start = team->start;
+    if (threads_of(threads, start) != MAIN_THREAD || team->bit & threads->task_runs)
+        return;
+    match_join(threads, team);
+    // Threads that are never seen to end, such as a pool's, still have numbers and a count.
+    if (!team->join && !team->has_loop)
+        team->has_loop = counts_by_one(threads->code, start, &team->loop) &&
+                         value_is_fixed(threads->code, team->loop.bound, true) &&
+                         !has_hidden_cycle(start);
 }
 
 static uint64_t joined_on_edge(const void *context, const struct step *from, const struct block *to)
@@ -284,7 +296,7 @@ struct threads *threads_analyse(const struct code *code)
     threads->of_body = NEW_ARRAY(uint64_t, code->bodies.count);
     find_teams(threads);
     FOR_EACH_BIT (n, threads->all)
-        match_join(threads, &threads->teams[n]);
+        find_batch(threads, &threads->teams[n]);
     for (bool again = true; again;) {
         again = false;
         find_alive(threads);

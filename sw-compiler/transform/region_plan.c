@@ -393,10 +393,25 @@ static void block_loop(struct planner *planner, const struct loop *loop)
     PUSH(planner->plan.regions, region);
 }
 
+// Threads meet at such a section on purpose, so its region would be squashed or end in the wait.
+static bool may_wait(const struct planner *planner, const struct region *region)
+{
+    FOR_EACH (piece, region->pieces)
+        FOR_EACH (successor, piece->block->successors)
+            if (piece_of(planner->survey, successor)->waits_for_condition)
+                return true;
+    return false;
+}
+
 static void enclose(struct planner *planner, struct piece *first)
 {
     struct region *region = grow(planner, first, NULL);
     unsigned grown = region->pieces.count;
+    if (!planner->everywhere && may_wait(planner, region)) {
+        miss(planner, first, "lock kept: its section may wait for a condition");
+        discard(region);
+        return;
+    }
     trim(planner, region, NULL);
     if (!region->pieces.count) {
         miss(planner, first,

@@ -324,6 +324,8 @@ static void describe_piece(struct survey *survey, struct block *block)
     FOR_EACH_IN_BLOCK (instruction, block->ref) {
         if (!piece->obstacle)
             piece->obstacle = obstacle(survey, instruction);
+        piece->waits_for_condition |= ir_calls(instruction, "pthread_cond_wait") ||
+                                      ir_calls(instruction, "pthread_cond_timedwait");
         if (piece->obstacle)
             break;
         if (library_call_is(instruction, ROLE_LOCK))

@@ -188,6 +188,14 @@ PHASES = {
             if (!arg) x = i; // racy
             WAIT; sum += x; WAIT; } return (void *)sum; }
         int main(void) { n = rand(); COUNT(n); TEAM(n); }""",
+    "threads that are never joined": """
+        THREAD(f) { a[(int)arg] = 1; WAIT; return (void *)a[0]; }
+        int main(void) { COUNT(4); FOR(i, 0, 4) pthread_create(&t, 0, f, (void *)i); }""",
+    "two batches that are never joined": """
+        THREAD(f) { a[(int)arg] = 1; // racy
+            WAIT; return (void *)a[0]; } // racy
+        int main(void) { COUNT(4);
+            while (rand()) FOR(i, 0, 4) pthread_create(&t, 0, f, (void *)i); }""",
     "one barrier in a loop": """
         THREAD(f) { int sum = 0; FOR(i, 0, 9) {
             if (!arg) x = i; // racy
