@@ -1,6 +1,8 @@
 // Condition variables: a queue of threads, each of which waits on a word of its own. So a waiter
 // never touches the variable again once it has been signalled.
 //
+// A wait never ends without a signal, a time-out or a cancellation. bulkcc counts on that.
+//
 // A waiter that times out or is cancelled has to take itself out of the queue, and a broadcast may
 // have done that already, and released a thread that now destroys the variable. So the one leaving
 // and the one broadcasting both name it in their `using`, and pthread_cond_destroy() waits for

@@ -67,6 +67,8 @@ void target_start(string_list llvm_options)
 
     string_list words = {0};
     PUSH(words, "bulkcc");
+    // Without a profile LLVM would leave a loop's cold blocks, such as Safe Versions, in its midst.
+    PUSH(words, "-force-loop-cold-block");
     FOR_EACH (option, llvm_options)
         PUSH(words, option);
     LLVMParseCommandLineOptions(words.count, words.items, NULL);

@@ -7,6 +7,8 @@
 #include <thread/pace.h>
 
 // Iterations in the Safe Version after a failure, where the next attempt might waste as much again.
+#define SELDOM_RESTING 2000, 1 // so that the Safe Version counts as cold
+
 #define LONG_REST 16
 
 struct field {
@@ -76,7 +78,7 @@ void pace_choose(const struct pace *pace, LLVMBasicBlockRef head, LLVMBasicBlock
     LLVMBuilderRef b = ir_at_end(head, pace->like);
     LLVMValueRef resting = get(pace, b, FIELD(resting));
     edit_set_weights(LLVMBuildCondBr(b, LLVMBuildIsNull(b, resting, ""), begin, rest),
-                     BULK_PACE_TRIAL, 1);
+                     SELDOM_RESTING);
     b = ir_at_end(rest, pace->like);
     set(pace, b, FIELD(resting), less_one(b, resting));
     LLVMBuildBr(b, ordered);

@@ -67,6 +67,14 @@ static bool has_locks(const struct planner *planner, const struct loop *loop)
     return false;
 }
 
+static bool has_inner_locks(const struct planner *planner, const struct loop *loop)
+{
+    FOR_EACH (child, loop->children)
+        if (has_locks(planner, child))
+            return true;
+    return false;
+}
+
 static struct cost scaled(struct cost cost, double factor)
 {
     return (struct cost){cost.instructions * factor, cost.lines * factor};
@@ -189,6 +197,9 @@ static struct region *grow(struct planner *planner, struct piece *first, const s
         const char *reason = piece == first ? NULL : refuse(planner, region, piece);
         if (!reason && !within && !planner->everywhere && gap > LONGEST_GAP)
             reason = "the end of its last section";
+        // Threads meet in such a section on purpose, and would squash each other's regions.
+        if (!reason && !within && !planner->everywhere && piece->may_wait)
+            reason = "a section that may wait for a condition";
         if (!reason && !within && piece != first && piece->lock && piece->held <= first->held &&
             has_side_entry(planner, region, piece))
             reason = "a section that other paths reach too";
@@ -323,13 +334,23 @@ static const char *size_blocks(const struct planner *planner, struct region *reg
     return gain_of(planner, region, loop) * together > BEGIN_COST ? NULL : "it would gain nothing";
 }
 
+// Whether each iteration of the loop runs this inner one, unless that has nothing to count through.
+static bool always_enters(const struct planner *planner, const struct loop *loop,
+                          const struct loop *inner)
+{
+    const struct block *guard = inner->header->dominator->dominator;
+    return guard && cfg_dominates(guard, loop->latches.items[0]) &&
+           !survey_waits(planner->survey, inner);
+}
+
 // Without them the region would hold only the rare paths, and begin in vain on the others.
 static bool keeps_inner_loops(const struct planner *planner, const struct region *region,
                               const struct loop *loop)
 {
     FOR_EACH (child, loop->children)
         if (piece_of(planner->survey, child->header)->region != region &&
-            (has_locks(planner, child) || !has_locks(planner, loop)))
+            (has_locks(planner, child) || !has_locks(planner, loop) ||
+             always_enters(planner, loop, child)))
             return false;
     return true;
 }
@@ -375,8 +396,8 @@ static void block_loop(struct planner *planner, const struct loop *loop)
     trim(planner, region, loop);
     const char *reason = size_blocks(planner, region, loop);
     if (!reason && !keeps_inner_loops(planner, region, loop))
-        reason = has_locks(planner, loop) ? "a loop inside it has the locks"
-                                          : "a loop inside it does not fit";
+        reason = has_inner_locks(planner, loop) ? "a loop inside it has the locks"
+                                                : "a loop inside it does not fit";
     if (reason) {
         miss(planner, header, format("loop not blocked: %s", reason));
         discard(region);
@@ -393,25 +414,14 @@ static void block_loop(struct planner *planner, const struct loop *loop)
     PUSH(planner->plan.regions, region);
 }
 
-// Threads meet at such a section on purpose, so its region would be squashed or end in the wait.
-static bool may_wait(const struct planner *planner, const struct region *region)
-{
-    FOR_EACH (piece, region->pieces)
-        FOR_EACH (successor, piece->block->successors)
-            if (piece_of(planner->survey, successor)->waits_for_condition)
-                return true;
-    return false;
-}
-
 static void enclose(struct planner *planner, struct piece *first)
 {
-    struct region *region = grow(planner, first, NULL);
-    unsigned grown = region->pieces.count;
-    if (!planner->everywhere && may_wait(planner, region)) {
+    if (first->may_wait && !planner->everywhere) {
         miss(planner, first, "lock kept: its section may wait for a condition");
-        discard(region);
         return;
     }
+    struct region *region = grow(planner, first, NULL);
+    unsigned grown = region->pieces.count;
     trim(planner, region, NULL);
     if (!region->pieces.count) {
         miss(planner, first,

@@ -324,8 +324,6 @@ static void describe_piece(struct survey *survey, struct block *block)
     FOR_EACH_IN_BLOCK (instruction, block->ref) {
         if (!piece->obstacle)
             piece->obstacle = obstacle(survey, instruction);
-        piece->waits_for_condition |= ir_calls(instruction, "pthread_cond_wait") ||
-                                      ir_calls(instruction, "pthread_cond_timedwait");
         if (piece->obstacle)
             break;
         if (library_call_is(instruction, ROLE_LOCK))
@@ -348,6 +346,22 @@ static void describe_piece(struct survey *survey, struct block *block)
     }
 }
 
+// Marks the innermost lock that is held at the block, if that waits for a condition.
+static void note_wait(const struct survey *survey, const struct block *block)
+{
+    bool waits = false;
+    FOR_EACH_IN_BLOCK (instruction, block->ref)
+        waits |= ir_calls(instruction, "pthread_cond_wait") ||
+                 ir_calls(instruction, "pthread_cond_timedwait");
+    for (const struct block *above = block; waits && above; above = above->dominator) {
+        struct piece *piece = piece_of(survey, above);
+        if (piece->lock && piece->held < piece_of(survey, block)->held) {
+            piece->may_wait = true;
+            return;
+        }
+    }
+}
+
 void survey_end(struct survey *survey)
 {
     if (survey->cfg)
@@ -361,8 +375,10 @@ void survey_function(struct survey *survey, LLVMValueRef function)
     cut_into_pieces(survey, function);
     survey->cfg = cfg_build(function);
     survey->pieces = NEW_ARRAY(struct piece, survey->cfg->blocks.count);
-    FOR_EACH (block, survey->cfg->blocks)
+    FOR_EACH (block, survey->cfg->blocks) {
         describe_piece(survey, block);
+        note_wait(survey, block);
+    }
 }
 
 bool survey_may_overlap(const struct survey *survey, LLVMValueRef a, struct access at_a,

@@ -21,7 +21,8 @@ struct piece {
     LLVMValueRef lock, unlock;
     struct cost cost; // of one execution, leaving out the lines that it writes every time
     unsigned racy;    // accesses
-    bool writes, waits_for_condition;
+    bool writes;
+    bool may_wait; // for a condition, in the section that its lock begins
     unsigned held; // the fewest locks that the function itself holds on entering it
     struct region *region;
     bool has_side_entry; // to that region

@@ -190,3 +190,12 @@ def test_the_library_may_read_on_within_a_strings_last_word(tmp_path):
     )
     bulkcc("--audit", "-fno-builtin", tmp_path / "a.c", "-o", tmp_path / "a.elf")
     bulksim("--engine", "model", tmp_path / "a.elf")
+
+
+def test_the_read_of_a_table_is_not_laid_to_the_assembly_before_it(tmp_path):
+    (tmp_path / "a.c").write_text("""
+        static const int table[] = {3, 0, 5}; int word;
+        int main(int argc, char **argv) {
+            __asm__ volatile("sw zero, %0" : "=m"(word) : : "memory"); return table[argc]; }""")
+    bulkcc("--audit", tmp_path / "a.c", "-o", tmp_path / "a.elf")
+    bulksim("--engine", "model", tmp_path / "a.elf")

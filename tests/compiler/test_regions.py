@@ -44,6 +44,33 @@ def test_program_keeps_its_meaning(tmp_path, name, policy):
         assert stats["regions_committed"] == 0
 
 
+LOCKING_NEST = """
+    #include <pthread.h>
+    #include <stdio.h>
+    static pthread_mutex_t m; static pthread_cond_t c; static int n, a[64];
+    static void *work(void *p) {
+        for (int r = 0; r < n; r++) {
+            for (int i = 0; i < n; i++) {
+                pthread_mutex_lock(&m); a[i & 63] += i; %s pthread_mutex_unlock(&m); }
+            __asm__ volatile("" ::: "memory"); }
+        return 0; }
+    int main(int argc, char **argv) { pthread_t t; n = argc; pthread_create(&t, 0, work, 0); work(0); }
+"""
+
+
+def test_a_safe_version_lies_past_the_hot_loops(tmp_path):
+    (tmp_path / "a.c").write_text(LOCKING_NEST % "")
+    bulkcc(tmp_path / "a.c", "-o", tmp_path / "a.elf")
+    code = run("riscv64-unknown-elf-objdump", "--disassemble=work", tmp_path / "a.elf").stdout
+    assert code.index("\tret") < code.index("<pthread_mutex_lock>")
+
+
+def test_a_section_that_may_wait_keeps_its_lock(tmp_path):
+    (tmp_path / "a.c").write_text(LOCKING_NEST % 'if (a[0]) pthread_cond_wait(&c, &m); puts("");')
+    remarks = bulkcc("-Rpass-missed=regions", tmp_path / "a.c", "-o", tmp_path / "a.elf").stderr
+    assert "lock kept: its section may wait for a condition" in remarks
+
+
 @pytest.mark.parametrize("name", ["transfers", "overflow"])
 def test_on_the_rtl(tmp_path, name):
     stats = bulksim_stats(tmp_path, build(tmp_path, name)[0])

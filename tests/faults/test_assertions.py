@@ -1,4 +1,4 @@
-"""Every assertion of the RTL is reached by random programs, and is reported when it is false.
+"""Every assertion of the RTL is reached by some program, and is reported when it is false.
 
 In a copy of the RTL, one value of `linger` makes each assertion's claim false.
 """
@@ -32,14 +32,30 @@ def falsify(folder):
     return rtl, assertions
 
 
+# The only CSRs that user mode may write are the FPU's, and only a double has two halves.
+IN_USER_MODE = """
+    .option arch, +d
+    li t0, 1 << 13; csrw mstatus, t0
+    la t0, 2f; csrw mtvec, t0; la t0, 1f; csrw mepc, t0; mret
+1:  csrwi fflags, 0; fld f0, (s0); ecall
+2:
+"""
+
+
+def runs(folder):
+    """Each is a program with its machine."""
+    yield assemble(folder, IN_USER_MODE), *settings(fpu="on")
+    for seed, ordering in itertools.product(range(1, 9), ["bulk", "sc", "rc"]):
+        elf = assemble(folder, *bodies(seed, 2, ordering == "bulk", 20))
+        yield elf, *settings(ordering=ordering, jitter=9, chunk_size=[1000, 7, 40][seed % 3])
+
+
 @pytest.mark.verify
 def test_each_assertion_fires(tmp_path):
     rtl, silent = falsify(tmp_path)
     assert len(silent) > 40
-    for seed, ordering in itertools.product(range(1, 9), ["bulk", "sc", "rc"]):
-        elf = assemble(tmp_path, *bodies(seed, 2, ordering == "bulk", 20))
-        options = ["--rtl", rtl, *DIRECT_MAPPED, "--ordering", ordering]
-        options += settings(jitter=9, chunk_size=[1000, 7, 40][seed % 3])
+    for elf, *machine in runs(tmp_path):
+        options = ["--rtl", rtl, *DIRECT_MAPPED, *machine]
         for number, (file, meaning) in list(silent.items()):
             result = bulksim(*options, *settings(linger=number), elf, status=None)
             if result.returncode:
