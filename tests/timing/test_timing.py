@@ -72,6 +72,22 @@ def test_a_load_with_a_stride_is_prefetched(stride, tmp_path):
     assert stats["l1_misses"] <= 5 and stats["prefetches"] >= 100 * min(abs(stride), 32) // 32 - 3
 
 
+@pytest.mark.parametrize("stride", [4095, -4095, 4096, -4096])
+def test_only_a_stride_of_less_than_a_page_is_prefetched(stride, tmp_path):
+    step = f"lb t0, (s0); li t0, {stride}; add s0, s0, t0; idle 40"
+    stats = counters(tmp_path, f"li s1, 20; 7: {step}; addi s1, s1, -1; bnez s1, 7b")
+    assert (stats["prefetches"] > 0) == (abs(stride) < 4096)
+
+
+@pytest.mark.parametrize(("line", "is_private"), [(-1, False), (0, True), (1, True), (2, False)])
+def test_the_private_range_has_its_first_line_and_not_its_limit(line, is_private, tmp_path):
+    claim = "csrw BULK_CSR_MPRIVBASE, s0; addi t0, s0, 64; csrw BULK_CSR_MPRIVLIMIT, t0"
+    write = f"lw t0, {32 * line}(s0); idle 50; settle; sw t0, {32 * line}(s0)"
+    options = settings(private="static")
+    stats = counters(tmp_path, f"{claim}; {write}", options=options)
+    assert stats["private_write_lines"] == is_private
+
+
 def test_lazy_write_buffers_keep_stores_until_there_are_eight(tmp_path):
     def is_seen(stores, rounds):
         writer = "".join(f"sw s0, {4 * n}(s0); " for n in range(stores)) + "idle 40000"
