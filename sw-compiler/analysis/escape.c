@@ -52,6 +52,15 @@ static void search_functions(struct search *search, unsigned first)
     }
 }
 
+bool escape_starts_thread(const struct points_to *points_to, LLVMValueRef function)
+{
+    value_list callers = points_to_callers(points_to, function);
+    FOR_EACH (call, callers)
+        if (points_to_targets(points_to, call)->spawns)
+            return true;
+    return false;
+}
+
 // Handlers come first: nothing is searched twice, and more is shared with them than with threads.
 static void search_concurrent_code(struct search *search, LLVMModuleRef module)
 {
@@ -62,12 +71,9 @@ static void search_concurrent_code(struct search *search, LLVMModuleRef module)
     search_functions(search, 0);
 
     unsigned first = search->functions.count;
-    FOR_EACH_FUNCTION (function, module) {
-        value_list callers = points_to_callers(search->points_to, function);
-        FOR_EACH (call, callers)
-            if (points_to_targets(search->points_to, call)->spawns)
-                add_function(search, function);
-    }
+    FOR_EACH_FUNCTION (function, module)
+        if (escape_starts_thread(search->points_to, function))
+            add_function(search, function);
     search->may_interrupt = false;
     search_functions(search, first);
 }

@@ -14,4 +14,7 @@ bool escape_may_abandon_code(LLVMModuleRef module);
 // Whether the access may touch a shared object that is not a constant.
 bool escape_is_shared(const struct points_to *points_to, struct access access);
 
+// Whether a thread or a task may start with this function.
+bool escape_starts_thread(const struct points_to *points_to, LLVMValueRef function);
+
 #endif

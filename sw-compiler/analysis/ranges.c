@@ -50,17 +50,6 @@ static struct range wrapped(LLVMValueRef operation, struct range exact)
     return LLVMGetNSW(operation) ? intersection(any, exact) : any;
 }
 
-static LLVMIntPredicate negated(LLVMIntPredicate predicate)
-{
-    static const LLVMIntPredicate opposites[] = {
-        [LLVMIntEQ] = LLVMIntNE,   [LLVMIntNE] = LLVMIntEQ,   [LLVMIntUGT] = LLVMIntULE,
-        [LLVMIntUGE] = LLVMIntULT, [LLVMIntULT] = LLVMIntUGE, [LLVMIntULE] = LLVMIntUGT,
-        [LLVMIntSGT] = LLVMIntSLE, [LLVMIntSGE] = LLVMIntSLT, [LLVMIntSLT] = LLVMIntSGE,
-        [LLVMIntSLE] = LLVMIntSGT,
-    };
-    return opposites[predicate];
-}
-
 // Narrows `range`, that of `value`, by the test that leads from one block to the next.
 static struct range on_edge(struct range range, LLVMValueRef value, LLVMBasicBlockRef from,
                             LLVMBasicBlockRef to, unsigned depth)
@@ -74,7 +63,7 @@ static struct range on_edge(struct range range, LLVMValueRef value, LLVMBasicBlo
         return range;
     LLVMIntPredicate holds = LLVMGetICmpPredicate(test);
     if (LLVMGetSuccessor(branch, 0) != to)
-        holds = negated(holds);
+        holds = ir_negated(holds);
     struct range other = range_within(LLVMGetOperand(test, 1), depth);
     switch (holds) {
     case LLVMIntSLT:

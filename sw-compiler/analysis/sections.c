@@ -52,28 +52,6 @@ static bool follow_access(const struct walk *walk, struct path *path, const stru
     return true;
 }
 
-static LLVMIntPredicate negated(LLVMIntPredicate predicate)
-{
-    static const LLVMIntPredicate negations[] = {
-        [LLVMIntEQ] = LLVMIntNE,   [LLVMIntNE] = LLVMIntEQ,   [LLVMIntUGT] = LLVMIntULE,
-        [LLVMIntULE] = LLVMIntUGT, [LLVMIntUGE] = LLVMIntULT, [LLVMIntULT] = LLVMIntUGE,
-        [LLVMIntSGT] = LLVMIntSLE, [LLVMIntSLE] = LLVMIntSGT, [LLVMIntSGE] = LLVMIntSLT,
-        [LLVMIntSLT] = LLVMIntSGE,
-    };
-    return negations[predicate];
-}
-
-static LLVMIntPredicate mirrored(LLVMIntPredicate predicate)
-{
-    static const LLVMIntPredicate mirrors[] = {
-        [LLVMIntEQ] = LLVMIntEQ,   [LLVMIntNE] = LLVMIntNE,   [LLVMIntUGT] = LLVMIntULT,
-        [LLVMIntULT] = LLVMIntUGT, [LLVMIntUGE] = LLVMIntULE, [LLVMIntULE] = LLVMIntUGE,
-        [LLVMIntSGT] = LLVMIntSLT, [LLVMIntSLT] = LLVMIntSGT, [LLVMIntSGE] = LLVMIntSLE,
-        [LLVMIntSLE] = LLVMIntSGE,
-    };
-    return mirrors[predicate];
-}
-
 // Notes what holds if `branch` goes to `target`. Returns false if it cannot go there.
 static bool take_edge(struct path *path, LLVMValueRef branch, const struct block *target)
 {
@@ -84,9 +62,10 @@ static bool take_edge(struct path *path, LLVMValueRef branch, const struct block
     struct term right = term_of(path, LLVMGetOperand(test, 1));
     LLVMIntPredicate predicate = LLVMGetICmpPredicate(test);
     if (LLVMGetSuccessor(branch, 0) != target->ref)
-        predicate = negated(predicate);
+        predicate = ir_negated(predicate);
     path->facts.items[path->facts.count++] = (struct comparison){left, right, predicate};
-    path->facts.items[path->facts.count++] = (struct comparison){right, left, mirrored(predicate)};
+    path->facts.items[path->facts.count++] =
+        (struct comparison){right, left, ir_mirrored(predicate)};
     bool are_same = left.variable && left.variable == right.variable && !left.is_after_wait &&
                     !right.is_after_wait && left.offset == right.offset;
     return !(are_same && predicate == LLVMIntNE);

@@ -106,6 +106,28 @@ bool ir_constant(LLVMValueRef value, int64_t *result)
     return true;
 }
 
+LLVMIntPredicate ir_negated(LLVMIntPredicate predicate)
+{
+    static const LLVMIntPredicate opposites[] = {
+        [LLVMIntEQ] = LLVMIntNE,   [LLVMIntNE] = LLVMIntEQ,   [LLVMIntUGT] = LLVMIntULE,
+        [LLVMIntUGE] = LLVMIntULT, [LLVMIntULT] = LLVMIntUGE, [LLVMIntULE] = LLVMIntUGT,
+        [LLVMIntSGT] = LLVMIntSLE, [LLVMIntSGE] = LLVMIntSLT, [LLVMIntSLT] = LLVMIntSGE,
+        [LLVMIntSLE] = LLVMIntSGT,
+    };
+    return opposites[predicate];
+}
+
+LLVMIntPredicate ir_mirrored(LLVMIntPredicate predicate)
+{
+    static const LLVMIntPredicate mirrors[] = {
+        [LLVMIntEQ] = LLVMIntEQ,   [LLVMIntNE] = LLVMIntNE,   [LLVMIntUGT] = LLVMIntULT,
+        [LLVMIntULT] = LLVMIntUGT, [LLVMIntUGE] = LLVMIntULE, [LLVMIntULE] = LLVMIntUGE,
+        [LLVMIntSGT] = LLVMIntSLT, [LLVMIntSLT] = LLVMIntSGT, [LLVMIntSGE] = LLVMIntSLE,
+        [LLVMIntSLE] = LLVMIntSGE,
+    };
+    return mirrors[predicate];
+}
+
 LLVMValueRef ir_base_of(LLVMValueRef pointer)
 {
     while (ir_opcode(pointer) == LLVMGetElementPtr || ir_calls(pointer, "llvm.threadlocal.address"))

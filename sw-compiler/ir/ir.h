@@ -48,6 +48,9 @@ LLVMOpcode ir_opcode(LLVMValueRef value);
 bool ir_is_pointer(LLVMValueRef value);
 // False unless `value` is an integer constant of at most 64 bits.
 bool ir_constant(LLVMValueRef value, int64_t *result);
+// The comparison that holds when this one does not; the one that holds with the operands swapped.
+LLVMIntPredicate ir_negated(LLVMIntPredicate predicate);
+LLVMIntPredicate ir_mirrored(LLVMIntPredicate predicate);
 // `pointer` without its address arithmetic.
 LLVMValueRef ir_base_of(LLVMValueRef pointer);
 uint64_t ir_size_of(LLVMTypeRef type);

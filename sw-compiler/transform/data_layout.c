@@ -6,7 +6,7 @@
 #include "transform/data_layout.h"
 
 #include "analysis/access.h"
-#include "analysis/points_to.h"
+#include "analysis/escape.h"
 #include "ir/target.h"
 
 // The firmware's linker script gives it lines of its own, within reach of the global pointer.
@@ -17,12 +17,9 @@ static value_list functions_of_threads(const struct program *program)
 {
     value_list functions = {0};
     struct map seen = {0};
-    FOR_EACH_FUNCTION (function, program->module) {
-        value_list callers = points_to_callers(program->points_to, function);
-        FOR_EACH (call, callers)
-            if (points_to_targets(program->points_to, call)->spawns && map_add(&seen, function))
-                PUSH(functions, function);
-    }
+    FOR_EACH_FUNCTION (function, program->module)
+        if (escape_starts_thread(program->points_to, function) && map_add(&seen, function))
+            PUSH(functions, function);
     FOR_EACH (function, functions)
         FOR_EACH_INSTRUCTION (instruction, function)
             FOR_EACH (callee, points_to_targets(program->points_to, instruction)->functions)

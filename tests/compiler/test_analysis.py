@@ -65,7 +65,8 @@ THREADS = {
     "a tally that a break leaves behind": """
         THREAD(f) { return (void *)x; } // racy
         int main(void) { int count = 0;
-            for (int left = rand(); left > 0; left--, count++) { GIVE(count, 0); if (rand()) break; }
+            for (int left = rand(); left > 0; left--, count++) {
+                GIVE(count, 0); if (rand()) break; }
             JOIN_ALL(0, count);
             x = 1; } // racy""",
     "a start that is tried again after a failure": """
@@ -416,7 +417,7 @@ TASKS = {
 def meeting(body, count="4", set_up=""):
     """A writer and its readers, who meet at a barrier with this body."""
     return f"""
-        static struct meeting {{ pthread_mutex_t lock; pthread_cond_t all; int count, size, round; }} *b;
+        static struct {{ pthread_mutex_t lock; pthread_cond_t all; int count, size, round; }} *b;
         #define SLEEP pthread_cond_wait(&b->all, &b->lock)
         #define WAKE pthread_cond_broadcast(&b->all)
         static void meet(void) {{ LOCK(&b->lock); {" ".join(body.split())} UNLOCK(&b->lock); }}

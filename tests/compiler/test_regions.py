@@ -54,7 +54,8 @@ LOCKING_NEST = """
                 pthread_mutex_lock(&m); a[i & 63] += i; %s pthread_mutex_unlock(&m); }
             __asm__ volatile("" ::: "memory"); }
         return 0; }
-    int main(int argc, char **argv) { pthread_t t; n = argc; pthread_create(&t, 0, work, 0); work(0); }
+    int main(int argc, char **argv) {
+        pthread_t t; n = argc; pthread_create(&t, 0, work, 0); work(0); }
 """
 
 

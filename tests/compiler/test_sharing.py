@@ -59,7 +59,8 @@ LEFT_ALONE = {
     "atomic": COUNTS | {"top": "static _Atomic int a[8];"},
     "initialised": COUNTS | {"top": "static int a[8] = {0, 0, 0, 0, 5};"},
     "large": COUNTS | {"top": "static int a[5000];"},
-    "copied": COUNTS | {"after": "int b[8]; memcpy(b, a, 32); {int *a = b;" + COUNTS["after"] + "}"},
+    "copied": COUNTS
+    | {"after": "int b[8]; memcpy(b, a, 32); {int *a = b;" + COUNTS["after"] + "}"},
     "walked by a pointer": COUNTS
     | {"after": 'for (int *p = a; p < a + n; p++) printf(p > a ? " %d" : "%d", *p);'},
     "read across two elements": COUNTS
@@ -114,7 +115,8 @@ def test_threads_that_set_one_flag_do_not_squash_each_other(tmp_path):
     def with_flag(kind):
         return {
             "top": f"static {kind} changed;",
-            "work": "for (unsigned x = id, i = 0; i < 9000; i++) if ((x = x * 5 + 1) & 8) changed = 7;",
+            "work": "for (unsigned x = id, i = 0; i < 9000; i++)"
+            "if ((x = x * 5 + 1) & 8) changed = 7;",
             "after": "return changed != 7;",
         }
 

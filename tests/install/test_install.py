@@ -33,6 +33,23 @@ def compile_and_simulate(prefix, *machine, **options):
     assert run(prefix / "bin/bulksim", *machine, PROGRAM, **options).stdout == ANSWER
 
 
+def build_with_cmake_and_explore(prefix, **options):
+    for name in "lost_update.c", "bug.h":
+        shutil.copy(ROOT / "tests/explore/bugs" / name, options["cwd"])
+    (options["cwd"] / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.16)\nproject(bug C)\nadd_executable(bug lost_update.c)\n"
+    )
+    toolchain = prefix / "share/openbulk/toolchain.cmake"
+    run("cmake", "-B", "out", f"-DCMAKE_TOOLCHAIN_FILE={toolchain}", **options)
+    run("cmake", "--build", "out", **options)
+    story = run(prefix / "bin/bulksim", "--explore=1000", "out/bug", status=134, **options)
+    assert "hits" in story.stderr
+
+
+def test_the_toolchain_file_and_exploring(prefix, tmp_path):
+    build_with_cmake_and_explore(prefix, cwd=tmp_path)
+
+
 def test_tools(prefix, tmp_path):
     for tool in (prefix / "bin").iterdir():
         assert tool.name in run(tool, "--version").stdout
@@ -125,6 +142,7 @@ def test_an_ordinary_user_installs_and_deletes_the_source(origin, user):
     compile_and_simulate(tools, "--harts=1", "--set=l1-size=2K", **options)
     assert len(list(tools.glob("lib/openbulk/simulators/*.so"))) == 1
     assert run(tools / "bin/bulkboard", "--simulate", PROGRAM, **options).stdout == ANSWER
+    build_with_cmake_and_explore(tools, **options)
 
 
 def test_dist_needs_the_repository(tmp_path):
