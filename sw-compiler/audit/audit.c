@@ -183,11 +183,12 @@ static void add_call(struct recorder *recorder, LLVMValueRef call)
         site.callee = tables_text(&recorder->tables, ir_name(callee));
     add_uses(recorder, &site, call);
     add_targets(recorder, &site, call);
-    probe_plain(call, add_site(recorder, site, call));
+    uint32_t index = add_site(recorder, site, call);
     // What follows assembly may have no probe, as the read of a constant table has none.
-    if (site.kind == BULK_SITE_ASSEMBLY && !LLVMIsATerminatorInst(call))
-        probe_plain(LLVMGetNextInstruction(call),
-                    add_site(recorder, (struct bulk_site){BULK_SITE_NONE}, call));
+    if (site.kind == BULK_SITE_ASSEMBLY)
+        probe_assembly(call, index, add_site(recorder, (struct bulk_site){BULK_SITE_NONE}, call));
+    else
+        probe_plain(call, index);
     // LLVM would turn printf into puts, or memcmp into loads that no probe names.
     if (callee)
         ir_add_call_attribute(call, "nobuiltin");

@@ -4,14 +4,22 @@
 
 #include <bulk/claims.h>
 
+#define PLAIN_PROBE "slti zero, zero, 0"
+
+// The label's number is one that the program's own assembly is unlikely to refer to.
+static char *probe_text(uint32_t site, const char *instruction)
+{
+    return format("8191: %s\n.pushsection " BULK_PROBES_SECTION ", \"\", @progbits\n"
+                  ".word 8191b, %u\n.popsection",
+                  instruction, site);
+}
+
 static LLVMValueRef build_probe(LLVMValueRef position, uint32_t site, const char *instruction,
                                 const char *constraints, LLVMValueRef *operands, unsigned count)
 {
     LLVMTypeRef parameters[] = {ir_pointer_type(), LLVMInt32Type()};
     LLVMTypeRef type = LLVMFunctionType(LLVMVoidType(), parameters, count, false);
-    char *text = format("1: %s\n.pushsection " BULK_PROBES_SECTION ", \"\", @progbits\n"
-                        ".word 1b, %u\n.popsection",
-                        instruction, site);
+    char *text = probe_text(site, instruction);
     LLVMValueRef code = LLVMGetInlineAsm(type, text, strlen(text), constraints, strlen(constraints),
                                          true, false, LLVMInlineAsmDialectATT, false);
     free(text);
@@ -22,7 +30,25 @@ static LLVMValueRef build_probe(LLVMValueRef position, uint32_t site, const char
 
 void probe_plain(LLVMValueRef position, uint32_t site)
 {
-    build_probe(position, site, "slti zero, zero, 0", "", NULL, 0);
+    build_probe(position, site, PLAIN_PROBE, "", NULL, 0);
+}
+
+// They go into its text, or LLVM could put a spill or the read of a constant between them.
+void probe_assembly(LLVMValueRef call, uint32_t site, uint32_t site_after)
+{
+    LLVMValueRef old = LLVMGetCalledValue(call);
+    size_t length, constraints_length;
+    const char *own = LLVMGetInlineAsmAsmString(old, &length);
+    const char *constraints = LLVMGetInlineAsmConstraintString(old, &constraints_length);
+    char *before = probe_text(site, PLAIN_PROBE), *after = probe_text(site_after, PLAIN_PROBE);
+    char *text = format("%s\n%.*s\n%s", before, (int)length, own, after);
+    LLVMValueRef code = LLVMGetInlineAsm(
+        LLVMGetInlineAsmFunctionType(old), text, strlen(text), constraints, constraints_length,
+        true, LLVMGetInlineAsmNeedsAlignedStack(old), LLVMGetInlineAsmDialect(old), false);
+    LLVMSetOperand(call, LLVMGetNumOperands(call) - 1, code);
+    free(before);
+    free(after);
+    free(text);
 }
 
 // A memory operand shares the access's register and offset. Only .insn takes one for slti.

@@ -81,6 +81,8 @@ def fuzz(target, folder, *limits):
     for number, seed in enumerate(seeds(folder)):
         (corpus / str(number)).write_bytes(seed)
     options = f"-max_len={longest} -timeout=60 -close_fd_mask=1 -print_final_stats=1".split()
+    # libFuzzer would read the corpus again every second, so the count would depend on the clock.
+    options.append("-reload=0")
     kept = f"-artifact_prefix={FUZZERS / target}-"
     log = run(FUZZERS / target, *options, kept, *limits, corpus).stderr
     return int(re.search(r"number_of_executed_units: (\d+)", log)[1])

@@ -24,7 +24,7 @@ def test_only_sc_outcomes(tmp_path, seed):
     check(plan("outcomes", seed), tmp_path)
 
 
-@pytest.mark.parametrize("seed", [*range(64, 64 + len(MODES)), 207, 332])
+@pytest.mark.parametrize("seed", [*range(64, 64 + len(MODES)), 207, 332, 1261])
 def test_no_claim_is_false(tmp_path, seed):
     check(plan("audit", seed), tmp_path)
 
