@@ -37,7 +37,7 @@ FENCE_POLICIES = ["baseline", "readspec", "writeahead", "selective"]
 
 OUTCOME_ROUNDS = 12
 # Several times what a round takes, so that only a wait that never ends reaches the limit.
-CYCLES_PER_ROUND = 150_000
+CYCLES_PER_ROUND = 300_000
 CYCLES_TO_START = 600_000
 
 

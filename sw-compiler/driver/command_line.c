@@ -285,6 +285,17 @@ static void parse_clang_option(struct parser *parser)
         PUSH(options->clang_options, next_word(parser));
 }
 
+// Without its library, which the firmware lacks, the sanitizer can still trap.
+static bool is_trapping_sanitizer(const struct parser *parser)
+{
+    if (!equal(parser->word, "-fsanitize=undefined"))
+        return false;
+    FOR_EACH (word, parser->words)
+        if (is_one_of(word, "-fsanitize-trap -fsanitize-trap=all -fsanitize-trap=undefined"))
+            return true;
+    fatal("-fsanitize=undefined is not supported without -fsanitize-trap=undefined");
+}
+
 static void parse_word(struct parser *parser)
 {
     const char *word = parser->word, *value;
@@ -296,8 +307,9 @@ static void parse_word(struct parser *parser)
         parser->options->output = value;
     else if ((value = value_of(parser, "-x")))
         parser->language = equal(value, "none") ? NULL : value;
-    else if (!parse_own(parser) && !parse_stage(parser->options, word) &&
-             !parse_linker_option(parser) && !parse_target_option(parser->options, word))
+    else if (is_trapping_sanitizer(parser) ||
+             (!parse_own(parser) && !parse_stage(parser->options, word) &&
+              !parse_linker_option(parser) && !parse_target_option(parser->options, word)))
         parse_clang_option(parser);
 }
 

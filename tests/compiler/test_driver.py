@@ -143,3 +143,13 @@ def test_loads_that_may_miss_start_before_any_is_used(mode, tmp_path):
     code = bulkcc("-O2", f"--sc={mode}", "-S", tmp_path / "a.c", "-o", "-").stdout
     instructions = re.findall(r"^\t(lw|mulh|xor)\t", code, re.MULTILINE)
     assert instructions[:3] == ["lw"] * 3 and len(instructions) == 5
+
+
+def test_undefined_behaviour_can_be_made_to_trap(tmp_path):
+    source, elf = tmp_path / "a.c", tmp_path / "a.elf"
+    source.write_text("int main(int argc, char **argv) { return argc + 2147483646 < 0; }")
+    refusal = bulkcc("-fsanitize=undefined", source, "-o", elf, status=1).stderr
+    assert "without -fsanitize-trap" in refusal
+    bulkcc("-fsanitize=undefined", "-fsanitize-trap", source, "-o", elf)
+    bulksim("--engine=model", elf)
+    assert "illegal instruction" in bulksim("--engine=model", elf, "2", status=132).stderr
