@@ -198,3 +198,11 @@ def test_stack_overflow_is_reported(build, action, function):
     report = bulksim(*LIMIT, build("process"), action, status=139).stderr
     assert re.search(rf"trap: stack overflow.*\n +pc +0x8\w+ in {function}\+0x", report)
     assert "pthread_attr_setstacksize" in report
+
+
+@pytest.mark.parametrize("ordering", ["bulk", "rc"])
+def test_pollers_do_not_starve_a_sleeper_of_their_mutex(build, ordering):
+    """Whether they would depends on the timing, so several are tried."""
+    options = "--engine=model", "--ordering", ordering, "--max-cycles", 300_000
+    for work in range(100, 1100, 100):
+        bulksim(*options, build("polling", "off"), work)
