@@ -10,6 +10,7 @@ from tools import BIN, BUILD, PUBLIC_LITMUS, ROOT, run
 
 FUZZERS = BUILD / "tests/fuzz"
 LITMUS = BUILD / "share/openbulk/litmus"
+E_SHOFF, EF_RISCV_RVC = 32, 1  # e_flags follows e_shoff
 
 
 def elf_seeds(folder):
@@ -21,7 +22,12 @@ def elf_seeds(folder):
     )
     flags = "-march=rv32ima -mabi=ilp32 -g -nostdlib -Wl,-n,-Ttext=0x80000000"
     run("riscv64-unknown-elf-gcc", *flags.split(), "small.c", "note.s", cwd=folder)
-    yield (folder / "a.out").read_bytes()
+    image = bytearray((folder / "a.out").read_bytes())
+    yield bytes(image)
+    # With the flag for compressed code, and with section headers that are not aligned.
+    (sections,) = struct.unpack_from("<I", image, E_SHOFF)
+    struct.pack_into("<II", image, E_SHOFF, sections + 2, EF_RISCV_RVC)
+    yield bytes(image[:sections] + bytes(2) + image[sections:])
 
 
 def devicetree_seeds(folder):

@@ -178,9 +178,11 @@ static bool is_compressed(Elf *elf, const Elf32_Ehdr *header)
     if (!(header->e_flags & EF_RISCV_RVC))
         return false;
     for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
-        const Elf32_Shdr *entry = elf32_getshdr(section);
+        GElf_Shdr entry;
         const Elf_Data *data =
-            entry && entry->sh_type == SHT_RISCV_ATTRIBUTES ? elf_rawdata(section, NULL) : NULL;
+            gelf_getshdr(section, &entry) && entry.sh_type == SHT_RISCV_ATTRIBUTES
+                ? elf_rawdata(section, NULL)
+                : NULL;
         if (data && data->d_buf && memmem(data->d_buf, data->d_size, "rv32", 4))
             return memmem(data->d_buf, data->d_size, "_c2", 3) ||
                    memmem(data->d_buf, data->d_size, "_zca", 4);
