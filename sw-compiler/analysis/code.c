@@ -228,6 +228,11 @@ bool step_calls(const struct step *step, const char *names)
     return callee && LLVMIsDeclaration(callee) && is_one_of(ir_name(callee), names);
 }
 
+bool step_allocates_or_frees(const struct step *step)
+{
+    return library_call_is(step->instruction, ROLE_ALLOCATE) || step_calls(step, "free");
+}
+
 bool step_returns_twice(const struct step *step)
 {
     LLVMValueRef callee = ir_callee(step->instruction);

@@ -52,6 +52,8 @@ struct code *code_build(LLVMModuleRef module, const struct points_to *points_to)
 // NULL for an instruction that is no step.
 struct step *code_step(const struct code *code, LLVMValueRef instruction);
 bool step_calls(const struct step *step, const char *names);
+// Whether it is the allocator, which writes to a block only before and after its life.
+bool step_allocates_or_frees(const struct step *step);
 // Whether it is a call of setjmp or its like.
 bool step_returns_twice(const struct step *step);
 // Whether, in one call of their body, `later` may run after `earlier`. It errs towards true.

@@ -122,9 +122,7 @@ static bool is_only_writer(const struct threads *threads, const struct team *tea
         if (place->object->external)
             return false;
         FOR_EACH (writer, code->writers[place->object->id]) {
-            // The allocator writes to a block only before and after its life.
-            if (writer == store || library_call_is(writer->instruction, ROLE_ALLOCATE) ||
-                step_calls(writer, "free"))
+            if (writer == store || step_allocates_or_frees(writer))
                 continue;
             // In the loop that starts it a batch counts as alive, so this writer is outside.
             if (is_element && threads_of(threads, writer) == MAIN_THREAD &&

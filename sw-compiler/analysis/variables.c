@@ -21,8 +21,7 @@ step_list variable_writers(const struct code *code, struct access access)
 {
     step_list writers = {0};
     FOR_EACH (writer, code->writers[code_only_address(code, access.pointer)->object->id]) {
-        // The allocator writes to a block only before and after its life.
-        if (library_call_is(writer->instruction, ROLE_ALLOCATE) || step_calls(writer, "free"))
+        if (step_allocates_or_frees(writer))
             continue;
         FOR_EACH (written, writer->accesses) {
             if (written.writes && points_to_may_overlap(code->points_to, written, access)) {

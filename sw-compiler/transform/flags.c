@@ -8,7 +8,7 @@
 #include "transform/order.h"
 #include "transform/pins.h"
 
-#define SELDOM 1, 32
+#define SELDOM 1, 32 // branch weights
 
 // Whether the function does nothing with the variable but store this constant in it.
 static bool only_sets(LLVMValueRef store)

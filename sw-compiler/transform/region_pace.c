@@ -7,9 +7,9 @@
 #include <thread/pace.h>
 
 // Iterations in the Safe Version after a failure, where the next attempt might waste as much again.
-#define SELDOM_RESTING 2000, 1 // so that the Safe Version counts as cold
-
 #define LONG_REST 16
+
+#define SELDOM_RESTING 2000, 1 // branch weights, so that the Safe Version counts as cold
 
 struct field {
     unsigned offset, bytes;
